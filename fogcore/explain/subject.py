@@ -1,0 +1,116 @@
+"""What a domain hands over to have one of its results explained."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from fogcore.learning.cards import ModelCard
+    from fogcore.learning.portable.trees import TreeEnsemble
+
+PROBABILITY = "probability"
+
+
+@dataclass(frozen=True)
+class Feature:
+    """One input of a model, in the clinician's terms.
+
+    Attributes:
+        key: The stable name used in exports, such as ``tremble_power_vertical``.
+        label: A noun phrase that can open a sentence, such as "Trembling-band power at the shank".
+        unit: The real unit of its values, such as "m/s" or "µV²"; empty for a pure number.
+        groups: The group it belongs to in each way of grouping, most useful first, such as
+            ``{"Channel": "Cz", "Band": "Beta"}``.
+        log: A positive quantity that spans decades, such as a power. It is compared by ratio ("4 times"),
+            varied by factors and drawn on a logarithmic axis. Its values are still not logarithms.
+        levels: For a category, the names of its codes 0, 1, ..., such as ``("female", "male")``.
+    """
+
+    key: str
+    label: str
+    unit: str = ""
+    groups: Mapping[str, str] = field(default_factory=dict)
+    log: bool = False
+    levels: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True, eq=False)
+class Trees:
+    """The trees behind an output, which allow the exact tree method.
+
+    Attributes:
+        ensemble: Its prediction must equal the subject's. This is checked, and the general method takes
+            over where it does not hold, as after an isotonic calibration.
+        encode: Maps ``(n, d)`` real-unit rows to the ``(n, d)`` columns that the trees read, each column
+            on its own (logarithms, scaling, imputing). None when the trees read real units.
+    """
+
+    ensemble: "TreeEnsemble"
+    encode: Callable[[np.ndarray], np.ndarray] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Explainable:
+    """One result, the model that gave it, and what it is compared with.
+
+    Attributes:
+        features: The ``d`` inputs, in column order.
+        predict: Maps ``(n, d)`` real-unit rows to ``(n, k)`` outputs, deterministically.
+        outputs: The ``k`` names, each completing "the probability of ..." ("freezing", "being a freezer")
+            or, on another scale, "the ..." ("estimated NFOG-Q").
+        shown: The output that the user saw: ``predict(row[None])[0, shown]`` is that very number.
+        row: The ``(d,)`` inputs of this result; NaN where one was not measured.
+        background: ``(m, d)`` real-unit rows that the result is compared with, ideally 50 to 2000: windows
+            of the patient's own recording, or draws from a ``FeatureSummary``.
+        background_note: What the background is, completing "Compared with ...", such as "this patient's
+            own recording" or "a summary of the 20 training patients".
+        card: The model's card.
+        scale: ``"probability"``, or the unit of a regression output, such as "points".
+        trees: The trees behind ``predict``, if any.
+        usual: ``(d,)`` values that sentences compare with; the background's median by default.
+        usual_note: What ``usual`` is, completing "is 4 times ...", such as "this patient's usual walking".
+        time_s: When the background is a recording in time order, the ``(m,)`` time of each row.
+            Attributions can then run along it.
+        evaluations: How many rows the sampling methods may put through ``predict`` for one result. Lower it
+            for a slow model, to about the number it predicts in a quarter of a second.
+        notes: Whatever else a reader of the explanation should know.
+    """
+
+    features: tuple[Feature, ...]
+    predict: Callable[[np.ndarray], np.ndarray]
+    outputs: tuple[str, ...]
+    shown: int
+    row: np.ndarray
+    background: np.ndarray
+    background_note: str
+    card: "ModelCard"
+    scale: str = PROBABILITY
+    trees: Trees | None = None
+    usual: np.ndarray | None = None
+    usual_note: str = "the typical value"
+    time_s: np.ndarray | None = None
+    evaluations: int = 12_000
+    notes: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        width = len(self.features)
+        if np.shape(self.row) != (width,) or np.shape(self.background)[1:] != (width,):
+            raise ValueError(
+                f"{width} features need a row of shape ({width},) and a background of shape (m, {width}), "
+                f"not {np.shape(self.row)} and {np.shape(self.background)}."
+            )
+        if len({f.key for f in self.features}) < width or len({f.label for f in self.features}) < width:
+            raise ValueError("Feature keys and labels must each be unique.")
+        if not 0 <= self.shown < len(self.outputs):
+            raise ValueError(f"Output {self.shown} is not one of the {len(self.outputs)} outputs.")
+
+    @property
+    def groupings(self) -> tuple[str, ...]:
+        """The ways in which features can be grouped, such as ``("Channel", "Band")``."""
+        return tuple(dict.fromkeys(name for feature in self.features for name in feature.groups))
+
+    def index(self, key: str) -> int:
+        """The column of the feature with this key."""
+        return [feature.key for feature in self.features].index(key)
