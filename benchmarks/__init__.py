@@ -1,0 +1,1 @@
+"""Accuracy and speed experiments, and the scripts that rebuild the bundled models."""

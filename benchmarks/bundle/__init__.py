@@ -1,0 +1,1 @@
+"""One script per family of bundled models."""

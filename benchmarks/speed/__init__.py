@@ -1,0 +1,1 @@
+"""Each speed figure, measured beside its peer in the same run."""

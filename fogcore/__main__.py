@@ -1,0 +1,6 @@
+"""``python -m fogcore``."""
+
+from fogcore.cli.main import main
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,74 @@
+"""What every command shares: results to standard output, everything else to standard error."""
+
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from fogcore.errors import FogError
+
+REFUSED = 2
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object per line, and nothing else.")]
+
+
+def emit(result: Mapping[str, Any], text: str, as_json: bool) -> None:
+    """Print ``result`` as one line of JSON, or else ``text`` and the result's model, warnings and notes."""
+    if as_json:
+        print(json.dumps(_plain(result), allow_nan=False), flush=True)
+        return
+    lines = [text]
+    if "model" in result:
+        lines.append(f"  Model: {result['model']}")
+    lines += [f"  Warning: {warning}" for warning in result.get("warnings", ())]
+    lines += [f"  Note: {note}" for note in result.get("notes", ()) if note not in result.get("warnings", ())]
+    print("\n".join(lines), flush=True)
+
+
+def for_each_file(
+    files: Iterable[Path], analyse: Callable[[Path], tuple[Mapping[str, Any], str]], as_json: bool
+) -> None:
+    """Emit what ``analyse`` returns for each file. A refused file is reported and the rest go on."""
+    refused = False
+    for file in files:
+        try:
+            result, text = analyse(file)
+        except FogError as error:
+            error.file = error.file or file.name
+            report_refusal(error)
+            refused = True
+        else:
+            emit(
+                {"file": str(file), "notes": []} | dict(result) | {"file": str(file)},
+                f"{file}: {text}",
+                as_json,
+            )
+    if refused:
+        raise typer.Exit(REFUSED)
+
+
+def report_refusal(error: FogError) -> None:
+    """Print the file, the cause and the remedy."""
+    print(f"fogcore: {error}", file=sys.stderr, flush=True)
+
+
+def progress_to_stderr(done: float, step: str) -> None:
+    """A progress callback that prints a line per report."""
+    print(f"[{done:4.0%}] {step}", file=sys.stderr, flush=True)
+
+
+def _plain(value: Any) -> Any:
+    """``value`` in JSON's own types; what cannot be measured becomes null."""
+    if hasattr(value, "tolist"):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {str(key): _plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_plain(item) for item in value]
+    if isinstance(value, float) and not math.isfinite(value):
+        return None
+    return str(value) if isinstance(value, Path) else value

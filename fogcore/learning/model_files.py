@@ -1,0 +1,139 @@
+"""Model files: a versioned card and weights that run no code when loaded.
+
+A model is a storable dataclass with a ``card`` field.
+"""
+
+import functools
+import re
+from pathlib import Path
+from typing import Any, Protocol, TypeVar
+
+from fogcore import storage
+from fogcore.datadir import data_dir, private_folder, write_whole
+from fogcore.errors import FogError
+from fogcore.learning.cards import ModelCard
+
+FORMAT = "fogcore-model"
+VERSION = 1
+SUFFIX = ".fogmodel"
+MAX_MODEL_BYTES = 512 * 2**20
+BUNDLED_DIR = Path(__file__).parents[1] / "bundled"
+
+
+class Model(Protocol):
+    """Anything that carries a card."""
+
+    @property
+    def card(self) -> ModelCard: ...
+
+
+M = TypeVar("M")
+
+
+def model_bytes(model: Model) -> bytes:
+    """The content of the model's file."""
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "type": storage.storable_name(type(model)),
+        "summary": model.card.summary,
+    }
+    return storage.pack(model, header)
+
+
+def save_model(model: Model, path: str | Path) -> None:
+    """Write a model file. A file already at ``path`` is replaced only once the new one is whole."""
+    write_whole(path, model_bytes(model))
+
+
+def load_model(path: str | Path, expected: type[M] | tuple[type[M], ...] | None = None) -> M:
+    """Read a model file, refusing one that is damaged, newer, or not of the ``expected`` class."""
+    path = Path(path)
+    return model_from_bytes(_read(path), path.name, expected)
+
+
+def model_from_bytes(content: bytes, name: str, expected: type[M] | tuple[type[M], ...] | None = None) -> M:
+    """As :func:`load_model`, for the content of a file called ``name``."""
+    try:
+        header = storage.read_header(content)
+        if header.get("format") != FORMAT or not isinstance(header.get("version"), int):
+            raise ValueError("not a model file")
+        if header["version"] > VERSION:
+            raise storage.NewerFormatError(f"format version {header['version']}; this one reads {VERSION}")
+        model = storage.unpack(content)
+        if not isinstance(getattr(model, "card", None), ModelCard):
+            raise ValueError("no card")
+    except storage.NewerFormatError as error:
+        raise FogError(
+            f"This model was saved by a newer fogcore ({error}).", "Upgrade fogcore to use it.", file=name
+        ) from error
+    except ValueError as error:
+        raise FogError(
+            "This is not a fogcore model file, or it is damaged.",
+            "Copy it again from where it was saved, or train the model again.",
+            file=name,
+        ) from error
+    if expected is not None and not isinstance(model, expected):
+        raise FogError(
+            f"This model answers another question: it is “{model.card.name}”.",
+            "Choose a model file that was trained for this kind of input.",
+            file=name,
+        )
+    return model
+
+
+def bundled_path(name: str) -> Path:
+    """The file of a model that ships with the package."""
+    return BUNDLED_DIR / f"{name}{SUFFIX}"
+
+
+def bundled_model(name: str, expected: type[M]) -> M:
+    """A model that ships with the package. All callers share it, so it must not be changed."""
+    return _bundled(name, expected)
+
+
+@functools.cache
+def _bundled(name: str, expected: type) -> Any:
+    return load_model(bundled_path(name), expected)
+
+
+def keep_model(model: Model) -> Path:
+    """Save a model in the user's data folder, where the pages find it."""
+    stem = re.sub(r"[^a-z0-9]+", "-", f"{model.card.name[:60]} {model.card.identity}".lower()).strip("-")
+    path = private_folder(data_dir() / "models") / f"{stem}{SUFFIX}"
+    save_model(model, path)
+    return path
+
+
+def kept_models(expected: type[M]) -> list[M]:
+    """The readable models of one class in the user's data folder, newest first."""
+    stamps = {path: path.stat().st_mtime_ns for path in (data_dir() / "models").glob(f"*{SUFFIX}")}
+    newest_first = sorted(stamps, key=stamps.__getitem__, reverse=True)
+    models = (_kept(path, stamps[path], expected) for path in newest_first)
+    return [model for model in models if model is not None]
+
+
+@functools.lru_cache(maxsize=128)
+def _kept(path: Path, modified_ns: int, expected: type) -> Any:
+    try:
+        content = _read(path)
+        if storage.read_header(content).get("type") == storage.storable_name(expected):
+            return model_from_bytes(content, path.name, expected)
+    except (FogError, ValueError):
+        pass
+    return None
+
+
+def _read(path: Path) -> bytes:
+    try:
+        if path.stat().st_size > MAX_MODEL_BYTES:
+            raise FogError(
+                f"It is larger than any model file ({MAX_MODEL_BYTES // 2**20} MB).",
+                f"Choose a {SUFFIX} file that fogcore saved.",
+                file=path.name,
+            )
+        return path.read_bytes()
+    except OSError as error:
+        raise FogError(
+            f"The model file could not be read ({error.strerror}).", "Check its path.", file=path.name
+        ) from error
