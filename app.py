@@ -1,0 +1,5 @@
+"""The dashboard: ``streamlit run app.py``, or ``fogcore serve``."""
+
+from pages.shared import frame
+
+frame.run()

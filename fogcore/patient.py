@@ -1,0 +1,54 @@
+"""One patient at one visit: who it is, and a result for each question."""
+
+from __future__ import annotations
+
+import datetime
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
+
+from fogcore.learning.cards import Finding
+from fogcore.results import Source
+from fogcore.storage import storable
+
+if TYPE_CHECKING:
+    from fogcore.eeg.analysis import EegAnalysis
+    from fogcore.eeg.classify import Classification
+    from fogcore.imu.personal.replay import Replay
+    from fogcore.imu.review import GaitReview
+    from fogcore.multimodal.review import MultimodalReview
+    from fogcore.severity.estimate import SeverityReview
+
+SLOTS = ("gait", "severity", "classification", "eeg", "warning", "multimodal")
+"""The fields of :class:`Patient` that hold a result, in the order in which findings are given."""
+
+MEDICATION_STATES = ("ON", "OFF", "unknown")
+
+
+@storable("patient")
+@dataclass(eq=False)
+class Patient:
+    """A review in progress. The results are frozen; a change puts a new one in its slot."""
+
+    code: str = ""
+    visit_date: datetime.date = field(default_factory=datetime.date.today)
+    medication: str = "unknown"
+    notes: str = ""
+    demonstration: bool = False
+    gait: GaitReview | None = None
+    severity: SeverityReview | None = None
+    classification: Classification | None = None
+    eeg: EegAnalysis | None = None
+    warning: Replay | None = None
+    multimodal: MultimodalReview | None = None
+
+    def results(self) -> dict[str, Any]:
+        """The results that exist, by slot."""
+        return {slot: result for slot in SLOTS if (result := getattr(self, slot)) is not None}
+
+    def findings(self) -> dict[str, Finding]:
+        """Each result in plain words, by slot."""
+        return {slot: result.finding() for slot, result in self.results().items()}
+
+    def sources(self) -> tuple[Source, ...]:
+        """Every file behind the results, once."""
+        return tuple(dict.fromkeys(source for result in self.results().values() for source in result.sources))

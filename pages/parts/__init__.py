@@ -1,0 +1,1 @@
+"""Sections of single pages, each named after its page."""

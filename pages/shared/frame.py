@@ -1,0 +1,97 @@
+"""The frame around every page: navigation, the current patient, and the last line of defence."""
+
+import logging
+from pathlib import Path
+
+import streamlit as st
+from streamlit.navigation.page import Page
+
+from fogcore.errors import FogError
+from fogcore.learning.cards import NOT_A_DEVICE
+from pages.shared import sidebar, state, widgets
+
+ROOT = Path(__file__).parents[2]
+ASSETS = ROOT / "assets"
+
+# Each page is pages/<name>.py, served at /<name>. The addresses are promised to keep working.
+SECTIONS = {
+    "Patient": (
+        ("overview", "Overview", "dashboard"),
+        ("gait", "Gait timeline", "directions_walk"),
+        ("early_warning", "Early warning", "notifications_active"),
+        ("severity", "Severity", "speed"),
+        ("eeg", "EEG", "neurology"),
+        ("classification", "Classification", "rule"),
+        ("explanations", "Explanations", "lightbulb"),
+    ),
+    "Records": (
+        ("casebook", "Casebook", "folder_shared"),
+        ("visits", "Change over time", "trending_up"),
+    ),
+    "Research": (
+        ("multimodal", "Multimodal", "stacked_line_chart"),
+        ("montage_lab", "Montage lab", "hub"),
+        ("eeg_training", "Train on EEG", "model_training"),
+        ("severity_training", "Train on gait tables", "table_chart"),
+    ),
+}
+NOT_IN_DEMO_MODE = ("casebook", "visits", "eeg_training", "severity_training")
+
+
+def run() -> None:
+    """Draw the frame and the page that was asked for."""
+    st.session_state["framed"] = True
+    current = _navigation()
+    st.set_page_config(page_title=f"{current.title} · fogcore")
+    st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
+    st.html(ASSETS / "theme.css")
+    if state.demo_mode() and not state.patient().demonstration:
+        with st.spinner("Preparing the demonstration patient"):
+            widgets.open_demonstration()
+    status = sidebar.draw()
+    st.sidebar.caption(NOT_A_DEVICE)
+    try:
+        current.run()
+    except FogError as error:
+        widgets.show_error(error)
+    except Exception:
+        logging.getLogger("fogcore").exception("The page %r failed", current.title)
+        st.container(key="fault").error(
+            "This page could not be finished, through a fault in fogcore. The patient's other results are "
+            "kept. Please report it, with the details that the server printed."
+        )
+    sidebar.show_status(status)
+
+
+def page(title: str, lead: str) -> None:
+    """Start a page with its title and a line on what it answers."""
+    if "framed" not in st.session_state:
+        # Until st.navigation has been called once, Streamlit runs a linked page without app.py.
+        _navigation()
+        st.rerun()
+    with st.container(gap="xxsmall"):
+        with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+            st.title(title, anchor=False, width="content")
+            if state.patient().demonstration:
+                widgets.stamp("Simulated patient")
+        st.caption(lead)
+
+
+def _navigation() -> Page:
+    # With no icon of ours set first, the browser fetches the page's menu icon from Google for its tab.
+    st.set_page_config(page_icon=ASSETS / "icon.svg", layout="wide", initial_sidebar_state=250)
+    hidden = NOT_IN_DEMO_MODE if state.demo_mode() else ()
+    sections = {
+        section: [
+            st.Page(
+                ROOT / "pages" / f"{name}.py",
+                title=title,
+                icon=f":material/{icon}:",
+                default=name == "overview",
+            )
+            for name, title, icon in entries
+            if name not in hidden and (ROOT / "pages" / f"{name}.py").exists()
+        ]
+        for section, entries in SECTIONS.items()
+    }
+    return st.navigation({section: pages for section, pages in sections.items() if pages}, expanded=True)

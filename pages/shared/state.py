@@ -1,0 +1,122 @@
+"""What one browser tab holds: its current patient, and whatever was computed for that patient.
+
+Nothing here is shared between tabs, and all of it goes when the patient changes. Streamlit's own caches
+are shared by every user, so they never hold patient data.
+"""
+
+import dataclasses
+import os
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+from fogcore.errors import FogError
+from fogcore.patient import Patient
+
+DEMO_VARIABLE = "FOGCORE_DEMO"
+
+T = TypeVar("T")
+
+
+@dataclasses.dataclass
+class _Desk:
+    """The current patient and their papers. ``number`` keeps one patient's widgets from the next."""
+
+    number: int
+    patient: Patient
+    saved: Patient | None = None
+    visit_id: int | None = None
+    remembered: dict[str, tuple[Any, Any]] = dataclasses.field(default_factory=dict)
+
+
+def _desk() -> _Desk:
+    if "desk" not in st.session_state:
+        st.session_state["desk"] = _Desk(0, Patient())
+    desk: _Desk = st.session_state["desk"]
+    return desk
+
+
+def demo_mode() -> bool:
+    """Whether this is ``fogcore serve --demo``, where nobody can upload, train, save or name a folder."""
+    return os.environ.get(DEMO_VARIABLE) == "1"
+
+
+def patient() -> Patient:
+    """This tab's current patient."""
+    return _desk().patient
+
+
+def change_patient(new: Patient | None = None) -> None:
+    """Drop the current patient's files, results and widget values, and start on ``new`` or on nobody."""
+    old = key("")
+    st.session_state["desk"] = _Desk(_desk().number + 1, new or Patient())
+    for name in [name for name in st.session_state if str(name).startswith(old)]:
+        del st.session_state[name]
+
+
+def key(name: str) -> str:
+    """A key for a widget or a session value that lasts as long as the current patient.
+
+    Give a widget ``persist_state="session"`` as well if its value must survive a page switch.
+    """
+    return f"p{_desk().number}-{name}"
+
+
+def remember(name: str, depends_on: object, compute: Callable[[], T]) -> T:
+    """What ``compute`` returned, or the :class:`FogError` it raised, until ``depends_on`` changes.
+
+    ``depends_on`` may nest tuples, lists, dicts and dataclasses. Arrays and tables in it count as changed
+    unless they are the very same object.
+    """
+    remembered = _desk().remembered
+    if name not in remembered or not _same(remembered[name][0], depends_on):
+        outcome: T | FogError
+        try:
+            outcome = compute()
+        except FogError as error:
+            outcome = error
+        remembered[name] = (depends_on, outcome)
+    value = remembered[name][1]
+    if isinstance(value, FogError):
+        raise value.with_traceback(None)
+    return value
+
+
+def mark_saved(visit_id: int) -> None:
+    """Record that the casebook holds the patient exactly as they are, as this visit."""
+    desk = _desk()
+    desk.saved, desk.visit_id = dataclasses.replace(desk.patient), visit_id
+
+
+def mark_deleted() -> None:
+    """Record that the casebook no longer holds the current patient."""
+    desk = _desk()
+    desk.saved = desk.visit_id = None
+
+
+def visit_id() -> int | None:
+    """The casebook visit that the current patient was opened from or last saved as."""
+    return _desk().visit_id
+
+
+def unsaved() -> bool:
+    """Whether leaving this patient would lose work."""
+    desk = _desk()
+    if desk.saved is not None:
+        return not _same(desk.saved, desk.patient)
+    return bool(desk.patient.notes or (desk.patient.results() and not desk.patient.demonstration))
+
+
+def _same(old: Any, new: Any) -> bool:
+    if old is new:
+        return True
+    if type(old) is not type(new):
+        return False
+    if dataclasses.is_dataclass(old):
+        return all(_same(getattr(old, f.name), getattr(new, f.name)) for f in dataclasses.fields(old))
+    if isinstance(old, dict):
+        return _same(list(old.items()), list(new.items()))
+    if isinstance(old, tuple | list):
+        return len(old) == len(new) and all(map(_same, old, new))
+    return not getattr(old, "ndim", 0) and bool(old == new)

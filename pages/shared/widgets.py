@@ -1,0 +1,161 @@
+"""Small pieces of layout that every page uses."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import TYPE_CHECKING, Any
+
+import streamlit as st
+
+from fogcore.errors import FogError
+from fogcore.learning.cards import ModelCard
+from fogcore.results import Progress
+from pages.shared import state
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import plotly.graph_objects as go
+    from streamlit.delta_generator import DeltaGenerator
+
+
+# Streamlit makes links, icons, emoji and arrows even of escaped text; an invisible joiner here stops it.
+_REWRITTEN = re.compile(r":(?=[\w/+-]+:|//|[a-z-]+\[)|@|(?i:www)(?=\.)|[<>~](?==)|<(?=-)|-(?=>|-(?!\S))")
+
+
+def plain(text: object) -> str:
+    """Text that Markdown shows as it is. Use it on every name, code, note and message."""
+    joined = _REWRITTEN.sub("\\g<0>\u2060", str(text))
+    return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", joined).replace("\n", "  \n")
+
+
+def show_error(error: FogError) -> None:
+    """The file, the cause and the remedy."""
+    where = f"**{plain(error.file)}**: " if error.file else ""
+    st.error(f"{where}{plain(error.cause)}\n\n{plain(error.remedy)}", icon=":material/error:")
+
+
+@contextmanager
+def guarded() -> Iterator[None]:
+    """Show a :class:`FogError` raised in the block, and go on with the page after it."""
+    try:
+        yield
+    except FogError as error:
+        show_error(error)
+
+
+@contextmanager
+def progress(step: str) -> Iterator[Progress]:
+    """A progress bar that lasts for the block, and the callback that moves it."""
+    bar = st.progress(0.0, step)
+
+    def report(done: float, step: str) -> None:
+        bar.progress(min(max(done, 0.0), 1.0), plain(step))
+
+    try:
+        yield report
+    finally:
+        bar.empty()
+
+
+def chart(figure: go.Figure, name: str, **options: Any) -> Any:
+    """Draw a figure; ``options`` go to ``st.plotly_chart``. Its toolbar saves it as ``name``.svg."""
+    config = {
+        "displaylogo": False,
+        "showSendToCloud": False,
+        "toImageButtonOptions": {"format": "svg", "filename": name},
+    } | options.pop("config", {})
+    return st.plotly_chart(figure, key=state.key(name), config=config, **options)
+
+
+def tabs(labels: Sequence[str], name: str) -> tuple[str, DeltaGenerator]:
+    """Tabs of which only the open one computes: its label, and the container to draw it in."""
+    containers = st.tabs(labels, key=state.key(name), on_change="rerun")
+    opened = next((index for index, tab in enumerate(containers) if tab.open), 0)
+    return labels[opened], containers[opened]
+
+
+def stamp(text: str = "") -> None:
+    """The mark on anything that comes from a simulated patient or a model trained on simulated ones."""
+    st.markdown(f'<span class="fog-stamp">Demonstration</span> {plain(text)}', unsafe_allow_html=True)
+
+
+def model_summary(card: ModelCard, details: bool = True) -> None:
+    """The card's one line, which stands beside every result, and the whole card one click away."""
+    if card.demonstration:
+        stamp(card.summary.removeprefix("Demonstration: "))
+    else:
+        st.caption(plain(card.summary))
+    if details:
+        with st.popover("About this model", icon=":material/info:", type="tertiary"):
+            st.markdown(_card_text(card))
+
+
+def _card_text(card: ModelCard) -> str:
+    lines = [
+        f"**{plain(card.name)}** (model {plain(card.identity)})\n",
+        f"Trained on {plain(card.trained_on)}: {'simulated' if card.simulated else 'real'} data.\n",
+        f"Needs: {plain(', '.join(card.inputs))}.\n",
+    ]
+    if card.scores and not card.simulated:
+        lines.append(f"Measured with {plain(card.validation)}; the baseline is {plain(card.baseline)}.\n")
+        for score in card.scores:
+            baseline = "" if score.baseline is None else f", baseline {score.show(score.baseline)}"
+            lines.append(f"- {plain(score)}{baseline}")
+    if card.limits:
+        lines += ["\n**Limits**\n", *(f"- {plain(limit)}" for limit in card.limits)]
+    return "\n".join(lines)
+
+
+def warnings(texts: Iterable[str]) -> None:
+    """Reasons to doubt a result, in plain view."""
+    for text in texts:
+        st.warning(plain(text), icon=":material/warning:")
+
+
+def notes(texts: Sequence[str], label: str = "What was converted, dropped or assumed") -> None:
+    """A result's notes, folded away."""
+    if texts:
+        with st.expander(f"{label} ({len(texts)})"):
+            st.markdown("\n".join(f"- {plain(text)}" for text in texts))
+
+
+def empty_state(title: str, text: str, offer_demonstration: bool = True) -> None:
+    """What a page shows before it has anything: what to bring. ``text`` is Markdown."""
+    with st.container(border=True):
+        st.subheader(title, anchor=False)
+        st.markdown(text)
+        if offer_demonstration and not state.patient().results():
+            st.button(
+                "Or see it on a demonstration patient",
+                icon=":material/science:",
+                on_click=open_demonstration,
+                key=f"demonstrate-{title}",
+            )
+
+
+def open_demonstration(freezer: bool = True) -> None:
+    """Make a simulated patient the current one."""
+    from fogcore.demo import demonstration_patient
+
+    state.change_patient(demonstration_patient(freezer=freezer))
+
+
+def download_table(frame: pd.DataFrame, file_name: str, label: str = "Download as CSV") -> None:
+    """A button that saves a table in which a spreadsheet runs no formula."""
+
+    def content() -> bytes:
+        from fogcore.tables import to_csv_bytes
+
+        return to_csv_bytes(frame)
+
+    st.download_button(
+        label,
+        content,
+        file_name,
+        "text/csv",
+        key=state.key(f"download-{file_name}"),
+        on_click="ignore",
+        icon=":material/download:",
+    )

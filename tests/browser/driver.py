@@ -1,0 +1,192 @@
+"""Starts the dashboard on loopback and drives it in Chromium, for tests, benchmarks and screenshots.
+
+with serving(folder) as server, chromium() as browser:
+    tab = Tab(browser, server).open("gait")
+    tab.upload("gait", path)
+    tab.screenshot("gait.png")
+"""
+
+import os
+import re
+import shutil
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+
+from playwright.sync_api import sync_playwright
+
+ROOT = Path(__file__).parents[2]
+PATIENCE_S = 180
+CHROMIUM = os.environ.get("FOGCORE_CHROMIUM") or next(
+    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+)
+QUIET_FLAGS = (
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+)
+
+# True once no script has run, and nothing has been uploading or waiting to be drawn, for `ms`.
+SETTLED = """ms => {
+  const app = document.querySelector('[data-testid=stApp]');
+  const busy = !app || app.dataset.testScriptState !== 'notRunning'
+    || !document.querySelector('[data-testid=stMain] h1')
+    || document.querySelector('[data-testid=stSkeleton], [data-testid=stFileChipIconSpinner]')
+    || [...document.querySelectorAll('[data-testid=stPlotlyChart]')].some(c => !c.querySelector('.main-svg'));
+  if (busy || !window.quietSince) window.quietSince = performance.now();
+  return performance.now() - window.quietSince > ms;
+}"""
+
+
+@dataclass
+class Server:
+    url: str
+    process: subprocess.Popen
+    log: Path
+    data_dir: Path
+
+
+@contextmanager
+def serving(folder, *flags, command=None, cwd=ROOT, env=None):
+    """A dashboard with its data and log in ``folder``. In ``command``, {port} stands for the port."""
+    folder = Path(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    command = command or [sys.executable, "-m", "fogcore", "serve", "--no-browser", "--port", "{port}"]
+    arguments = [str(part).replace("{port}", str(port)) for part in (*command, *flags)]
+    environment = {**os.environ, "FOGCORE_DATA_DIR": str(folder / "data"), **(env or {})}
+    with (folder / "server.log").open("w") as log:
+        process = subprocess.Popen(arguments, cwd=cwd, env=environment, stdout=log, stderr=log)
+    server = Server(f"http://127.0.0.1:{port}", process, folder / "server.log", folder / "data")
+    try:
+        _wait_for(server)
+        yield server
+    finally:
+        process.kill()
+        process.wait()
+
+
+def _wait_for(server):
+    direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    deadline = time.monotonic() + PATIENCE_S
+    while server.process.poll() is None and time.monotonic() < deadline:
+        try:
+            return direct.open(f"{server.url}/_stcore/health", timeout=5).close()
+        except OSError:
+            time.sleep(0.1)
+    raise RuntimeError(f"The dashboard did not start:\n{server.log.read_text()}")
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=CHROMIUM, args=QUIET_FLAGS)
+        yield browser
+        browser.close()
+
+
+class Tab:
+    """One user's browser. Every action waits for the page, and fails if the page did."""
+
+    def __init__(self, browser, server, size=(1366, 768), dark=False):
+        self.server = server
+        self.page = browser.new_page(
+            viewport={"width": size[0], "height": size[1]},
+            color_scheme="dark" if dark else "light",
+            reduced_motion="reduce",
+        )
+        self.page.set_default_timeout(30_000)
+        self.requests = []
+        self.page.on("request", lambda request: self.requests.append(request.url))
+        self.main = self.page.get_by_test_id("stMain")
+        self.sidebar = self.page.get_by_test_id("stSidebar")
+
+    def open(self, address=""):
+        """Load an address afresh, which starts a new session with no patient."""
+        self.page.goto(f"{self.server.url}/{address}", timeout=PATIENCE_S * 1000)
+        return self.settle()
+
+    def settle(self, quiet_ms=500):
+        self.page.evaluate("window.quietSince = 0")
+        self.page.wait_for_function(SETTLED, arg=quiet_ms, polling=100, timeout=PATIENCE_S * 1000)
+        faults = self.page.locator(".st-key-fault, [data-testid=stException]")
+        assert not faults.count(), self.server.log.read_text()[-4000:]
+        return self
+
+    def go(self, title):
+        """Switch page through the sidebar, keeping the patient."""
+        self.sidebar.get_by_test_id("stSidebarNavLink").filter(
+            has=self.page.get_by_text(title, exact=True)
+        ).click()
+        return self.settle()
+
+    def demonstration(self, freezer=True):
+        """From any page, load a demonstration patient; ends on the overview."""
+        if not self.page.url.endswith("/"):
+            self.go("Overview")
+        self.main.get_by_role("button", name=re.compile("Freezer" if freezer else "Non-freezer")).click()
+        return self.settle()
+
+    def upload(self, name, *paths):
+        """Give files to the uploader made by ``uploads.upload(label, name)``."""
+        with self.page.expect_response(lambda response: "upload_file" in response.url):
+            self.page.locator(f".st-key-upload-{name} input[type=file]").set_input_files(
+                [str(p) for p in paths]
+            )
+        return self.settle(1000)
+
+    def click(self, name, role="button"):
+        self.page.get_by_role(role, name=name).first.click()
+        return self.settle()
+
+    def press(self, text):
+        """Click a toggle, an option, an expander or anything else by its text."""
+        self.page.get_by_text(text, exact=True).first.click()
+        return self.settle()
+
+    def fill(self, label, value):
+        field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input, textarea"))
+        field.fill(str(value))
+        field.blur()
+        return self.settle()
+
+    def choose(self, label, option):
+        self.page.get_by_test_id("stSelectbox").filter(has_text=label).first.get_by_role("combobox").click()
+        self.page.get_by_role("option", name=option).first.click()
+        return self.settle()
+
+    def download(self, name):
+        """The bytes that a download button gives."""
+        with self.page.expect_download(timeout=PATIENCE_S * 1000) as download:
+            self.page.get_by_role("button", name=name).first.click()
+        return download.value.path().read_bytes()
+
+    @property
+    def text(self):
+        return self.main.inner_text().replace("\u2060", "")
+
+    def metric(self, label):
+        metric = self.main.get_by_test_id("stMetric").filter(has_text=label).first
+        return metric.get_by_test_id("stMetricValue").inner_text()
+
+    def screenshot(self, path, whole=True):
+        """Save the window, stretched to the page's full height unless ``whole`` is false."""
+        size = self.page.viewport_size
+        if whole:
+            self.page.set_viewport_size({**size, "height": self.main.evaluate("main => main.scrollHeight")})
+            self.settle()
+        self.page.screenshot(path=path)
+        self.page.set_viewport_size(size)
+        return self
+
+    def close(self):
+        self.page.context.close()
