@@ -1,0 +1,259 @@
+"""What a resting EEG shows: its quality, spectrum and band power."""
+
+import dataclasses
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from fogcore.eeg.clean import RATE_HZ, CleanEeg, clean
+from fogcore.eeg.features import (
+    BANDS,
+    CZ_CLUSTER,
+    band_covariance,
+    band_powers,
+    cut_epochs,
+    epoch_starts,
+    integrate,
+    multitaper_psd,
+)
+from fogcore.eeg.recording import EegRecording, Understood
+from fogcore.errors import FogError
+from fogcore.learning.cards import Finding
+from fogcore.results import Progress, Source, no_progress
+from fogcore.storage import storable
+
+PIPELINE_VERSION = 1
+"""Raised whenever a change to reading or cleaning alters band power, so that cached features expire."""
+
+ROY_EPOCH_S, ROY_EPOCHS = 3, 30
+TRACES_S = 300
+RELIABLE_S = 60
+
+_TOP_HZ = 50
+_FULL_HEAD_CHANNELS = 16
+_BACK_OF_HEAD = ("O1", "Oz", "O2", "PO7", "PO3", "POz", "PO4", "PO8", "P7", "P3", "Pz", "P4", "P8")
+
+
+@storable("eeg.quality")
+@dataclass(frozen=True)
+class Quality:
+    """How much of a recording could be used.
+
+    ``interpolated`` gives the reason for each repaired channel. ``ocular_components`` is None if they
+    were not looked for. ``left_out_s`` are the half-open stretches that no epoch covers.
+    """
+
+    recorded_s: float
+    usable_s: float
+    interpolated: dict[str, str]
+    ocular_components: int | None
+    mains_hz: float | None
+    left_out_s: tuple[tuple[float, float], ...]
+    warnings: tuple[str, ...]
+
+
+@storable("eeg.analysis")
+@dataclass(frozen=True)
+class EegAnalysis:
+    """Findings of one resting EEG, against the average of ``channels``.
+
+    ``epoch_power_uv2`` is ``(n_epochs, n_channels, 4)``, in time order and the order of ``BANDS``.
+    ``band_covariance_uv2`` is ``(4, n_channels, n_channels)``, with band power on its diagonals.
+    ``roy_beta_uv2`` holds beta power in the first thirty usable 3 s epochs, under ``"Cz"`` and under
+    ``"cluster"`` (the mean signal of ``midfrontal_channels``), for those that the cap allows.
+    ``traces_uv`` is the cleaned signal of the first five minutes.
+    """
+
+    channels: tuple[str, ...]
+    epoch_s: float
+    epoch_power_uv2: np.ndarray
+    band_covariance_uv2: np.ndarray
+    roy_beta_uv2: dict[str, np.ndarray]
+    midfrontal_channels: tuple[str, ...]
+    freqs_hz: np.ndarray
+    psd_uv2_hz: np.ndarray
+    traces_uv: np.ndarray
+    trace_rate_hz: float
+    quality: Quality
+    understood: Understood | None = None
+    sources: tuple[Source, ...] = ()
+    notes: tuple[str, ...] = ()
+    simulated: bool = False
+
+    @property
+    def n_epochs(self) -> int:
+        """The number of epochs behind the band power."""
+        return len(self.epoch_power_uv2)
+
+    @property
+    def band_power_uv2(self) -> dict[str, np.ndarray]:
+        """Power integrated over each band, per channel, as the mean of the epochs."""
+        return dict(zip(BANDS, self.epoch_power_uv2.mean(axis=0, dtype=float).T, strict=True))
+
+    def band_map(self, band: str, relative: bool = False) -> dict[str, float]:
+        """One band by channel name: in µV², or if ``relative`` in % of the four bands' sum."""
+        power = self.band_power_uv2
+        values = 100 * power[band] / np.maximum(sum(power.values()), 1e-12) if relative else power[band]
+        return dict(zip(self.channels, values.tolist(), strict=True))
+
+    @property
+    def midfrontal_beta_uv2(self) -> float | None:
+        """Mean beta power of Roy's Cz cluster, or of Cz alone; None if the cap has neither."""
+        epochs = self.roy_beta_uv2.get("cluster", self.roy_beta_uv2.get("Cz"))
+        return None if epochs is None else float(epochs.mean())
+
+    @property
+    def posterior_peak_hz(self) -> float | None:
+        """The frequency of the dominant rhythm at the back of the head, if one stands out from 6 to 13 Hz."""
+        rows = [index for index, name in enumerate(self.channels) if name in _BACK_OF_HEAD]
+        if not rows:
+            return None
+        freqs_hz, level = self.freqs_hz[1:], np.log(self.psd_uv2_hz[rows, 1:].mean(axis=0) + 1e-12)
+        flanks = ((freqs_hz >= 2) & (freqs_hz <= 5)) | ((freqs_hz >= 14) & (freqs_hz <= 25))
+        background = np.polyval(np.polyfit(np.log(freqs_hz[flanks]), level[flanks], 1), np.log(freqs_hz))
+        searched = (freqs_hz >= 6) & (freqs_hz <= 13)
+        excess = np.where(searched, np.exp(level) - np.exp(background), 0)
+        peak = excess.argmax()
+        if excess[peak] < np.exp(background[peak]):
+            return None
+        # The tapers flatten a peak into a plateau, whose middle is steadier than its highest bin.
+        weights = np.clip(excess, 0, None) * (np.abs(freqs_hz - freqs_hz[peak]) <= 1.5)
+        return round(float(np.average(freqs_hz, weights=weights)), 1)
+
+    def finding(self) -> Finding:
+        """The measurement in plain words."""
+        quality, beta, peak_hz = self.quality, self.midfrontal_beta_uv2, self.posterior_peak_hz
+        alpha = self.band_map("alpha")
+        facts = {
+            "Usable time": f"{quality.usable_s:.0f} of {quality.recorded_s:.0f} s",
+            "Channels": f"{len(self.channels)}, {len(quality.interpolated)} interpolated",
+            "Ocular components removed": (
+                "not looked for" if quality.ocular_components is None else str(quality.ocular_components)
+            ),
+            "Posterior rhythm": "no clear peak" if peak_hz is None else f"{peak_hz:.1f} Hz",
+            "Strongest alpha": max(alpha, key=alpha.__getitem__),
+        }
+        return Finding(
+            question="What does the resting EEG show?",
+            answer=f"{quality.usable_s:.0f} s of usable EEG"
+            if beta is None
+            else f"Midfrontal beta {beta:.1f} µV²",
+            uncertainty="A measurement with no normal range: it depends on the cap, and does not by itself "
+            "show freezing.",
+            facts=facts,
+            notes=self.notes,
+            warnings=quality.warnings,
+            demonstration=self.simulated,
+        )
+
+
+def analyse(
+    recording: EegRecording,
+    ica: bool = True,
+    progress: Progress = no_progress,
+    *,
+    channels: Sequence[str] | None = None,
+) -> EegAnalysis:
+    """Clean a recording and measure it, after Mitin et al. and Roy et al.
+
+    With ``channels``, only those are used, as if the cap had no others.
+
+    Departures, beside those of :func:`fogcore.eeg.clean.clean`: Mitin's 90 epochs would be as long as
+    the recording makes them, and so would the spectral resolution; here all usable 2 s epochs count.
+    Roy's epochs are cut from the same cleaned signal and measured by multitaper rather than by a plain
+    Fourier transform, so that a patient has one cleaning and one unit.
+    """
+    if channels is not None:
+        recording = _subset(recording, channels)
+    cleaned = clean(recording, ica, progress)
+    progress(0.85, "Measuring band power")
+    size = cleaned.epoch_s * RATE_HZ
+    starts = epoch_starts(cleaned.usable, cleaned.breaks, size)
+    epochs_uv = cut_epochs(cleaned.data_uv, starts, size)
+    freqs_hz, density = multitaper_psd(epochs_uv, RATE_HZ)
+    shown = freqs_hz <= _TOP_HZ
+    midfrontal = tuple(name for name in CZ_CLUSTER if name in recording.channels)
+    roy_beta = _roy_beta(cleaned, recording.channels, midfrontal)
+    notes = recording.notes + cleaned.notes
+    if "cluster" in roy_beta and midfrontal != CZ_CLUSTER:
+        notes += (
+            f"Midfrontal beta is from {', '.join(midfrontal)}: the cap lacks the rest of the Cz cluster.",
+        )
+    return EegAnalysis(
+        channels=recording.channels,
+        epoch_s=float(cleaned.epoch_s),
+        epoch_power_uv2=band_powers(freqs_hz, density),
+        band_covariance_uv2=band_covariance(epochs_uv, RATE_HZ),
+        roy_beta_uv2=roy_beta,
+        midfrontal_channels=midfrontal,
+        freqs_hz=freqs_hz[shown],
+        psd_uv2_hz=density.mean(axis=0)[:, shown],
+        traces_uv=np.clip(cleaned.data_uv[:, : TRACES_S * RATE_HZ], -6e4, 6e4).astype(np.float16),
+        trace_rate_hz=float(RATE_HZ),
+        quality=_quality(recording, cleaned, freqs_hz, density),
+        understood=recording.understood,
+        sources=recording.sources,
+        notes=notes,
+        simulated=recording.simulated,
+    )
+
+
+def _subset(recording: EegRecording, channels: Sequence[str]) -> EegRecording:
+    if missing := [name for name in channels if name not in recording.channels]:
+        raise FogError(
+            f"The recording lacks {', '.join(missing)}.", "Choose among the channels it has.", recording.name
+        )
+    rows = [recording.channels.index(name) for name in channels]
+    return dataclasses.replace(recording, data_uv=recording.data_uv[rows], channels=tuple(channels))
+
+
+def _roy_beta(
+    cleaned: CleanEeg, channels: tuple[str, ...], midfrontal: tuple[str, ...]
+) -> dict[str, np.ndarray]:
+    size = ROY_EPOCH_S * RATE_HZ
+    starts = epoch_starts(cleaned.usable, cleaned.breaks, size)[:ROY_EPOCHS]
+    groups = {"Cz": ("Cz",) if "Cz" in channels else (), "cluster": midfrontal if len(midfrontal) > 1 else ()}
+    power = {}
+    for name, members in groups.items():
+        if members and len(starts):
+            signal = cleaned.data_uv[[channels.index(member) for member in members]].mean(
+                axis=0, keepdims=True
+            )
+            freqs_hz, density = multitaper_psd(cut_epochs(signal, starts, size)[:, 0], RATE_HZ)
+            power[name] = integrate(freqs_hz, density, *BANDS["beta"])
+    return power
+
+
+def _quality(
+    recording: EegRecording, cleaned: CleanEeg, freqs_hz: np.ndarray, density: np.ndarray
+) -> Quality:
+    usable_s, n_channels = float(cleaned.usable.sum() / RATE_HZ), len(recording.channels)
+    warnings = []
+    if usable_s < 0.9 * RELIABLE_S:
+        warnings.append(f"Only {usable_s:.0f} s are usable: band power needs about {RELIABLE_S} s to settle.")
+    elif usable_s < 0.6 * recording.duration_s:
+        warnings.append(f"Only {usable_s / recording.duration_s:.0%} of the recording is usable.")
+    if len(cleaned.interpolated) > 0.15 * n_channels:
+        warnings.append(
+            f"{len(cleaned.interpolated)} of {n_channels} channels are estimates, not measurements."
+        )
+    if n_channels < _FULL_HEAD_CHANNELS:
+        warnings.append(
+            f"With {n_channels} channels, maps are coarse and power is not comparable with a full cap's."
+        )
+    typical = np.median(density.mean(axis=0), axis=0)
+    if integrate(freqs_hz, typical, 38, 45) < 0.02 * integrate(freqs_hz, typical, 21, 28):
+        warnings.append(
+            "The file seems to have been low-pass filtered below 45 Hz, so gamma power is too low."
+        )
+    edges = np.flatnonzero(np.diff(cleaned.usable, prepend=True, append=True)).reshape(-1, 2) / RATE_HZ
+    return Quality(
+        recorded_s=recording.duration_s,
+        usable_s=usable_s,
+        interpolated=cleaned.interpolated,
+        ocular_components=cleaned.ocular_components,
+        mains_hz=cleaned.mains_hz,
+        left_out_s=tuple((start, end) for start, end in edges.tolist()),
+        warnings=tuple(warnings),
+    )
