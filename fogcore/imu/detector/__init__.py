@@ -1,0 +1,1 @@
+"""The freeze detector for patients never seen: features, network, training and validation."""
