@@ -18,8 +18,17 @@ if TYPE_CHECKING:
     from fogcore.multimodal.review import MultimodalReview
     from fogcore.severity.estimate import SeverityReview
 
-SLOTS = ("gait", "severity", "classification", "eeg", "warning", "multimodal")
-"""The fields of :class:`Patient` that hold a result, in the order in which findings are given."""
+QUESTIONS = {
+    "gait": "When, and how much, do they freeze?",
+    "severity": "How severe is it?",
+    "classification": "Is this patient a freezer?",
+    "eeg": "What does the resting EEG show?",
+    "warning": "Can we warn them before a freeze?",
+    "multimodal": "Which sensors see the freezes?",
+}
+"""The question behind each field of :class:`Patient` that holds a result, in the order of the findings."""
+
+SLOTS = tuple(QUESTIONS)
 
 MEDICATION_STATES = ("ON", "OFF", "unknown")
 

@@ -2,8 +2,114 @@
 
 import streamlit as st
 
-from pages.shared import frame, widgets
+from fogcore.learning.cards import Finding
+from fogcore.patient import QUESTIONS, Patient
+from pages.shared import frame, state, widgets
+from pages.shared.widgets import plain
+
+# For each result: its page, the link to it with and without a result, and what the user must bring.
+WAYS = {
+    "gait": (
+        "gait",
+        "Open the timeline",
+        "Upload a sensor file",
+        "A recording from a sensor worn on the shank, ankle or lower back.",
+    ),
+    "severity": (
+        "severity",
+        "Open the estimate",
+        "Upload a gait table",
+        "A gait-lab table or C3D walks, or a few measures typed in.",
+    ),
+    "classification": (
+        "classification",
+        "Open the classification",
+        "Enter the patient's details",
+        "Age and disease duration, a resting EEG, or both.",
+    ),
+    "eeg": (
+        "eeg",
+        "Open the scalp maps",
+        "Upload an EEG",
+        "A resting EEG: EDF, BDF, BrainVision, EEGLAB, FIF and others.",
+    ),
+    "warning": (
+        "early_warning",
+        "Open the replay",
+        "Learn the warning signs",
+        "This patient's sensor recordings, with several freezes labelled or reviewed.",
+    ),
+    "multimodal": (
+        "multimodal",
+        "Open the signals",
+        "Upload the signals",
+        "EEG, EMG and acceleration recorded together while walking.",
+    ),
+}
+
+
+def _report_buttons(patient: Patient) -> None:
+    def report(suffix: str) -> bytes:
+        from fogcore.report import report_bytes
+
+        return report_bytes(patient, suffix)
+
+    for label, suffix, mime in (
+        ("PDF report", ".pdf", "application/pdf"),
+        ("Interactive report", ".html", "text/html"),
+    ):
+        st.download_button(
+            label,
+            lambda suffix=suffix: report(suffix),
+            f"fog-report-{patient.visit_date}{suffix}",
+            mime,
+            on_click="ignore",
+            icon=":material/download:",
+        )
+
+
+def _toolbar(patient: Patient) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if patient.results():
+            _report_buttons(patient)
+            st.page_link(
+                frame.script("explanations"), label="Why these answers?", icon=":material/lightbulb:"
+            )
+            st.space("stretch")
+        if patient.demonstration or not state.unsaved():
+            st.markdown("Demonstration patient:", width="content")
+            for label, freezer in (("Freezer", True), ("Non-freezer", False)):
+                if st.button(label, icon=":material/science:"):
+                    widgets.open_demonstration(freezer)
+                    st.rerun()
+
+
+def _answer(finding: Finding) -> None:
+    if finding.stamped:
+        widgets.stamp()
+    st.subheader(plain(finding.answer), anchor=False)
+    st.markdown(plain(finding.uncertainty))
+    widgets.warnings(finding.warnings)
+    if finding.card is not None:
+        st.caption(plain(finding.card.summary))
+
 
 frame.page("Overview", "Whether, when and how badly this patient freezes, and how far to trust each answer.")
-st.button("Freezer", on_click=widgets.open_demonstration, args=(True,))
-st.button("Non-freezer", on_click=widgets.open_demonstration, args=(False,))
+current = state.patient()
+_toolbar(current)
+findings = state.remember("findings", current.results(), current.findings)
+with st.grid(3, min_column_width=290):
+    for slot, (page, look, start, bring) in WAYS.items():
+        with st.container(border=True, key=f"card-{slot}", height="stretch", gap="xsmall"):
+            st.markdown(f"**{QUESTIONS[slot]}**")
+            if slot in findings:
+                _answer(findings[slot])
+            else:
+                st.markdown(bring)
+            st.space("stretch")
+            st.page_link(
+                frame.script(page),
+                label=f":primary[{look if slot in findings else start}]",
+                icon=":material/arrow_forward:",
+                icon_position="right",
+            )

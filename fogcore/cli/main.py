@@ -21,6 +21,7 @@ GROUPS = {
     "eeg": ("Resting EEG: band power, training and classification.", ("eeg_features", "eeg_models")),
     "severity": ("Gait-lab tables: estimate the NFOG-Q, or train on a cohort.", ("severity",)),
     "multimodal": ("Synchronous EEG, EMG and acceleration.", ("multimodal",)),
+    "casebook": ("Saved reviews.", ("casebook",)),
 }
 
 

@@ -8,7 +8,7 @@ from streamlit.navigation.page import Page
 
 from fogcore.errors import FogError
 from fogcore.learning.cards import NOT_A_DEVICE
-from pages.shared import sidebar, state, widgets
+from pages.shared import sidebar, state, tour, widgets
 
 ROOT = Path(__file__).parents[2]
 ASSETS = ROOT / "assets"
@@ -35,7 +35,7 @@ SECTIONS = {
         ("severity_training", "Train on gait tables", "table_chart"),
     ),
 }
-NOT_IN_DEMO_MODE = ("casebook", "visits", "eeg_training", "severity_training")
+NOT_IN_DEMO_MODE = ("casebook", "eeg_training", "severity_training")
 
 
 def run() -> None:
@@ -46,10 +46,11 @@ def run() -> None:
     st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
     st.html(ASSETS / "theme.css")
     if state.demo_mode() and not state.patient().demonstration:
-        with st.spinner("Preparing the demonstration patient"):
-            widgets.open_demonstration()
+        widgets.open_demonstration()
     status = sidebar.draw()
     st.sidebar.caption(NOT_A_DEVICE)
+    if state.demo_mode():
+        tour.draw(current.url_path or "overview", script)
     try:
         current.run()
     except FogError as error:
@@ -77,6 +78,12 @@ def page(title: str, lead: str) -> None:
         st.caption(lead)
 
 
+def script(name: str) -> Path:
+    """The file of a page, as ``st.page_link`` and ``st.switch_page`` take it."""
+    path = ROOT / "pages" / f"{name}.py"
+    return path if path.exists() else ROOT / "pages" / "overview.py"
+
+
 def _navigation() -> Page:
     # With no icon of ours set first, the browser fetches the page's menu icon from Google for its tab.
     st.set_page_config(page_icon=ASSETS / "icon.svg", layout="wide", initial_sidebar_state=250)
@@ -84,13 +91,13 @@ def _navigation() -> Page:
     sections = {
         section: [
             st.Page(
-                ROOT / "pages" / f"{name}.py",
+                script(name),
                 title=title,
                 icon=f":material/{icon}:",
                 default=name == "overview",
             )
             for name, title, icon in entries
-            if name not in hidden and (ROOT / "pages" / f"{name}.py").exists()
+            if name not in hidden and script(name).stem == name
         ]
         for section, entries in SECTIONS.items()
     }

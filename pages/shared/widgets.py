@@ -126,20 +126,19 @@ def empty_state(title: str, text: str, offer_demonstration: bool = True) -> None
     with st.container(border=True):
         st.subheader(title, anchor=False)
         st.markdown(text)
-        if offer_demonstration and not state.patient().results():
-            st.button(
-                "Or see it on a demonstration patient",
-                icon=":material/science:",
-                on_click=open_demonstration,
-                key=f"demonstrate-{title}",
-            )
+        offered = offer_demonstration and not state.patient().results() and not state.unsaved()
+        label = "Or see it on a demonstration patient"
+        if offered and st.button(label, icon=":material/science:", key=f"demonstrate-{title}"):
+            open_demonstration()
+            st.rerun()
 
 
 def open_demonstration(freezer: bool = True) -> None:
     """Make a simulated patient the current one."""
-    from fogcore.demo import demonstration_patient
+    with st.spinner("Preparing the demonstration patient"):
+        from fogcore.demo import demonstration_patient
 
-    state.change_patient(demonstration_patient(freezer=freezer))
+        state.change_patient(demonstration_patient(freezer=freezer))
 
 
 def download_table(frame: pd.DataFrame, file_name: str, label: str = "Download as CSV") -> None:

@@ -1,0 +1,155 @@
+"""Saved reviews: save, list, search, reopen, back up and delete."""
+
+import dataclasses
+import datetime
+import json
+import sqlite3
+import tempfile
+import unicodedata
+from contextlib import closing
+from pathlib import Path
+
+from fogcore import __version__, storage
+from fogcore.casebook.database import connected, transaction
+from fogcore.datadir import data_dir, private_folder
+from fogcore.errors import FogError
+from fogcore.patient import MEDICATION_STATES, Patient
+from fogcore.visits import Measure, Visit, visit_of
+
+FILE_NAME = "casebook.sqlite"
+_LISTED = "id, code, visit_date, medication, notes, demonstration, saved_at, measures"
+
+
+class Casebook:
+    """One SQLite database in ``folder``, by default the user's data folder. Only a save creates it."""
+
+    def __init__(self, folder: str | Path | None = None) -> None:
+        self.path = Path(folder or data_dir()) / FILE_NAME
+
+    def save(self, patient: Patient, replaces: int | None = None) -> int:
+        """Store the review and return its visit id.
+
+        The visit ``replaces`` gives way to it only if it has the same code, date and medication state,
+        and nobody has saved over it since. Otherwise both are kept, so that no saved work is lost.
+        """
+        if not patient.code.strip():
+            raise FogError("The review has no patient code.", "Enter one, and save again.")
+        if patient.medication not in MEDICATION_STATES:
+            raise FogError(
+                "The medication state is not known.", f"Use one of {', '.join(MEDICATION_STATES)}."
+            )
+        # A gait table may hold a whole cohort, and deleting those patients must not leave them here.
+        severity = patient.severity.for_storage() if patient.severity else None
+        patient = dataclasses.replace(patient, code=patient.code.strip(), severity=severity)
+        measures = {name: dataclasses.asdict(measure) for name, measure in visit_of(patient).measures.items()}
+        identity = (patient.code, patient.visit_date.isoformat(), patient.medication)
+        row = (
+            *identity,
+            patient.notes,
+            patient.demonstration,
+            datetime.datetime.now().astimezone().isoformat(timespec="seconds"),
+            json.dumps(measures),
+            storage.pack(patient, {"format": "fogcore-review", "fogcore": __version__}),
+        )
+        with connected(self.path) as database, transaction(database):
+            added = database.execute(
+                f"INSERT INTO visit ({_LISTED}, review) VALUES (NULL{', ?' * len(row)})", row
+            )
+            database.execute(
+                "DELETE FROM visit WHERE id = ? AND code = ? AND visit_date = ? AND medication = ?",
+                (replaces, *identity),
+            )
+        return int(added.lastrowid or 0)
+
+    def visits(self, search: str = "") -> list[Visit]:
+        """Saved visits, newest first, whose code, date, medication state or notes hold every word sought."""
+        if not self.path.exists():
+            return []
+        with connected(self.path) as database:
+            rows = database.execute(
+                f"SELECT {_LISTED} FROM visit ORDER BY visit_date DESC, id DESC"
+            ).fetchall()
+        words = _folded(search).split()
+        texts = (
+            _folded(" ".join(row[name] for name in ("code", "visit_date", "medication", "notes")))
+            for row in rows
+        )
+        return [
+            _visit(row) for row, text in zip(rows, texts, strict=True) if all(word in text for word in words)
+        ]
+
+    def open(self, visit_id: int) -> Patient:
+        """The review as it was saved."""
+        row = None
+        if self.path.exists():
+            with connected(self.path) as database:
+                row = database.execute("SELECT review FROM visit WHERE id = ?", (visit_id,)).fetchone()
+        if row is None:
+            raise _no_such_visit(visit_id)
+        try:
+            patient: Patient = storage.unpack(row["review"])
+        except storage.NewerFormatError as error:
+            raise FogError(
+                f"This visit was saved by a newer fogcore ({error}).",
+                "Upgrade fogcore to open it.",
+                FILE_NAME,
+            ) from error
+        except ValueError as error:
+            raise FogError("This visit is damaged.", "Open it from a backup.", FILE_NAME) from error
+        return patient
+
+    def delete(self, *visit_ids: int) -> None:
+        """Remove visits for good, overwriting their bytes. Backups made earlier still hold them."""
+        with connected(self.path) as database, transaction(database):
+            for visit_id in visit_ids:
+                if not database.execute("DELETE FROM visit WHERE id = ?", (visit_id,)).rowcount:
+                    raise _no_such_visit(visit_id)
+
+    def backup(self, path: str | Path) -> None:
+        """Write a consistent copy, even during a save. A folder that holds it as casebook.sqlite opens it."""
+        path = Path(path)
+        if not self.path.exists():
+            raise FogError("There is no casebook in this data folder.", "Check --data-dir.", FILE_NAME)
+        if path.exists():
+            raise FogError("A file of this name exists.", "Choose a new name for the backup.", path.name)
+        with (
+            connected(self.path) as database,
+            tempfile.TemporaryDirectory(dir=private_folder(path.parent)) as folder,
+        ):
+            draft = Path(folder) / FILE_NAME
+            draft.touch(mode=0o600)
+            with closing(sqlite3.connect(draft)) as copy:
+                database.backup(copy)
+            draft.replace(path)
+
+    def backup_bytes(self) -> bytes:
+        """The content of a backup, for a download."""
+        with connected(self.path) as database:
+            database.execute("BEGIN")
+            database.execute("SELECT count(*) FROM visit")
+            return database.serialize()
+
+
+def _no_such_visit(visit_id: int) -> FogError:
+    return FogError(
+        f"There is no visit {visit_id}: it may have been deleted, or saved again under a new number.",
+        "List the visits again and choose one.",
+        FILE_NAME,
+    )
+
+
+def _folded(text: str) -> str:
+    return unicodedata.normalize("NFKC", text).casefold()
+
+
+def _visit(row: sqlite3.Row) -> Visit:
+    return Visit(
+        id=row["id"],
+        code=row["code"],
+        visit_date=datetime.date.fromisoformat(row["visit_date"]),
+        medication=row["medication"],
+        notes=row["notes"],
+        demonstration=bool(row["demonstration"]),
+        saved_at=datetime.datetime.fromisoformat(row["saved_at"]),
+        measures={name: Measure(**measure) for name, measure in json.loads(row["measures"]).items()},
+    )

@@ -1,0 +1,31 @@
+"""The guided tour of ``fogcore serve --demo``: one stop per page, and a way on to the next."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+
+STOPS = {
+    "overview": "This patient is simulated. Each card has an answer, its uncertainty and its model.",
+    "gait": "One sensor gives the timeline. Choose an episode to zoom in, then accept, trim or reject it.",
+    "early_warning": "A personal model tries to warn before a freeze. Compare its record with chance.",
+    "severity": "Gait measures give an NFOG-Q estimate. Look at the width of the interval first.",
+    "eeg": "Recording quality comes first, then the spectrum and the scalp maps. Hover to name an electrode.",
+    "classification": "Switch between EEG, the patient's details and both, and watch the probability move.",
+    "explanations": "Every answer has its reasons, in plain sentences and in the patient's own units.",
+    "montage_lab": "Researchers compare electrode montages here, each scored on people held out.",
+}
+
+
+def draw(page: str, script: Callable[[str], Path]) -> None:
+    """Show this page's stop, if it has one and the visitor has not ended the tour."""
+    if page not in STOPS or not st.sidebar.toggle(
+        "Guided tour", value=True, key="tour", persist_state="session"
+    ):
+        return
+    order = list(STOPS)
+    number = order.index(page) + 1
+    with st.container(border=True, horizontal=True, vertical_alignment="center", key="tour-stop"):
+        st.markdown(f"**Tour, {number} of {len(order)}.** {STOPS[page]}", width="stretch")
+        if st.button("Next" if number < len(order) else "Start again", type="primary"):
+            st.switch_page(script(order[number % len(order)]))
