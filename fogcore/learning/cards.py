@@ -79,6 +79,15 @@ class ModelCard:
         return bool(self.scores) and self.scores[0].exceeds_baseline(self.scores[0].value)
 
     @property
+    def score_lines(self) -> tuple[str, ...]:
+        """Each score with its interval and baseline; none for a demonstration model."""
+        return tuple(
+            str(score) + ("" if score.baseline is None else f", baseline {score.show(score.baseline)}")
+            for score in self.scores
+            if not self.simulated
+        )
+
+    @property
     def caution(self) -> str:
         """A sentence if the model is unvalidated or not clearly better than its baseline, else empty."""
         if not self.scores or not math.isfinite(self.scores[0].value):

@@ -21,6 +21,9 @@ PALETTE = (PRIMARY, "#009E73", "#CC79A7", "#E69F00", NEUTRAL, "#8C6BD1", "#56B4E
 SEQUENTIAL = "Viridis"
 DIVERGING = ((0.0, "#0B5C94"), (0.25, "#7DB7DD"), (0.5, "#F4F4F2"), (0.75, "#EDA571"), (1.0, "#B04700"))
 
+TOOLBAR = {"displaylogo": False, "showSendToCloud": False}
+"""Plotly's toolbar without its links to the web, one of which uploads the figure."""
+
 
 def styled(figure: go.Figure, height: int = 360) -> go.Figure:
     """Give a figure the common look. Margins, legend and axes set before or after are kept."""

@@ -61,11 +61,11 @@ def progress(step: str) -> Iterator[Progress]:
 
 def chart(figure: go.Figure, name: str, **options: Any) -> Any:
     """Draw a figure; ``options`` go to ``st.plotly_chart``. Its toolbar saves it as ``name``.svg."""
-    config = {
-        "displaylogo": False,
-        "showSendToCloud": False,
-        "toImageButtonOptions": {"format": "svg", "filename": name},
-    } | options.pop("config", {})
+    from fogcore.plots.style import TOOLBAR
+
+    config = (
+        TOOLBAR | {"toImageButtonOptions": {"format": "svg", "filename": name}} | options.pop("config", {})
+    )
     return st.plotly_chart(figure, key=state.key(name), config=config, **options)
 
 
@@ -98,11 +98,9 @@ def _card_text(card: ModelCard) -> str:
         f"Trained on {plain(card.trained_on)}: {'simulated' if card.simulated else 'real'} data.\n",
         f"Needs: {plain(', '.join(card.inputs))}.\n",
     ]
-    if card.scores and not card.simulated:
+    if card.score_lines:
         lines.append(f"Measured with {plain(card.validation)}; the baseline is {plain(card.baseline)}.\n")
-        for score in card.scores:
-            baseline = "" if score.baseline is None else f", baseline {score.show(score.baseline)}"
-            lines.append(f"- {plain(score)}{baseline}")
+        lines += [f"- {plain(line)}" for line in card.score_lines]
     if card.limits:
         lines += ["\n**Limits**\n", *(f"- {plain(limit)}" for limit in card.limits)]
     return "\n".join(lines)
