@@ -1,0 +1,6 @@
+"""The one tolerant table reader: any separator, decimal mark, encoding or workbook, told by content."""
+
+from fogcore.tables.export import to_csv_bytes
+from fogcore.tables.table import Table, normalise, read_table
+
+__all__ = ["Table", "normalise", "read_table", "to_csv_bytes"]

@@ -1,0 +1,91 @@
+"""How a text separates its cells and writes its numbers."""
+
+import csv
+import io
+import re
+from collections import Counter
+from collections.abc import Iterator
+from itertools import islice
+
+from fogcore.errors import FogError
+from fogcore.tables.cells import Decimal, decimal_evidence, kind_of
+
+SPACES = " "
+_SEPARATORS = ("\t", ";", "|", ",", SPACES)
+_DECLARED = re.compile(r'\A"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_SAMPLE_ROWS = 300
+_JUDGED_ROWS = 20
+_JUDGED_CELLS = 100
+
+
+def declared_separator(text: str) -> tuple[str | None, str]:
+    """The separator that a first line such as ``sep=;`` names, and the text after that line."""
+    found = _DECLARED.match(text)
+    if not found:
+        return None, text
+    return (found[1] if found[1] in _SEPARATORS else None), text[found.end() :]
+
+
+def split_rows(text: str, separator: str) -> Iterator[tuple[list[str], int]]:
+    """Each row's cells, with the number of the line that it ends on. May raise ``csv.Error``."""
+    if separator == SPACES:
+        text = "\n".join(line.strip() for line in text.replace("\t", SPACES).split("\n"))
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    for row in reader:
+        yield row, reader.line_num
+
+
+def first_rows(text: str, separator: str) -> list[tuple[list[str], int]]:
+    """The first few hundred rows that hold anything, with single spaces inside cells and none around."""
+    filled = ((row, line) for row, line in split_rows(text, separator) if any(map(str.strip, row)))
+    return [([" ".join(cell.split()) for cell in row], line) for row, line in islice(filled, _SAMPLE_ROWS)]
+
+
+def _fitness(text: str, separator: str) -> float:
+    """The share of cells that come out as numbers or times; -1 if the rows do not split."""
+    try:
+        rows = [row for row, _ in first_rows(text, separator)]
+    except csv.Error:
+        return -1
+    rows = rows[-max(1, min(_JUDGED_ROWS, (len(rows) + 1) // 2)) :]
+    if sum(len(row) > 1 for row in rows) < 0.5 * max(1, len(rows)):
+        return -1
+    kinds = Counter(kind_of(cell) for row in rows for cell in row[:_JUDGED_CELLS])
+    share = kinds["value"] / max(1, kinds["value"] + kinds["text"])
+    if separator == SPACES:
+        regular = Counter(map(len, rows)).most_common(1)[0][1] >= 0.8 * len(rows)
+        return share if regular and share > 0.3 else -1
+    return share
+
+
+def find_separator(text: str) -> str:
+    """The separator under which most cells are numbers; among equals, the one rarest in prose."""
+    best, best_fitness = "\t", -1.0
+    for separator in _SEPARATORS:
+        fitness = _fitness(text, separator) if separator in text else -1
+        if fitness > best_fitness:
+            best, best_fitness = separator, fitness
+        if best_fitness == 1:
+            break
+    return best
+
+
+def find_decimal(rows: list[list[str]], separator: str, name: str) -> tuple[Decimal, list[str]]:
+    """The decimal mark of the data rows, with notes. Refuses a table where ``1,234`` could be either."""
+    certain, doubtful = decimal_evidence({cell for row in rows for cell in row})
+    if len(certain) == 2:
+        return "either", ["Both commas and points were read as decimal marks."]
+    if certain == {"."}:
+        grouped = doubtful and "," in doubtful
+        return ".", [f"Commas in numbers such as {doubtful} were read as grouping thousands."] * bool(grouped)
+    if certain or (doubtful and "," in doubtful and separator == ";"):
+        return ",", ["Commas in numbers were read as decimal marks."]
+    if doubtful and "," in doubtful:
+        raise FogError(
+            f"The comma in numbers such as {doubtful} could mark decimals or thousands.",
+            "Save the table with decimal points and without thousands separators.",
+            name,
+        )
+    if doubtful and separator == ";":
+        return ".", [f"Points in numbers such as {doubtful} were read as decimal marks."]
+    return ".", []

@@ -1,0 +1,149 @@
+"""A whole table in memory, with its columns typed."""
+
+import re
+import unicodedata
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fogcore import limits
+from fogcore.errors import FogError
+from fogcore.results import Source, source_of
+from fogcore.tables.cells import Decimal, to_numbers, trimmed
+from fogcore.tables.layout import Header
+from fogcore.tables.stream import TableStream, open_table
+
+_BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+
+
+def normalise(header: object) -> str:
+    """A name for comparing: lower case, no accents, and ``_`` for each run of other characters.
+
+    ``" Stride Length (m)"`` becomes ``"stride_length_m"``.
+    """
+    letters = unicodedata.normalize("NFKD", str(header).casefold().replace("μ", "u"))
+    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
+    return re.sub(r"[\W_]+", "_", plain).strip("_")
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """A table as read. Column names are the file's own, trimmed; a repeated one gets ``.1``, ``.2``.
+
+    ``units`` comes from a row of units or from brackets that end a name. ``preamble`` holds the lines
+    above the header, cells joined by commas; they may name the patient, so never keep them.
+    """
+
+    frame: pd.DataFrame
+    units: dict[str, str]
+    preamble: tuple[str, ...]
+    notes: tuple[str, ...]
+    source: Source
+    has_header: bool = True
+    decimal: Decimal = "."
+
+    def find(self, *aliases: str) -> str | None:
+        """The column that the earliest alias names, whatever its case, punctuation or bracketed unit."""
+        known: dict[str, str] = {}
+        for shorten in (str, lambda name: _BRACKETS.sub("", name)):
+            for column in self.frame.columns:
+                known.setdefault(normalise(shorten(column)).replace("_", ""), column)
+        keys = (normalise(alias).replace("_", "") for alias in aliases)
+        return next((known[key] for key in keys if key in known), None)
+
+    def numbers(self, column: str) -> np.ndarray:
+        """A column as float64, with NaN for every cell that is not a number."""
+        values = self.frame[column]
+        if pd.api.types.is_numeric_dtype(values):
+            return values.to_numpy(dtype=float)
+        return to_numbers(pa.array(values, pa.string(), from_pandas=True), self.decimal)[0]
+
+
+def _typed(cells: pa.Array, decimal: Decimal) -> np.ndarray | pd.Series:
+    """Numbers if every cell is one. Codes such as ``007`` stay text, since they name people and files."""
+    if not to_numbers(cells[:50], decimal)[1]:
+        values, others = to_numbers(cells, decimal)
+        present = values[~np.isnan(values)]
+        whole = bool(np.all(present == np.rint(present)))
+        padded = whole and pc.any(pc.match_substring_regex(cells, r"^\s*0\d+\s*$")).as_py()
+        if not others and not padded:
+            exact = whole and len(present) == len(values) and np.all(np.abs(values) < 2**53)
+            return values.astype(np.int64) if exact else values
+    return trimmed(cells).to_pandas()
+
+
+def _data_rows(columns: list[pa.Array], stream: TableStream) -> np.ndarray:
+    """Which rows are data, and not empty, a repeat of the header, or a closing remark."""
+    filled = np.zeros(len(columns[0]), dtype=np.int32)
+    for cells in columns:
+        blank = pc.fill_null(pc.utf8_is_space(cells), True)
+        filled += ~np.asarray(blank.to_numpy(zero_copy_only=False))
+    keep = filled > 0
+    for header in stream.header_rows:
+        named = [(cells, name) for cells, name in zip(columns, header, strict=False) if name][:3]
+        same = [
+            pc.fill_null(pc.equal(cells, name), False).to_numpy(zero_copy_only=False) for cells, name in named
+        ]
+        keep &= ~np.all(same, axis=0)
+    if len(columns) > 2:
+        for row in np.flatnonzero(keep)[:0:-1]:
+            first = (columns[0][int(row)].as_py() or "").strip()
+            if filled[row] > 1 or not (" " in first or first.startswith("#") or 0 in stream.layout.numeric):
+                break
+            keep[row] = False
+    if dropped := int(np.count_nonzero(~keep & (filled > 0))):
+        stream.notes.append(f"Repeated headers and closing remarks that were skipped: {dropped}.")
+    return keep
+
+
+def _all_columns(stream: TableStream) -> list[pa.ChunkedArray]:
+    names = stream.layout.names
+    blocks, n_rows = [], 0
+    for block in stream.blocks():
+        blocks.append(block)
+        n_rows += len(block[names[0]])
+        limits.check_size(stream.content.characters, limits.MAX_TABLE_BYTES, stream.name, "The table")
+        if n_rows * len(names) > limits.MAX_TABLE_CELLS:
+            raise FogError(
+                f"The table has more than the limit of {limits.MAX_TABLE_CELLS:,} cells.",
+                "Export a shorter stretch or fewer columns.",
+                stream.name,
+            )
+    if stream.overlong_rows:
+        raise FogError(
+            f"Some rows ({stream.overlong_rows}) have more cells than the table's {len(names)} columns.",
+            "Put quotation marks around cells that hold the separator, or save as an Excel workbook.",
+            stream.name,
+        )
+    return [pa.chunked_array([block[name] for block in blocks], pa.string()) for name in names]
+
+
+def read_table(path: str | Path, *, header: Header = "auto", sheet: str | None = None) -> Table:
+    """Read CSV, tab- or space-separated text, gzip, or a workbook's ``sheet`` (by default the largest).
+
+    ``header`` is ``True`` or ``False`` where the caller knows whether the columns are named. Columns
+    without a name are called ``"0"``, ``"1"``, and so on. A column is numeric when all its cells are
+    numbers or missing, and text otherwise.
+    """
+    with open_table(path, header=header, sheet=sheet) as stream:
+        columns = _all_columns(stream)
+    keep = _data_rows(columns, stream)
+    if not keep.any():
+        raise FogError("The table has no rows of data.", "Export it again with its values.", stream.name)
+    if not keep.all():
+        columns = [cells.filter(pa.array(keep)) for cells in columns]
+    layout = stream.layout
+    typed = {name: _typed(cells, stream.decimal) for name, cells in zip(layout.names, columns, strict=True)}
+    return Table(
+        pd.DataFrame(typed),
+        layout.units,
+        stream.preamble,
+        tuple(stream.notes),
+        source_of(Path(path)),
+        layout.has_header,
+        stream.decimal,
+    )
