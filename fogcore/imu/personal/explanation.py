@@ -1,0 +1,113 @@
+"""What the explanation layer needs to explain one decision of a personal model."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fogcore.errors import FogError
+from fogcore.explain.subject import Explainable, Feature, Trees
+from fogcore.imu.personal.features import AXES, MEASURES, MOVEMENT_COLUMN
+from fogcore.imu.personal.labels import FOG, PRE_FOG, STATES, WALKING
+from fogcore.imu.personal.model import PersonalModel
+from fogcore.imu.personal.replay import Replay, replay
+from fogcore.imu.personal.windows import HOP_S, WINDOW_S
+from fogcore.imu.recording import Recording
+from fogcore.learning.portable import TreeEnsemble
+
+OUTPUTS = ("walking", "pre-FOG", "freezing")
+
+_SENSORS = (("acc", "acceleration", "Accelerometer", "g"), ("gyr", "rotation", "Gyroscope", "(°/s)"))
+_RATIOS = ("variance", "spectral_energy", "peak_psd", "locomotor_power", "freeze_power", "freeze_index")
+_MAX_BACKGROUND = 2000
+# Neighbours and support vectors cost far more per row than trees.
+_SLOW_EVALUATIONS = 3000
+
+
+def described_features(gyroscope: bool) -> tuple[Feature, ...]:
+    """Every feature with its readable name, unit and groups, in column order."""
+    return tuple(
+        Feature(
+            key=f"{sensor}_{axis}_{key}",
+            label=f"{name} of {'overall' if axis == 'magnitude' else f'{axis}-axis'} {quantity}",
+            unit=unit.format(u=own_unit if "²" in unit else own_unit.strip("()")),
+            groups={
+                "Sensor and axis": f"{device}, {'overall' if axis == 'magnitude' else f'{axis} axis'}",
+                "Sensor": device,
+                "Measure": name,
+            },
+            log=key in _RATIOS,
+        )
+        for sensor, quantity, device, own_unit in _SENSORS[: 1 + gyroscope]
+        for axis in AXES
+        for key, name, unit in MEASURES
+    )
+
+
+def explainable(recording: Recording, at_s: float, model: PersonalModel) -> Explainable:
+    """Explain the probability of freezing that ``detect_personal`` gives at ``at_s``."""
+    played = replay(recording, model, held_out=False)
+    return _subject(played, played.time_s - WINDOW_S / 2, at_s, shown=FOG)
+
+
+def explain_replay(played: Replay, at_s: float | None = None) -> Explainable:
+    """Explain the probability of pre-FOG in the decision made at ``at_s``; by default the first warning."""
+    if at_s is None:
+        pre_fog = played.probabilities[:, PRE_FOG]
+        first = np.flatnonzero(played.warned & (played.states == PRE_FOG))
+        at_s = float(played.time_s[first[0] if len(first) else pre_fog.argmax()])
+    return _subject(played, played.time_s, at_s, shown=PRE_FOG)
+
+
+def _subject(played: Replay, time_s: np.ndarray, at_s: float, shown: int) -> Explainable:
+    index = int(np.abs(time_s - at_s).argmin())
+    if not abs(time_s[index] - at_s) <= HOP_S:
+        raise FogError(
+            f"The model made no decision at {at_s:g} s.",
+            f"Choose a time from {time_s[0]:g} to {time_s[-1]:g} s, away from gaps in the signal.",
+            file=played.name,
+        )
+    classifier = played.classifier_at(index)
+    at_rest = classifier.at_rest(played.features)
+    notes = list(played.warnings)
+    if played.stretch is not None:
+        notes.append(
+            "This is the copy of the model that made this decision without having seen this stretch."
+        )
+    if at_rest[index]:
+        notes.append("The sensor was still here, and a still sensor is never called pre-FOG or freezing.")
+
+    # At rest the answer comes from the stillness rule, so its feature is explained too.
+    columns = np.union1d(classifier.columns, [MOVEMENT_COLUMN]) if at_rest[index] else classifier.columns
+
+    def predict(rows: np.ndarray) -> np.ndarray:
+        features = np.zeros((len(rows), played.features.shape[1]), dtype=np.float32)
+        features[:, columns] = rows
+        return (
+            classifier.predict_proba(features)
+            if at_rest[index]
+            else classifier.estimate(features[:, columns])
+        )
+
+    compared = np.arange(len(time_s)) if at_rest[index] else np.flatnonzero(~at_rest)
+    compared = compared[:: len(compared) // _MAX_BACKGROUND + 1]
+    walking = played.features[~at_rest & (played.states == WALKING)]
+    described = described_features(played.model.gyroscope)
+    estimator = classifier.estimator
+    exact = len(classifier.states) == len(STATES) and not at_rest[index]
+    subject = Explainable(
+        features=tuple(described[column] for column in columns),
+        predict=predict,
+        outputs=OUTPUTS,
+        shown=shown,
+        row=played.features[index, columns].astype(np.float64),
+        background=played.features[np.ix_(compared, columns)].astype(np.float64),
+        background_note="this patient's own recording" + ("" if at_rest[index] else ", leaving out rest"),
+        card=played.model.card,
+        trees=Trees.of(estimator) if exact and estimator is not None else None,
+        time_s=time_s[compared],
+        notes=tuple(notes),
+    )
+    if len(walking):
+        usual = np.median(walking[:, columns], axis=0).astype(np.float64)
+        subject = replace(subject, usual=usual, usual_note="this patient's usual walking")
+    return subject if isinstance(estimator, TreeEnsemble) else replace(subject, evaluations=_SLOW_EVALUATIONS)

@@ -1,0 +1,104 @@
+"""Personal models and replays as plain data, for JSON and tables."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from fogcore.imu.personal.alerts import Experience
+from fogcore.imu.personal.labels import STATES
+from fogcore.imu.personal.model import PersonalModel
+from fogcore.imu.personal.protocols import WindowScores
+from fogcore.imu.personal.replay import Replay
+from fogcore.imu.personal.studies import BothProtocols
+from fogcore.learning.cards import Score
+
+
+def describe_model(model: PersonalModel) -> dict[str, Any]:
+    """Everything that training measured."""
+    validation = _both(model.validation)
+    validation["strict"]["warnings"] = describe_experience(model.experience)
+    described: dict[str, Any] = {
+        "validation": validation,
+        "model": model.card.summary,
+        "demonstration": model.card.demonstration,
+        "patient": model.patient,
+        "settings": asdict(model.settings) | {"gyroscope": model.gyroscope} | model.card.details,
+        "windows": model.window_counts,
+        "notes": [*model.notes, *model.warnings],
+        "warnings": model.warnings,
+    }
+    if model.curve is not None:
+        points = zip(model.curve.n_features, model.curve.scores, strict=True)
+        described["feature_curve"] = [{"n_features": size, **_both(scores)} for size, scores in points]
+        described["feature_ranking"] = model.curve.ranking
+    if model.control is not None:
+        described["random_freezes"] = _both(model.control)
+    if model.comparison is not None:
+        described["comparison"] = {name: _both(scores) for name, scores in model.comparison.items()}
+    return described
+
+
+def describe_replay(played: Replay) -> dict[str, Any]:
+    """The warnings, the decisions behind them, and their score where the recording has labels."""
+    return {
+        "alerts": alert_rows(played),
+        "experience": played.experience and describe_experience(played.experience),
+        "trained_on": played.trained_on,
+        "held_out": played.stretch is not None,
+        "latency_ms": played.latency_s * 1000,
+        "timeline": {"time_s": played.time_s}
+        | {f"p_{state}": played.probabilities[:, column].round(4) for column, state in enumerate(STATES)},
+        "model": played.model.card.summary,
+        "demonstration": played.demonstration,
+        "notes": list(dict.fromkeys((*played.notes, *played.warnings))),
+        "warnings": played.warnings,
+    }
+
+
+def alert_rows(played: Replay) -> list[dict[str, Any]]:
+    """Each warning's time and outcome, and for one in time how long it came before the freeze."""
+    onset_s = np.array([freeze.start_s for freeze in played.freezes])
+    return [
+        {
+            "time_s": time_s,
+            "outcome": outcome,
+            "lead_s": float(onset_s[onset_s > time_s][0] - time_s) if outcome == "in_time" else None,
+        }
+        for time_s, outcome in zip(played.warning_s.tolist(), played.outcomes, strict=True)
+    ]
+
+
+def describe_experience(felt: Experience) -> dict[str, Any]:
+    """What the patient would feel, each figure with its interval and what chance gives."""
+    return {
+        "freezes": felt.n_freezes,
+        "warned": felt.n_warned,
+        "share_warned": _beside_chance(felt.share_warned),
+        "median_lead_s": _beside_chance(felt.median_lead_s),
+        "false_warnings_per_hour": _beside_chance(felt.false_per_hour),
+        "p_value": felt.p_value,
+    }
+
+
+def _beside_chance(score: Score) -> dict[str, Any]:
+    return {"value": score.value, "ci": [score.low, score.high], "chance": score.baseline}
+
+
+def _both(scores: BothProtocols) -> dict[str, dict[str, Any]]:
+    return {protocol: _window_scores(each) for protocol, each in scores.items()}
+
+
+def _window_scores(scores: WindowScores) -> dict[str, Any]:
+    return {
+        "accuracy": scores.accuracy.value,
+        "f1": {state: score.value for state, score in scores.f1.items()},
+        "accuracy_ci": [scores.accuracy.low, scores.accuracy.high],
+        "f1_ci": {state: [score.low, score.high] for state, score in scores.f1.items()},
+        "precision": {state: scores.precision(state) for state in STATES},
+        "recall": {state: scores.recall(state) for state in STATES},
+        "baseline": {
+            "accuracy": scores.accuracy.baseline,
+            "f1": {state: score.baseline for state, score in scores.f1.items()},
+        },
+    }

@@ -1,0 +1,62 @@
+"""From labelled freezes to the three states of a window: walking, pre-FOG and freezing."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fogcore.imu.episodes import episodes_of, runs
+from fogcore.imu.personal.windows import HOP_S, WINDOW_S
+from fogcore.imu.recording import FREEZE, NO_FREEZE, UNLABELLED, Episode, Recording
+
+STATES = ("walking", "pre_fog", "fog")
+WALKING, PRE_FOG, FOG = range(3)
+PRE_FOG_S = 5.0
+
+
+def labelled_freezes(recording: Recording) -> tuple[Episode, ...]:
+    """The freezes marked in a recording; none if it has no labels."""
+    return () if recording.labels is None else episodes_of(recording.labels == FREEZE, recording.rate_hz)
+
+
+def sample_states(labels: np.ndarray, rate_hz: float) -> np.ndarray:
+    """Give each sample a state: the 5 s before an onset are pre-FOG, unless frozen or unlabelled."""
+    states = np.select([labels == FREEZE, labels == NO_FREEZE], [FOG, WALKING], UNLABELLED).astype(np.int8)
+    for onset, _ in runs(states == FOG):
+        before = states[max(0, onset - round(PRE_FOG_S * rate_hz)) : onset]
+        before[before == WALKING] = PRE_FOG
+    return states
+
+
+def window_states(recording: Recording, number: np.ndarray) -> np.ndarray:
+    """The majority state of each numbered window, a tie going to the state that comes first in it.
+
+    A window with any unlabelled sample is unlabelled.
+    """
+    result = np.full(len(number), UNLABELLED, dtype=np.int8)
+    if recording.labels is None:
+        return result
+    states = sample_states(recording.labels, recording.rate_hz)
+    length = round(WINDOW_S * recording.rate_hz)
+    for row, start in enumerate(np.rint(number * HOP_S * recording.rate_hz).astype(int)):
+        window = states[start : start + length]
+        if window.min() != UNLABELLED:
+            counts = np.bincount(window)
+            result[row] = window[np.argmax(counts[window] == counts.max())]
+    return result
+
+
+def with_random_freezes(recording: Recording, rng: np.random.Generator) -> Recording:
+    """Move the labelled freezes to random places in the labelled time, keeping their lengths.
+
+    Nothing in the signal then foretells them, so an honest protocol scores at chance.
+    """
+    if recording.labels is None:
+        return recording
+    known = np.flatnonzero((recording.labels != UNLABELLED) & recording.valid)
+    lengths = rng.permutation(np.diff(runs(recording.labels[known] == FREEZE)).ravel())
+    free_before = np.sort(rng.choice(len(known) - lengths.sum() + 1, size=len(lengths), replace=False))
+    labels = np.full_like(recording.labels, UNLABELLED)
+    labels[known] = NO_FREEZE
+    for start, length in zip(free_before + np.cumsum(lengths) - lengths, lengths, strict=True):
+        labels[known[start : start + length]] = FREEZE
+    return replace(recording, labels=labels)

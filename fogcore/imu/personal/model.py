@@ -1,0 +1,74 @@
+"""A trained personal model, with everything that says how far to trust it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fogcore.errors import FogError
+from fogcore.imu.personal.alerts import Experience
+from fogcore.imu.personal.classifier import StateClassifier
+from fogcore.imu.personal.dataset import TrainingRecording
+from fogcore.imu.personal.mounting import Mounting
+from fogcore.imu.personal.protocols import HeldOut
+from fogcore.imu.personal.settings import Settings
+from fogcore.imu.personal.studies import BothProtocols, FeatureCurve
+from fogcore.imu.recording import Recording
+from fogcore.learning.cards import ModelCard
+from fogcore.storage import storable
+
+
+@storable("imu.personal.model")
+@dataclass(frozen=True, eq=False)
+class PersonalModel:
+    """One patient's early-warning model.
+
+    Attributes:
+        patient: The code of the patient that it belongs to; empty if none was given.
+        classifier: Trained on all the windows, for use on new recordings.
+        held_out: The classifiers of the strict protocol, for an honest replay of a training recording.
+        usual_range: The (2, n_features) 1st and 99th percentiles of the training windows.
+        window_counts: How many training windows each state had.
+        validation: Window scores under ``strict`` and ``published``.
+        experience: What the patient would have felt, under ``strict``.
+        control: The same scores with the freezes placed at random, if that was run.
+        comparison: The same scores for each of the six estimators, if that was run.
+    """
+
+    card: ModelCard
+    patient: str
+    settings: Settings
+    site: str
+    gyroscope: bool
+    mounting: Mounting
+    classifier: StateClassifier
+    held_out: HeldOut | None
+    recordings: tuple[TrainingRecording, ...]
+    usual_range: np.ndarray
+    window_counts: dict[str, int]
+    validation: BothProtocols
+    experience: Experience
+    curve: FeatureCurve | None = None
+    control: BothProtocols | None = None
+    comparison: dict[str, BothProtocols] | None = None
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    def belongs_to(self, patient: str) -> bool:
+        """Whether the model was trained under this patient code. A blank code matches nobody."""
+        return bool(self.patient) and self.patient.casefold() == patient.strip().casefold()
+
+    def check_fits(self, recording: Recording) -> None:
+        """Refuse a recording from another sensor site, or without a sensor that the model needs."""
+        if recording.site != self.site:
+            raise FogError(
+                f"Its sensor was read as worn on the {recording.site}, but this model was trained on the "
+                f"{self.site}.",
+                f"Use a recording from the {self.site}, or state the site if it was misread.",
+                file=recording.name,
+            )
+        if self.gyroscope and recording.gyr_dps is None:
+            raise FogError(
+                "It has no gyroscope, which this model was trained with.",
+                "Use a recording with a gyroscope, or train the model again without one.",
+                file=recording.name,
+            )

@@ -1,0 +1,83 @@
+"""Optional checks on a patient's recordings. Each one repeats the validation under both protocols."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from fogcore.imu.personal.classifier import fit_classifier, rank_features
+from fogcore.imu.personal.dataset import MIN_FREEZES, TrainingSet, training_set
+from fogcore.imu.personal.features import feature_keys
+from fogcore.imu.personal.labels import with_random_freezes
+from fogcore.imu.personal.protocols import WindowScores, cross_validate, folds_of, score_folds
+from fogcore.imu.personal.settings import ESTIMATORS, Settings
+from fogcore.imu.recording import Recording
+from fogcore.learning.splits import PROTOCOLS
+from fogcore.storage import storable
+
+BothProtocols = dict[str, WindowScores]
+Tick = Callable[[], None]
+
+# The paper's sizes; a recording without a gyroscope has 80 features and stops there.
+CURVE_SIZES = (10, 30, 50, 100, 120)
+
+
+@storable("imu.personal.feature_curve")
+@dataclass(frozen=True, eq=False)
+class FeatureCurve:
+    """Scores against the number of features kept, and every feature's key, most useful first."""
+
+    n_features: tuple[int, ...]
+    scores: tuple[BothProtocols, ...]
+    ranking: tuple[str, ...]
+
+
+def curve_sizes(data: TrainingSet) -> tuple[int, ...]:
+    """The numbers of features that the curve tries."""
+    total = data.windows.features.shape[1]
+    return (*(size for size in CURVE_SIZES if size < total), total)
+
+
+def feature_curve(data: TrainingSet, settings: Settings, tick: Tick) -> FeatureCurve:
+    """Validate the estimator on its best 10, 30, 50, ... features, ranked inside each training fold."""
+    features, states = data.windows.features, data.states
+    sizes = curve_sizes(data)
+    scores: tuple[BothProtocols, ...] = tuple({} for _ in sizes)
+    for protocol in PROTOCOLS:
+        folds = folds_of(data, protocol, settings.seed)
+        rankings = [rank_features(features[train], states[train], settings) for train, _ in folds]
+        for size, both in zip(sizes, scores, strict=True):
+            smaller, classifiers = replace(settings, n_features=size), []
+            for (train, _), ranking in zip(folds, rankings, strict=True):
+                tick()
+                classifiers.append(fit_classifier(features[train], states[train], smaller, ranking=ranking))
+            both[protocol] = score_folds(data, folds, classifiers)
+    keys = feature_keys(data.gyroscope)
+    overall = rank_features(features[data.rows], states[data.rows], settings)
+    return FeatureCurve(sizes, scores, tuple(keys[column] for column in overall))
+
+
+def compare_estimators(data: TrainingSet, settings: Settings, tick: Tick) -> dict[str, BothProtocols]:
+    """Validate the paper's six estimators, untuned, on the same folds."""
+    return {name: _both(data, replace(settings, estimator=name), tick) for name in ESTIMATORS}
+
+
+def random_freezes_control(
+    recordings: Sequence[Recording], settings: Settings, tick: Tick
+) -> BothProtocols | None:
+    """Validate with the freezes moved to random times. Whatever a protocol scores above chance is leakage.
+
+    None if no draw leaves enough freezes that could be warned of, as when nearly all the time is frozen.
+    """
+    rng = np.random.default_rng(settings.seed)
+    for _ in range(10):
+        moved = [with_random_freezes(recording, rng) for recording in recordings]
+        data = training_set(moved, settings.step_percent, settings.gyroscope)
+        if len(data.onsets_s) >= MIN_FREEZES and data.counts["pre_fog"]:
+            return _both(data, settings, tick)
+    return None
+
+
+def _both(data: TrainingSet, settings: Settings, tick: Tick) -> BothProtocols:
+    untuned = replace(settings, trials=0)
+    return {protocol: cross_validate(data, protocol, untuned, tick)[0] for protocol in PROTOCOLS}

@@ -1,0 +1,84 @@
+"""Warnings and their chance baselines in a clinician's words."""
+
+import math
+
+from fogcore.imu.personal.alerts import Experience
+from fogcore.imu.personal.studies import BothProtocols
+from fogcore.learning.cards import Score
+
+Digest = tuple[str, str, dict[str, str]]
+"""An answer, its uncertainty, and further facts by label."""
+
+
+def counted(n: int, noun: str) -> str:
+    """``n`` with its noun, as in "1 freeze" and "3 freezes"."""
+    return f"{n} {noun}{'' if n == 1 else 's'}"
+
+
+def headline(felt: Experience) -> str:
+    """The answer in a few words."""
+    if not felt.n_freezes:
+        return f"No freezes to warn of; {counted(felt.n_false, 'false warning')}"
+    return f"{felt.n_warned} of {counted(felt.n_freezes, 'freeze')} warned in time"
+
+
+def against_chance(felt: Experience) -> str:
+    """Whether the warnings did better than the same number at random times."""
+    share = felt.share_warned
+    if not felt.n_freezes:
+        return "With no labelled freeze, only false warnings can be counted."
+    verdict = "better than chance" if felt.beats_chance else "not clearly better than chance"
+    return (
+        f"That is {share.value:.0%} (95% interval {share.low:.0%} to {share.high:.0%}). The same warnings at "
+        f"random times would catch {share.baseline:.0%}, so this is {verdict}."
+    )
+
+
+def beside_chance(score: Score, form: str) -> str:
+    """A score and what chance gives, each put into ``form``."""
+    return f"{figure(score.value, form)} (chance: {figure(score.baseline, form)})"
+
+
+def judged(felt: Experience) -> Digest:
+    """Warnings that were scored against labelled freezes."""
+    facts = {}
+    if felt.n_warned:
+        facts["Median lead time"] = beside_chance(felt.median_lead_s, "{:.1f} s")
+    facts["False warnings per hour"] = beside_chance(felt.false_per_hour, "{:.0f}")
+    return headline(felt), against_chance(felt), facts
+
+
+def unjudged(n_warnings: int, duration_s: float) -> Digest:
+    """Warnings in a recording that has no labels."""
+    return (
+        f"{counted(n_warnings, 'warning')} in {duration_s / 60:.1f} min",
+        "The recording has no labelled freezes to judge these warnings by.",
+        {"Warnings per hour": f"{n_warnings / duration_s * 3600:.0f}"},
+    )
+
+
+def figure(number: float | None, form: str = "{:.2f}") -> str:
+    """A number put into ``form``, or "none" where there is no figure."""
+    return form.format(number) if number is not None and math.isfinite(number) else "none"
+
+
+def with_interval(score: Score, form: str = "{:.2f}") -> str:
+    """A score followed by its 95% interval, if it has one."""
+    interval = f" ({form.format(score.low)} to {form.format(score.high)})" if math.isfinite(score.low) else ""
+    return figure(score.value, form) + interval
+
+
+def protocol_rows(scores: BothProtocols) -> list[tuple[str, str, str, str]]:
+    """For accuracy and each F1: its name, then strict with its interval, published, and the baseline."""
+    strict, published = (
+        [each.accuracy, *each.f1.values()] for each in (scores["strict"], scores["published"])
+    )
+    return [
+        (
+            ours.name[0].upper() + ours.name[1:],
+            with_interval(ours),
+            figure(theirs.value),
+            figure(ours.baseline),
+        )
+        for ours, theirs in zip(strict, published, strict=True)
+    ]
