@@ -1,0 +1,65 @@
+"""Hands one moment of a multimodal review to the explainers."""
+
+import numpy as np
+
+from fogcore.errors import FogError
+from fogcore.explain.subject import Explainable, Feature
+from fogcore.multimodal.features.names import measure_of, parts, signal_name
+from fogcore.multimodal.modalities import MODALITY_NAMES, members
+from fogcore.multimodal.review import MultimodalReview
+from fogcore.multimodal.windows import WINDOW_S
+
+
+def window_at(review: MultimodalReview, at_s: float | None = None) -> int:
+    """The window whose middle is nearest ``at_s``; by default the one most likely to be a freeze."""
+    if at_s is None:
+        return int(review.scored.margin[review.chosen].argmax())
+    distance_s = np.abs(review.windows.time_s - at_s)
+    if not distance_s.min() <= WINDOW_S / 2:
+        raise FogError(
+            f"Nothing was analysed at {at_s:g} s.",
+            f"Choose a moment between 0 and {review.duration_s:.0f} s that is not in a gap.",
+            review.windows.name,
+        )
+    return int(distance_s.argmin())
+
+
+def explainable(review: MultimodalReview, at_s: float | None = None) -> Explainable:
+    """The probability that the chosen combination gave at ``at_s``, from the very SVM that gave it."""
+    detection, windows, key = review.scored, review.windows, review.chosen
+    window = window_at(review, at_s)
+    machines = detection.machines_at(window)
+    keys = [feature for feature in detection.model.keys if parts(feature)[0] in members(key)]
+    columns = [windows.keys.index(feature) for feature in keys]
+
+    def predict(rows: np.ndarray) -> np.ndarray:
+        values = np.ones((len(rows), len(windows.keys)))
+        values[:, columns] = rows
+        margin = machines.margin(windows.encoded(detection.model.keys, values), key)
+        p_fog = machines.by_combination[key].probability(margin)
+        return np.column_stack([1 - p_fog, p_fog])
+
+    background = windows.values[:, columns].astype(float)
+    calm = ~detection.called[key]
+    held_out = "This moment was scored by a model that had not seen its stretch of the recording."
+    return Explainable(
+        features=tuple(map(_feature, keys)),
+        predict=predict,
+        outputs=("no freezing", "freezing"),
+        shown=1,
+        row=background[window],
+        background=background,
+        background_note="this patient's own recording",
+        card=review.card,
+        usual=np.median(background[calm] if calm.any() else background, axis=0),
+        usual_note="this patient's usual value" + " outside freezes" * bool(calm.any()),
+        time_s=windows.time_s,
+        notes=(held_out,) if detection.fold_of[window] >= 0 else (),
+    )
+
+
+def _feature(key: str) -> Feature:
+    modality, measure, signal = parts(key)[0], measure_of(key), signal_name(key)
+    source = {"eeg": f"EEG {signal}", "emg": f"EMG, {signal}", "acc": f"Acceleration, {signal}"}[modality]
+    groups = {"Modality": MODALITY_NAMES[modality], "Signal": source}
+    return Feature(key, measure.label.format(signal), measure.unit, groups, measure.log)

@@ -1,0 +1,44 @@
+"""Wavelet energy and total wavelet entropy of EEG windows."""
+
+import numpy as np
+import pywt
+from numpy.lib.stride_tricks import sliding_window_view
+
+from fogcore.multimodal.recording import RATE_HZ
+
+WAVELET = "db4"
+LEVELS = 6
+RHYTHMS = ("delta", "theta", "alpha", "beta", "gamma")
+"""At 500 Hz: the approximation (0-3.9 Hz), then the details of levels 6 to 3 (up to 62.5 Hz)."""
+
+_BLOCK = 256
+
+
+def rhythm_energy(signal_uv: np.ndarray, rate_hz: float, start_s: np.ndarray, window_s: float) -> np.ndarray:
+    """Energy per sample, in µV², of the five rhythms in each window of one channel: ``(windows, 5)``.
+
+    Equation 3 of Zhang et al. (2022). Departures: the paper speaks of five scales, but its stated bands
+    need six at 500 Hz, and the signal is brought to that rate so that the levels land on those bands
+    whatever it was recorded at. It names no wavelet; db4 is the usual one for EEG. Periodic extension
+    keeps the transform orthogonal, so that the energies add up to the signal's.
+    """
+    if rate_hz != RATE_HZ:
+        from fogcore.multimodal.resampling import onto_grid
+
+        signal_uv = onto_grid(signal_uv[None], rate_hz, 0.0, round(len(signal_uv) * RATE_HZ / rate_hz))[0]
+    length = round(window_s * RATE_HZ)
+    starts = np.rint(np.asarray(start_s) * RATE_HZ).astype(int)
+    windows = sliding_window_view(signal_uv, length)
+    energy = np.empty((len(starts), len(RHYTHMS)))
+    for first in range(0, len(starts), _BLOCK):
+        rows = slice(first, first + _BLOCK)
+        levels = pywt.wavedec(windows[starts[rows]], WAVELET, mode="periodization", level=LEVELS)
+        for rhythm, coefficients in enumerate(levels[: len(RHYTHMS)]):
+            energy[rows, rhythm] = np.einsum("ij,ij->i", coefficients, coefficients)
+    return energy / length
+
+
+def wavelet_entropy(energy: np.ndarray) -> np.ndarray:
+    """Shannon entropy, in nats, of how each row's energy is shared among the rhythms (equation 4)."""
+    share = energy / np.maximum(energy.sum(axis=-1, keepdims=True), np.finfo(float).tiny)
+    return -(share * np.log(np.where(share > 0, share, 1.0))).sum(axis=-1)
