@@ -3,6 +3,7 @@
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -22,6 +23,9 @@ from fogcore.errors import FogError
 from fogcore.learning.cards import Finding
 from fogcore.results import Progress, Source, no_progress
 from fogcore.storage import storable
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 PIPELINE_VERSION = 1
 """Raised whenever a change to reading or cleaning alters band power, so that cached features expire."""
@@ -120,6 +124,32 @@ class EegAnalysis:
         # The tapers flatten a peak into a plateau, whose middle is steadier than its highest bin.
         weights = np.clip(excess, 0, None) * (np.abs(freqs_hz - freqs_hz[peak]) <= 1.5)
         return round(float(np.average(freqs_hz, weights=weights)), 1)
+
+    def band_table(self) -> "pd.DataFrame":
+        """Band power with one row per channel."""
+        import pandas as pd
+
+        power = {f"{band}_uv2": values for band, values in self.band_power_uv2.items()}
+        interpolated = [name in self.quality.interpolated for name in self.channels]
+        return pd.DataFrame({"channel": self.channels, **power, "interpolated": interpolated})
+
+    def to_json(self) -> dict[str, Any]:
+        """What ``fogcore eeg features`` prints."""
+        quality = self.quality
+        return {
+            "channels": list(self.channels),
+            "n_epochs": self.n_epochs,
+            "epoch_s": self.epoch_s,
+            "band_power_uv2": {band: self.band_map(band) for band in BANDS},
+            "midfrontal_beta_uv2": self.midfrontal_beta_uv2,
+            "posterior_peak_hz": self.posterior_peak_hz,
+            "usable_s": quality.usable_s,
+            "interpolated": quality.interpolated,
+            "ocular_components": quality.ocular_components,
+            "understood": self.understood and dataclasses.asdict(self.understood),
+            "warnings": list(quality.warnings),
+            "notes": [*self.notes, *quality.warnings],
+        }
 
     def finding(self) -> Finding:
         """The measurement in plain words."""
@@ -243,6 +273,12 @@ def _quality(
             f"With {n_channels} channels, maps are coarse and power is not comparable with a full cap's."
         )
     typical = np.median(density.mean(axis=0), axis=0)
+    amplitude_uv = float(np.sqrt(integrate(freqs_hz, typical, 2, 45)))
+    if not 1 <= amplitude_uv <= 150:
+        warnings.append(
+            f"The signal is typically {amplitude_uv:.2g} µV, whereas scalp EEG is about 5 to 100 µV. "
+            "Check the unit, and that this is EEG."
+        )
     if integrate(freqs_hz, typical, 38, 45) < 0.02 * integrate(freqs_hz, typical, 21, 28):
         warnings.append(
             "The file seems to have been low-pass filtered below 45 Hz, so gamma power is too low."

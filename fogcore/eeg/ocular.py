@@ -14,11 +14,12 @@ N_COMPONENTS = 20
 
 _FIT_SAMPLES = 6000
 _MAX_ITERATIONS = 40
-_MAX_REMOVED = 3
+_MAX_REMOVED = 4
 _FRONT = 0.5
 """Sites at least this far towards the nose, F7 to F8 and forward, are near the eyes."""
-_MIN_PEAK_UV = 30.0
-_SLOW_HZ = 2.0
+_MIN_PEAK_UV = 45.0
+_LARGER_THAN_BRAIN_UV = 120.0
+_SLOW_HZ, _FASTEST_HZ = 2.0, 13.0
 
 
 def near_eyes(channels: Sequence[str]) -> np.ndarray:
@@ -49,10 +50,10 @@ def remove_ocular(
     Follows Mitin et al., section 2.3, with these departures:
 
     - Components are chosen by rule, not by eye. One must be largest near the eyes, slow, and of the size
-      of an eye movement, and it must come in bursts, follow the ``eog_uv`` or have the opposite signs at
-      the temples of a glance. No brain rhythm is all of these, so a recording without blinks is unchanged.
-    - Above 4 Hz a component is subtracted only around its bursts. With few electrodes it also carries
-      frontal brain activity, which would otherwise be lost in those patients who blink.
+      of an eye movement. It must also come in bursts, follow the ``eog_uv``, have a glance's opposite
+      signs at the temples, or exceed any brain wave. A recording without these is left unchanged.
+    - From 4 to 16 Hz a component is subtracted only around its bursts, and above that not at all. It also
+      carries frontal brain and muscle activity, which would be lost or spread in patients who blink.
     - The unmixing is fitted by Picard (Ablin et al. 2018, doi:10.1109/TSP.2018.2844203) on a sample of
       the ``usable`` time points, for speed.
     """
@@ -108,8 +109,11 @@ def _fit(data_uv: np.ndarray, times: np.ndarray) -> tuple[np.ndarray, np.ndarray
 def _peaks_near_eyes(pattern: np.ndarray, channels: Sequence[str]) -> bool:
     """Whether a pattern is largest on the forehead or a temple, or as near to them as the cap reaches."""
     _, forward, up = positions_3d(channels).T
-    peak = np.abs(pattern - np.median(pattern)).argmax()
-    return bool(forward[peak] > _FRONT and (up[peak] < 0.5 or forward[peak] >= forward.max() - 0.05))
+    size = np.abs(pattern - np.median(pattern))
+    second, peak = np.argsort(size)[-2:]
+    in_front = forward[peak] > _FRONT and (up[peak] < 0.5 or forward[peak] >= forward.max() - 0.05)
+    # The eyes reach several electrodes; what shows at one alone comes from under it.
+    return bool(in_front and size[second] > 0.25 * size[peak])
 
 
 def _is_glance(pattern: np.ndarray, channels: Sequence[str]) -> bool:
@@ -133,11 +137,11 @@ def _behaves_like_eyes(
     follows_eog = eog_uv is not None and any(
         eye.std() > 0 and abs(np.corrcoef(smooth, eye)[0, 1]) > 0.7 for eye in eog_uv
     )
-    return bool(in_bursts or follows_eog or glance)
+    return bool(in_bursts or follows_eog or glance or (peak_uv > _LARGER_THAN_BRAIN_UV and slow_share > 0.8))
 
 
 def _eye_part(source_uv: np.ndarray, rate_hz: float, usable: np.ndarray) -> np.ndarray:
-    """All of a source that is slower than theta, and the rest of it only around its bursts."""
+    """All of a source that is slower than theta, and its theta and alpha only around its bursts."""
     slow = band_pass(source_uv, rate_hz, None, _SLOW_HZ)
     bursts = np.zeros(len(source_uv), bool)
     for low_hz, spreads in ((None, 4.0), (4.0, 3.5)):
@@ -146,7 +150,7 @@ def _eye_part(source_uv: np.ndarray, rate_hz: float, usable: np.ndarray) -> np.n
     near = np.convolve(bursts, np.ones(round(0.6 * rate_hz)), mode="same") > 0
     ramp = np.hanning(round(0.2 * rate_hz))
     gate = np.convolve(near, ramp / ramp.sum(), mode="same")
-    return (slow + gate * (source_uv - slow)).astype(np.float32)
+    return (slow + gate * (band_pass(source_uv, rate_hz, None, _FASTEST_HZ) - slow)).astype(np.float32)
 
 
 def _spread(values: np.ndarray) -> float:

@@ -38,8 +38,9 @@ class EegRecording:
     """Scalp EEG against one reference, ``(n_channels, n_samples)`` in µV, under 10-05 names.
 
     ``segments_s`` are the half-open stretches that were recorded without a break; empty means all of it.
-    ``eog_uv`` holds the eye channels, if any. ``restored`` names the reference electrode where its row of
-    zeros belongs in the data. ``marked_bad`` are channels that the file or the user distrusts.
+    ``eog_uv`` and ``ears_uv`` hold the eye channels and the ear or mastoid channels, if any. ``restored``
+    names the reference electrode where its row of zeros belongs in the data.
+    ``marked_bad`` are channels that the file or the user distrusts.
     ``start_clock_s`` is the time of day of the first sample.
     """
 
@@ -48,6 +49,7 @@ class EegRecording:
     channels: tuple[str, ...]
     segments_s: tuple[tuple[float, float], ...] = ()
     eog_uv: np.ndarray | None = None
+    ears_uv: np.ndarray | None = None
     mains_hz: float | None = None
     restored: str | None = None
     marked_bad: tuple[str, ...] = ()

@@ -1,0 +1,161 @@
+"""Telling what EEG files are by their content, and opening the recording among them."""
+
+import re
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from fogcore import files
+from fogcore.eeg.read import bids, edf, eeglab, text_headers, through_mne
+from fogcore.eeg.read.companions import Companions, MissingFileError
+from fogcore.eeg.read.opened import EXPORT_AGAIN, Opened
+from fogcore.errors import FogError, NeedsInput
+
+MAIN_SUFFIXES = (".edf", ".bdf", ".vhdr", ".set", ".fif", ".lay", ".head", ".cnt", ".raw", ".mff", ".zip")
+"""Endings of the file that names a recording. Nihon Kohden's ``.eeg`` and tables may also be one."""
+
+EEG_SUFFIXES = (
+    *MAIN_SUFFIXES,
+    *(".eeg", ".vmrk", ".dat", ".fdt", ".data", ".21e", ".pnt", ".log", ".json"),
+    *(".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xls"),
+)
+
+Opener = Callable[[Path, Companions], Opened]
+
+_SIGNATURES: tuple[tuple[bytes, Opener], ...] = (
+    (rb"(0 {7}|\xffBIOSEMI)(?!.{0,160}\n.{0,160}\n)", edf.open_edf),
+    (rb"(\xef\xbb\xbf)?Brain ?Vision[^\n]{0,40}Header File", text_headers.open_brainvision),
+    (rb"MATLAB \d", eeglab.open_eeglab),
+    (rb"\0\0\0\x64\0\0\0\x1f", through_mne.open_fif),
+    (rb"Version 3\.0", through_mne.open_neuroscan),
+    (rb"\0\0\0[\x02\x04\x06]\x07.\0[\x01-\x0c]", through_mne.open_egi),
+    (rb"(EEG-[12][12]00|QI-403A|DAE-2100).{0,4}V0.{100,125}(EEG-|QI-|DAE-)", through_mne.open_nihon_kohden),
+    (rb"(?i)(.*\n)?(\xef\xbb\xbf)?\[FileInfo\]", text_headers.open_persyst),
+    (rb"(.*\n)?elec_names=", text_headers.open_nicolet),
+)
+_HEADER_OF = {
+    ".eeg": (".vhdr",),
+    ".vmrk": (".vhdr",),
+    ".dat": (".vhdr", ".lay", ".set"),
+    ".fdt": (".set",),
+    ".data": (".head",),
+    ".21e": (".EEG",),
+    ".pnt": (".EEG",),
+    ".log": (".EEG",),
+}
+_FORMAT_OF_SUFFIX = {".edf": "EDF", ".bdf": "BDF", ".vhdr": "BrainVision", ".set": "EEGLAB", ".fif": "FIF"}
+_FORMATS = "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Persyst, Nicolet, Neuroscan CNT, EGI or a table"
+
+
+@contextmanager
+def open_recording(paths: Sequence[Path], member: str | None, neighbours: bool) -> Iterator[Opened]:
+    """The recording in ``paths``. Whatever goes wrong with it inside the block becomes a ``FogError``."""
+    if not paths:
+        raise FogError("No EEG file was given.", f"Give a recording as {_FORMATS}.")
+    name = paths[0].name
+    with files.temporary_folder() as scratch, warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            given = [part for index, path in enumerate(paths) for part in _parts(path, scratch / str(index))]
+            listed = neighbours and given == list(paths) and len(given) == 1
+            pool = [path for path in given[0].parent.iterdir() if path.is_file()] if listed else given
+            main, opener = _choose(given, pool, member)
+            name = main.name if main in pool and len(paths) > 1 else name
+            companions = Companions(main, [path for path in pool if path != main], not listed, scratch)
+            opened = opener(main, companions)
+            bids.apply_sidecars(opened, companions)
+            yield opened
+        except FogError as error:
+            error.file = error.file or name
+            raise
+        except MemoryError as error:
+            raise FogError(
+                "The recording does not fit in memory.", "Choose a shorter stretch.", name
+            ) from error
+        # Other people's parsers raise every kind of error on a damaged file, with server paths in the text.
+        except Exception as error:
+            raise FogError(
+                "The file is damaged, cut short or of an unknown variant.", EXPORT_AGAIN, name
+            ) from error
+
+
+def _parts(path: Path, folder: Path) -> list[Path]:
+    """The files that ``path`` stands for: itself, or what a zip or an ``.mff`` folder holds."""
+    if path.is_dir() and path.suffix.lower() == ".mff":
+        return sorted(part for part in path.iterdir() if part.is_file())
+    if files.first_bytes(path).startswith(b"PK"):
+        from fogcore.tables.content import is_workbook
+
+        if not is_workbook(path):
+            return files.unpack_zip(path, folder)
+    return [path]
+
+
+def _opener(path: Path) -> Opener | None:
+    if path.name.lower() == "signal1.bin":
+        return through_mne.open_mff
+    if path.suffix.lower() in (".pnt", ".log") or not path.stat().st_size:
+        return None
+    start = files.first_bytes(path, 2048)
+    return next((opener for pattern, opener in _SIGNATURES if re.match(pattern, start, re.DOTALL)), None)
+
+
+def _choose(given: list[Path], pool: list[Path], member: str | None) -> tuple[Path, Opener]:
+    """The main file of the one recording that is meant."""
+    mains = {path: opener for path in given if (opener := _opener(path))}
+    if not mains:
+        mains = _header_beside(given, pool) or _tables(given)
+    if len(mains) == 1 and not member:
+        return next(iter(mains.items()))
+    distinct = len({path.name for path in mains}) == len(mains)
+    names = {path.name if distinct else f"{path.parent.name}/{path.name}": path for path in mains}
+    if member not in names:
+        raise NeedsInput(
+            f"There are {len(mains)} recordings here." if not member else f"There is no recording {member}.",
+            f"Give one at a time, or choose one (--member): {', '.join(sorted(names)[:8])}.",
+            "member",
+            sorted(names),
+        )
+    return names[member], mains[names[member]]
+
+
+def _header_beside(given: list[Path], pool: list[Path]) -> dict[Path, Opener]:
+    """The header that belongs to a data or marker file, if the user named one of those."""
+    for path in given:
+        wanted = {(path.stem + suffix).casefold() for suffix in _HEADER_OF.get(path.suffix.lower(), ())}
+        for other in pool:
+            if other.name.casefold() in wanted and (opener := _opener(other)):
+                return {other: opener}
+    return {}
+
+
+def _tables(given: list[Path]) -> dict[Path, Opener]:
+    """With no header at hand, what is left must be a table."""
+    from fogcore.eeg.read.table import open_table
+
+    candidates = [path for path in given if not bids.SIDECAR.fullmatch(path.name)]
+    for path in candidates:
+        suffix, start = path.suffix.lower(), files.first_bytes(path, 2048)
+        is_binary = b"\0" in start and not start.startswith((b"\xff\xfe", b"\xfe\xff"))
+        if suffix in _HEADER_OF and (is_binary or suffix not in (".dat", ".data", ".log")):
+            if suffix == ".eeg" and len(candidates) == 1 and start.startswith(b"EEG-"):
+                break
+            header = " or ".join(path.stem + ending for ending in _HEADER_OF[suffix])
+            raise MissingFileError(
+                f"This is one part of a recording whose header, {header}, is missing or damaged.",
+                "Give all the files of the recording together.",
+                path.name,
+            )
+        if suffix in _FORMAT_OF_SUFFIX and not re.match(rb"[^\0\n]*[,;\t][^\0\n]*[,;\t][^\0]*\n", start):
+            raise FogError(
+                f"The content is not {_FORMAT_OF_SUFFIX[suffix]}, whatever the name says.",
+                EXPORT_AGAIN,
+                path.name,
+            )
+        if is_binary and not start.startswith((b"PK", b"\x1f\x8b", b"\xd0\xcf")):
+            break
+    else:
+        if candidates:
+            return dict.fromkeys(candidates, open_table)
+    raise FogError("This is not an EEG recording in a known format.", f"Give it as {_FORMATS}.")

@@ -1,0 +1,255 @@
+"""Reading the scalp channels of one stretch of a file, in µV."""
+
+import dataclasses
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from fogcore.eeg.channels import standard_name
+from fogcore.eeg.read.formats import open_recording
+from fogcore.eeg.read.montage import find_montage, listed
+from fogcore.eeg.read.opened import Opened
+from fogcore.eeg.read.options import (
+    DEFAULT_STRETCH_S,
+    MAX_RATE_HZ,
+    MAX_SAMPLES,
+    MAX_STRETCH_S,
+    MIN_RATE_HZ,
+    ReadOptions,
+)
+from fogcore.eeg.read.units import UNITS, settle_unit, unit_named
+from fogcore.eeg.recording import ChannelUse, EegRecording, Understood
+from fogcore.errors import FogError, NeedsInput
+from fogcore.results import source_of
+
+Paths = str | Path | Sequence[str | Path]
+
+_VALUES_AT_ONCE = 2_000_000
+_LARGEST_VALUE = 1e12
+_LARGEST_UV = 1e7
+
+
+def read_eeg(paths: Paths, options: ReadOptions | None = None, *, neighbours: bool = True) -> EegRecording:
+    """Read one recording from its file or files, in any listed format.
+
+    Given one file, its companions and BIDS sidecars are looked for in its folder, unless ``neighbours`` is
+    false. Given several, they are looked for among those. Whatever a header names, nothing else is opened.
+    """
+    options = options or ReadOptions()
+    with open_recording(_as_list(paths), options.member, neighbours) as opened:
+        montage = find_montage(opened, options)
+        rows, notes = list(montage.sites), opened.notes + montage.notes
+        share = opened.channels[rows[0]].rate_share
+        rate_hz, n_samples = _rate(opened, share, options, notes), round(opened.n_samples * share)
+        wanted = rows + montage.eyes + montage.ears
+        start, stop = _stretch(n_samples, rate_hz, len(wanted), options, notes)
+        data, missing = _load(opened, wanted, start, stop)
+        units = _to_microvolts(
+            data, [opened.channels[row].unit for row in wanted], len(rows), rate_hz, options, notes
+        )
+        breaks = [(first * share - start, last * share - start) for first, last in opened.breaks]
+        segments = _segments(missing[: len(rows)], data, breaks, rate_hz, notes)
+        scalp, eyes, ears = np.split(data, [len(rows), len(rows) + len(montage.eyes)])
+        channels = tuple(montage.sites.values())
+        marked = [site for row, site in montage.sites.items() if opened.channels[row].bad]
+        reference = montage.reference if options.reference is None else options.reference
+        clock_s = opened.start_clock_s
+        recording = EegRecording(
+            data_uv=scalp,
+            rate_hz=rate_hz,
+            channels=channels,
+            segments_s=segments,
+            eog_uv=eyes if len(eyes) else None,
+            ears_uv=ears if len(ears) else None,
+            mains_hz=opened.mains_hz if opened.mains_hz in (50, 60) else None,
+            marked_bad=tuple(dict.fromkeys(marked + _known_sites(options.bad, channels))),
+            start_clock_s=None if clock_s is None else (clock_s + start / rate_hz) % 86_400,
+            sources=tuple(source_of(path) for path in opened.files),
+            notes=tuple(notes),
+            understood=Understood(
+                format=opened.format,
+                rate_hz=rate_hz,
+                units=units,
+                file_s=n_samples / rate_hz,
+                stretch_s=(start / rate_hz, stop / rate_hz),
+                channels=montage.uses(opened.channels),
+                reference=reference[:40],
+                cap=options.cap or "",
+            ),
+        )
+        if options.reference and not standard_name(options.reference):
+            raise FogError(f"{options.reference} is not a scalp site.", "Name the reference as, say, Cz.")
+        return _with_reference(recording, standard_name(reference))
+
+
+def describe_eeg(paths: Paths, options: ReadOptions | None = None, *, neighbours: bool = True) -> Understood:
+    """What the header says, with no channel placed yet: the starting point for correcting a refused file."""
+    with open_recording(_as_list(paths), options.member if options else None, neighbours) as opened:
+        rate_hz = opened.rate_hz or 0.0
+        file_s = opened.n_samples / rate_hz if rate_hz else 0.0
+        uses = tuple(ChannelUse(channel.label, None) for channel in opened.channels)
+        return Understood(opened.format, rate_hz, "", file_s, (0.0, file_s), uses, opened.reference[:40])
+
+
+def _as_list(paths: Paths) -> list[Path]:
+    return [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
+
+
+def _known_sites(names: Sequence[str], channels: Sequence[str]) -> list[str]:
+    sites = [standard_name(name) or name for name in names]
+    if unknown := [site for site in sites if site not in channels]:
+        raise FogError(
+            f"The recording has no channel {listed(unknown)}.", f"Choose among {listed(channels)}."
+        )
+    return sites
+
+
+def _rate(opened: Opened, share: float, options: ReadOptions, notes: list[str]) -> float:
+    stated = None if opened.rate_hz is None else float(opened.rate_hz * share)
+    rate_hz = stated if options.rate_hz is None else options.rate_hz
+    if rate_hz is None:
+        raise NeedsInput(
+            "The file does not show its sampling rate.", "Give the rate in Hz (--rate).", "rate_hz"
+        )
+    if not MIN_RATE_HZ <= round(rate_hz, 3) <= MAX_RATE_HZ:
+        raise NeedsInput(
+            f"The sampling rate is {rate_hz:g} Hz. Power up to 45 Hz needs at least {MIN_RATE_HZ:g} Hz, "
+            f"and the limit is {MAX_RATE_HZ:g} Hz.",
+            "Export the recording at 250 to 1000 Hz, or correct the rate (--rate) if it is wrong.",
+            "rate_hz",
+        )
+    if rate_hz != stated:
+        instead = "" if stated is None else f", in place of the file's {stated:g} Hz"
+        notes.append(f"The rate was taken as {rate_hz:g} Hz, as you chose{instead}.")
+    return float(rate_hz)
+
+
+def _stretch(
+    n_samples: int, rate_hz: float, n_channels: int, options: ReadOptions, notes: list[str]
+) -> tuple[int, int]:
+    file_s, longest_s = n_samples / rate_hz, min(MAX_STRETCH_S, MAX_SAMPLES / n_channels / rate_hz)
+    wanted_s = min(DEFAULT_STRETCH_S, longest_s) if options.duration_s is None else options.duration_s
+    if not (0 <= options.start_s < file_s and wanted_s > 0):
+        raise NeedsInput(
+            f"The chosen stretch is not within the recording, which lasts {file_s:.0f} s.",
+            "Choose another start (--start) or length (--length).",
+            "stretch",
+        )
+    length_s = min(wanted_s, file_s - options.start_s)
+    if length_s > longest_s:
+        raise NeedsInput(
+            f"The chosen stretch is longer than the limit of {longest_s:.0f} s for this recording.",
+            "Choose a few minutes of rest (--start and --length).",
+            "stretch",
+        )
+    start = round(options.start_s * rate_hz)
+    stop = min(start + round(length_s * rate_hz), n_samples)
+    if stop - start < rate_hz / 2:
+        raise FogError(
+            f"The recording is too short: it holds {length_s:.2f} s.",
+            "Export at least a minute of resting EEG.",
+        )
+    if stop - start < n_samples:
+        advice = (
+            "" if options.start_s or options.duration_s else " Choose a stretch of rest if this is not one."
+        )
+        span = f"from {start / rate_hz:.0f} to {stop / rate_hz:.0f} s"
+        notes.append(f"Of {file_s:.0f} s, the stretch {span} was read.{advice}")
+    return start, stop
+
+
+def _load(opened: Opened, rows: list[int], start: int, stop: int) -> tuple[np.ndarray, np.ndarray]:
+    """The samples without their offsets, and where they are missing. Those are set to zero."""
+    data = np.empty((len(rows), stop - start), np.float32)
+    missing = np.zeros(data.shape, bool)
+    step = _VALUES_AT_ONCE // len(opened.channels)
+    offsets = np.full(len(rows), np.nan)
+    for first in range(start, stop, step):
+        block = opened.load(rows, first, min(first + step, stop))
+        span = slice(first - start, first - start + step)
+        present = np.abs(block) < _LARGEST_VALUE
+        firsts = np.where(present.any(axis=1), block[np.arange(len(rows)), present.argmax(axis=1)], np.nan)
+        offsets = np.where(np.isnan(offsets), firsts, offsets)
+        data[:, span] = block - offsets[:, None]
+        if not present.all():
+            missing[:, span] = ~present
+            data[:, span][~present] = 0
+    return data, missing
+
+
+def _to_microvolts(
+    data: np.ndarray, written: list[str], n_scalp: int, rate_hz: float, options: ReadOptions, notes: list[str]
+) -> str:
+    """Scale ``data`` in place, and say which units it was in."""
+    chosen = unit_named(options.units) if options.units else None
+    if options.units and not chosen:
+        raise NeedsInput(
+            f"The unit {options.units} is not known.", "Choose µV (uV), mV, V or nV.", "units", tuple(UNITS)
+        )
+    scalp_words = written[:n_scalp]
+    commonest = max(scalp_words, key=scalp_words.count)
+    used = []
+    for word in dict.fromkeys(written):
+        rows = [row for row, other in enumerate(written) if other == word]
+        judged = [row for row in rows if row < n_scalp]
+        # One odd channel may be odd because it is bad, so its size is no evidence against its unit.
+        if word == commonest or (judged and (len(judged) > 3 or not unit_named(word))):
+            sample = data[:n_scalp] if len(judged) == n_scalp else data[judged]
+            unit, remarks = settle_unit(sample, rate_hz, word, chosen)
+            notes += [remark for remark in remarks if remark not in notes]
+        else:
+            unit = chosen or unit_named(word) or "µV"
+        used += [unit] * bool(judged)
+        for row in rows:
+            data[row] *= UNITS[unit]
+    np.clip(data, -_LARGEST_UV, _LARGEST_UV, out=data)
+    return " and ".join(dict.fromkeys(used))
+
+
+def _segments(
+    missing: np.ndarray, data: np.ndarray, breaks: list[tuple[float, float]], rate_hz: float, notes: list[str]
+) -> tuple[tuple[float, float], ...]:
+    """The unbroken stretches in seconds. A channel that is largely missing is made flat, to be repaired."""
+    n = missing.shape[1]
+    sound = np.ones(n, bool)
+    if missing.any():
+        nobody = missing.all(axis=0)
+        lost = (missing & ~nobody).mean(axis=1) > 0.1
+        data[np.flatnonzero(lost)] = 0
+        sound &= ~missing[~lost].any(axis=0)
+    cuts = {0, n}
+    for first, last in breaks:
+        if last >= 0 and first <= n:
+            sound[max(round(first), 0) : round(min(last, n))] = False
+            cuts.add(max(round(first), 0))
+    edges = np.array(sorted(cuts.union((np.flatnonzero(np.diff(sound)) + 1).tolist())))
+    spans = np.column_stack([edges[:-1], edges[1:]])[sound[edges[:-1]]]
+    if not len(spans):
+        raise FogError("Every sample is missing or marked as bad.", "Choose another stretch or recording.")
+    if len(spans) > 1:
+        notes.append(f"The recording has {len(spans) - 1} gap{'s' * (len(spans) > 2)}; no epoch spans a gap.")
+    if not sound.all():
+        notes.append(f"{(~sound).sum() / rate_hz:.3g} s that are missing or marked as bad were left out.")
+    return tuple((first / rate_hz, last / rate_hz) for first, last in spans.tolist())
+
+
+def _with_reference(recording: EegRecording, site: str | None) -> EegRecording:
+    """Put the reference electrode among the channels: against itself its signal is zero."""
+    data = recording.data_uv
+    if site is None:
+        return recording
+    if site in recording.channels:
+        is_zero = not data[recording.channels.index(site)].any()
+        return dataclasses.replace(recording, restored=site) if is_zero else recording
+    sample = np.diff(data[:, :: max(1, data.shape[1] // 5000)])
+    if sample.mean(axis=0).std() < 0.05 * np.median(sample.std(axis=1)):
+        note = f"{site} is named as the reference but was not restored: the data have an average reference."
+        return dataclasses.replace(recording, notes=(*recording.notes, note))
+    return dataclasses.replace(
+        recording,
+        data_uv=np.vstack([data, np.zeros_like(data[:1])]),
+        channels=(*recording.channels, site),
+        restored=site,
+        notes=(*recording.notes, f"The reference electrode {site} is not stored, and was restored."),
+    )

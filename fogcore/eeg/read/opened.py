@@ -1,0 +1,113 @@
+"""A file whose header is read and whose signal is not yet."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+
+from fogcore.eeg.read.options import MAX_CHANNELS
+from fogcore.errors import FogError
+
+EXPORT_AGAIN = "Copy it again, or export it as EDF from the program that made it."
+
+
+@dataclass
+class Channel:
+    """One signal as the file describes it.
+
+    ``unit`` is the file's own word. ``kind`` is ``"eog"`` or ``"other"`` where the file says that it is
+    not EEG. ``position`` has x to the right ear, y to the nose and z up, in any unit. ``rate_share`` is
+    its rate as a share of the file's, for formats in which rates differ.
+    """
+
+    label: str
+    unit: str = ""
+    kind: str = "eeg"
+    position: np.ndarray | None = None
+    bad: bool = False
+    rate_share: float = 1.0
+
+
+@dataclass
+class Opened:
+    """What every format gives.
+
+    ``load(rows, start, stop)`` returns those channels in their own units, for samples counted at their own
+    rate. ``n_samples`` and ``breaks`` count at ``rate_hz``; no epoch may touch a break, and one of no length
+    marks a jump in time. ``rate_hz`` is None if the file does not say.
+    """
+
+    format: str
+    channels: list[Channel]
+    rate_hz: float | None
+    n_samples: int
+    load: Callable[[list[int], int, int], np.ndarray]
+    files: list[Path]
+    breaks: list[tuple[float, float]] = field(default_factory=list)
+    reference: str = ""
+    mains_hz: float | None = None
+    start_clock_s: float | None = None
+    notes: list[str] = field(default_factory=list)
+
+
+def damaged(what: str) -> FogError:
+    """The error for a file that breaks its format's rules."""
+    return FogError(f"The file is damaged or cut short: {what}.", EXPORT_AGAIN)
+
+
+def check_channel_count(count: int) -> None:
+    """Refuse a header with no channels, or with more than the limit."""
+    if count < 1:
+        raise damaged("its header lists no channels")
+    if count > MAX_CHANNELS:
+        raise FogError(
+            f"The file has {count} channels, more than the limit of {MAX_CHANNELS}.",
+            "Export the scalp channels only.",
+        )
+
+
+def cut_short_note(found_s: float, stated_s: float) -> str:
+    """The note on a file that ends early."""
+    return f"The file is truncated: it holds {found_s:.0f} s of the {stated_s:.0f} s that its header states."
+
+
+def seconds_of_day(hours: str, minutes: str, seconds: str) -> float | None:
+    """A time of day from a header's fields, or None if they hold none."""
+    try:
+        clock_s = 3600 * int(hours) + 60 * int(minutes) + float(seconds)
+    except ValueError:
+        return None
+    return clock_s if 0 <= clock_s < 86_400 else None
+
+
+def sample_file(
+    path: Path, dtype: str, scales: np.ndarray, rate_hz: float, stated: int | None, by_channel: bool = False
+) -> tuple[int, Callable[[list[int], int, int], np.ndarray], list[str]]:
+    """The sample count, loader and notes of a file of bare numbers, stored by time or ``by_channel``."""
+    n_channels, width = len(scales), np.dtype(dtype).itemsize
+    count, spare = divmod(path.stat().st_size, n_channels * width)
+    notes = []
+    if not count or (by_channel and (spare or (stated and count != stated))):
+        raise FogError("The data file is cut short, or belongs to another header.", EXPORT_AGAIN, path.name)
+    if stated and count > stated + rate_hz:
+        raise FogError(
+            "The data file is longer than its header states, so the two do not belong together.",
+            "Give the header and data file of one recording.",
+            path.name,
+        )
+    if stated and count < stated:
+        notes.append(cut_short_note(count / rate_hz, stated / rate_hz))
+    elif spare:
+        notes.append("The data file is truncated in the middle of a sample, and was read up to there.")
+
+    def load(rows: list[int], start: int, stop: int) -> np.ndarray:
+        if by_channel:
+            offsets = [(row * count + start) * width for row in rows]
+            values = np.stack([np.fromfile(path, dtype, stop - start, offset=offset) for offset in offsets])
+        else:
+            flat = np.fromfile(path, dtype, (stop - start) * n_channels, offset=start * n_channels * width)
+            values = flat.reshape(-1, n_channels).T[rows]
+        return values * scales[rows, None]
+
+    return count, load, notes
