@@ -2,13 +2,11 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-if TYPE_CHECKING:
-    from fogcore.learning.cards import ModelCard
-    from fogcore.learning.portable.trees import TreeEnsemble
+from fogcore.learning.cards import ModelCard
+from fogcore.learning.portable import Calibrated, Chain, TreeEnsemble
 
 PROBABILITY = "probability"
 
@@ -18,7 +16,7 @@ class Feature:
     """One input of a model, in the clinician's terms.
 
     Attributes:
-        key: The stable name used in exports, such as ``tremble_power_vertical``.
+        key: A stable name for scripts, such as ``tremble_power_vertical``.
         label: A noun phrase that can open a sentence, such as "Trembling-band power at the shank".
         unit: The real unit of its values, such as "m/s" or "µV²"; empty for a pure number.
         groups: The group it belongs to in each way of grouping, most useful first, such as
@@ -38,17 +36,34 @@ class Feature:
 
 @dataclass(frozen=True, eq=False)
 class Trees:
-    """The trees behind an output, which allow the exact tree method.
+    """The trees behind an output, which allow the tree method.
 
     Attributes:
-        ensemble: Its prediction must equal the subject's. This is checked, and the general method takes
-            over where it does not hold, as after an isotonic calibration.
-        encode: Maps ``(n, d)`` real-unit rows to the ``(n, d)`` columns that the trees read, each column
-            on its own (logarithms, scaling, imputing). None when the trees read real units.
+        ensemble: The output must rise or fall with one of its scores and depend on nothing else, as it
+            does after a calibration or a clip. This is checked; otherwise the general method takes over.
+        encode: Maps ``(n, d)`` real-unit rows to the columns that the trees read, each column on its own
+            (logarithms, scaling, imputing). None when the trees read real units.
+        columns: The feature behind each of those columns, when they are not simply all features in order.
     """
 
-    ensemble: "TreeEnsemble"
+    ensemble: TreeEnsemble
     encode: Callable[[np.ndarray], np.ndarray] | None = None
+    columns: np.ndarray | None = None
+
+    @classmethod
+    def of(cls, model: object, encode: Callable[[np.ndarray], np.ndarray] | None = None) -> "Trees | None":
+        """The trees inside a portable model that reads ``encode(rows)``; None if it is another kind."""
+        if isinstance(model, TreeEnsemble):
+            return cls(model, encode)
+        if isinstance(model, Calibrated) and len(model.members) == 1:
+            return cls.of(model.members[0], encode)
+        if not isinstance(model, Chain) or model.columns is None:
+            return None
+        inner = cls.of(model.model, lambda rows: model.transform(rows if encode is None else encode(rows)))
+        if inner is None:
+            return None
+        columns = model.columns if inner.columns is None else model.columns[inner.columns]
+        return cls(inner.ensemble, inner.encode, columns)
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,7 +100,7 @@ class Explainable:
     row: np.ndarray
     background: np.ndarray
     background_note: str
-    card: "ModelCard"
+    card: ModelCard
     scale: str = PROBABILITY
     trees: Trees | None = None
     usual: np.ndarray | None = None

@@ -1,0 +1,161 @@
+"""SHAP values of one result, of many rows, and along a recording."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fogcore.explain import shap_kernel
+from fogcore.explain.comparison import Comparison, spaced
+from fogcore.explain.shap_trees import TreeMethod
+from fogcore.explain.subject import Explainable, Feature
+from fogcore.results import Progress, no_progress
+
+_SHAP_SHARE = 0.6
+"""The part of a subject's evaluations that one result's SHAP values may use; LIME has the rest."""
+_VIEW_RESULTS = 12
+"""A view of many rows may cost as many evaluations as this many results."""
+
+
+@dataclass(frozen=True, eq=False)
+class Attributions:
+    """How each feature moves an output away from the base value: ``base_value + values.sum(1) == outputs``.
+
+    Attributes:
+        rows: ``(n, d)`` inputs in real units.
+        values: ``(n, d)`` SHAP values, on the output's own scale.
+        method: How they were found, in words.
+    """
+
+    features: tuple[Feature, ...]
+    output_name: str
+    scale: str
+    rows: np.ndarray
+    values: np.ndarray
+    outputs: np.ndarray
+    base_value: float
+    method: str
+
+    @property
+    def importance(self) -> np.ndarray:
+        """Each feature's mean absolute contribution."""
+        return np.abs(self.values).mean(axis=0)
+
+    @property
+    def ranking(self) -> np.ndarray:
+        """The features' columns, most important first."""
+        return np.argsort(-self.importance, kind="stable")
+
+    def grouped(self, grouping: str | None) -> dict[str, np.ndarray]:
+        """The ``(n,)`` summed contributions of each group, most important first.
+
+        A feature outside the grouping stands alone under its label, as all do when it is None.
+        """
+        sums: dict[str, np.ndarray] = {}
+        for feature, column in zip(self.features, self.values.T, strict=True):
+            name = feature.groups.get(grouping or "", feature.label)
+            sums[name] = sums.get(name, 0) + column
+        return dict(sorted(sums.items(), key=lambda item: -np.abs(item[1]).mean()))
+
+
+@dataclass(frozen=True, eq=False)
+class Course:
+    """Attributions along a recording: one moment, at ``time_s``, for each stretch ``step_s`` long."""
+
+    attributions: Attributions
+    time_s: np.ndarray
+    stretch_start_s: np.ndarray
+    step_s: float
+    every_moment: bool
+
+
+def of_result(comparison: Comparison) -> Attributions:
+    """SHAP values of the result itself."""
+    budget = int(comparison.subject.evaluations * _SHAP_SHARE)
+    return _attribute(comparison, comparison.row[None], 100, budget, no_progress)
+
+
+def of_model(
+    subject: Explainable, output: int | None = None, progress: Progress = no_progress
+) -> Attributions:
+    """SHAP values of rows from all over the background, which show what the model relies on in general."""
+    comparison = Comparison.of(subject, output)
+    n_rows, budget = _view_plan(comparison, 120)
+    rows = comparison.background[spaced(len(comparison.background), n_rows)]
+    return _attribute(comparison, rows, 20, budget, progress)
+
+
+def along_recording(
+    subject: Explainable,
+    output: int | None = None,
+    span_s: tuple[float, float] | None = None,
+    progress: Progress = no_progress,
+) -> Course:
+    """SHAP values along ``span_s`` of the recording that is the subject's background, by default all of it.
+
+    When there are too many moments, each stretch is given by the one with the highest output, so that a
+    short episode is not stepped over.
+    """
+    if subject.time_s is None:
+        raise ValueError("This subject's background is not a recording.")
+    comparison = Comparison.of(subject, output)
+    n_rows, budget = _view_plan(comparison, 160)
+    time_s = np.asarray(subject.time_s, dtype=float)
+    frame_s = float(np.median(np.diff(time_s))) if len(time_s) > 1 else 1.0
+    start_s, end_s = span_s or (-np.inf, np.inf)
+    inside = np.flatnonzero((time_s >= start_s) & (time_s < end_s))
+    if len(inside) == 0:
+        inside = np.array([np.abs(time_s - start_s).argmin()])
+
+    frames = np.round((time_s[inside] - time_s[inside[0]]) / frame_s).astype(int)
+    frames_a_stretch = frames[-1] // n_rows + 1
+    stretch = frames // frames_a_stretch
+    pieces = np.array_split(inside, len(inside) // 20_000 + 1)
+    outputs = np.concatenate([comparison.predict(comparison.cleaned(subject.background[p])) for p in pieces])
+    highest_first = np.lexsort((-outputs, stretch))
+    stretches, first = np.unique(stretch[highest_first], return_index=True)
+    chosen = inside[highest_first[first]]
+
+    step_s = frame_s * frames_a_stretch
+    attributions = _attribute(
+        comparison, comparison.cleaned(subject.background[chosen]), 20, budget, progress
+    )
+    starts_s = time_s[inside[0]] - frame_s / 2 + stretches * step_s
+    return Course(attributions, time_s[chosen], starts_s, float(step_s), len(chosen) == len(inside))
+
+
+def _view_plan(comparison: Comparison, most_rows: int) -> tuple[int, int]:
+    """How many rows a view explains, and the evaluations for each."""
+    if TreeMethod.of(comparison) is not None:
+        return most_rows, 0
+    total = comparison.subject.evaluations * _VIEW_RESULTS
+    n_centres, n_coalitions = shap_kernel.plan(int(comparison.measured.sum()), total // most_rows)
+    return int(np.clip(total // (n_centres * n_coalitions), 24, most_rows)), total // most_rows
+
+
+def _attribute(
+    comparison: Comparison, rows: np.ndarray, n_references: int, evaluations: int, progress: Progress
+) -> Attributions:
+    subject = comparison.subject
+    outputs = comparison.predict(rows)
+
+    def result(values: np.ndarray, base_value: float, method: str) -> Attributions:
+        name = subject.outputs[comparison.output]
+        return Attributions(subject.features, name, subject.scale, rows, values, outputs, base_value, method)
+
+    if (trees := TreeMethod.of(comparison)) is not None:
+        background = comparison.representatives(n_references)
+        values = trees.values(rows, background, progress)
+        base_value = float(comparison.predict(background).mean())
+        if np.allclose(base_value + values.sum(axis=1), outputs, atol=1e-5):
+            return result(values, base_value, f"{trees.name}, against {len(background)} background rows")
+
+    n_centres, n_coalitions = shap_kernel.plan(int(comparison.measured.sum()), evaluations)
+    background, weights = shap_kernel.centres(comparison, n_centres)
+    values = np.zeros_like(rows)
+    for done, row in enumerate(rows):
+        progress(done / len(rows), "Weighing each measure")
+        values[done] = shap_kernel.kernel_values(comparison, row, background, weights, n_coalitions)
+    exact = n_coalitions >= 2 ** int(comparison.measured.sum()) - 2
+    tried = "every combination" if exact else f"{n_coalitions} sampled combinations"
+    method = f"Kernel SHAP on {tried} of the measures, against {len(background)} typical background rows"
+    return result(values, float(comparison.predict(background) @ weights), method)

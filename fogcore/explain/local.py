@@ -1,0 +1,160 @@
+"""Why a model gave one result: SHAP and LIME side by side, after Elbatanouny et al. (2026)."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from fogcore.explain.attribution import Attributions, of_result
+from fogcore.explain.comparison import Comparison
+from fogcore.explain.rules import GOOD_FIT, POOR_FIT, Rules, fit_rules
+from fogcore.explain.sentences import sentences
+from fogcore.explain.subject import Explainable
+from fogcore.learning.cards import ModelCard
+
+_LEADING = 5
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """How alike SHAP's and LIME's accounts are.
+
+    Attributes:
+        similarity: The cosine between the two lists of contributions, from -1 to 1.
+        shared: How many of SHAP's leading features lead in LIME too, in the same direction.
+        leading: How many leading features were compared.
+    """
+
+    similarity: float
+    shared: int
+    leading: int
+
+    @classmethod
+    def of(cls, shap: np.ndarray, lime: np.ndarray) -> "Agreement":
+        """Compare two lists of contributions."""
+        leading = int(min(_LEADING, (np.abs(shap) > 0.1 * np.abs(shap).max()).sum()))
+        first, second = (set(np.argsort(-np.abs(side), kind="stable")[:leading]) for side in (shap, lime))
+        shared = sum(bool(shap[j] * lime[j] > 0) for j in first & second)
+        lengths = np.linalg.norm(shap) * np.linalg.norm(lime)
+        return cls(float(shap @ lime / lengths) if lengths else 0.0, shared, leading)
+
+    @property
+    def verdict(self) -> str:
+        """``agree``, ``partly agree`` or ``disagree``."""
+        if self.similarity >= 0.8 and 2 * self.shared >= self.leading:
+            return "agree"
+        return "partly agree" if self.similarity >= 0.5 else "disagree"
+
+
+@dataclass(frozen=True, eq=False)
+class Explanation:
+    """The reasons for one output of one result."""
+
+    attributions: Attributions
+    rules: Rules
+    agreement: Agreement
+    sentences: tuple[str, ...]
+    background_note: str
+    card: ModelCard
+    notes: tuple[str, ...]
+
+    @property
+    def output(self) -> float:
+        """The number that is explained."""
+        return float(self.attributions.outputs[0])
+
+    @property
+    def base_value(self) -> float:
+        """The model's output for the background, from which the contributions start."""
+        return self.attributions.base_value
+
+    @property
+    def shap(self) -> dict[str, float]:
+        """Each feature's SHAP value by its label, largest first. They sum to output minus base value."""
+        return self._by_label(self.attributions.values[0])
+
+    @property
+    def lime(self) -> dict[str, float]:
+        """The weight of each feature's LIME rule by its label, largest first."""
+        return self._by_label(self.rules.weights)
+
+    @property
+    def poor_fit(self) -> bool:
+        """Whether LIME's rules should not be relied on."""
+        return self.rules.flat or self.rules.r2 < POOR_FIT
+
+    @property
+    def fit_sentence(self) -> str:
+        """How well LIME's rules imitate the model."""
+        r2 = self.rules.r2
+        if self.rules.flat:
+            return "The model answers much the same here as for a typical case, so LIME has no rules to give."
+        share = f"reproduce {min(r2, 0.99):.0%} of how the model varies near this result (R² {r2:.2f})"
+        if self.poor_fit:
+            return f"LIME fits poorly here: its rules {share}. Do not rely on them."
+        return f"LIME fits {'well' if r2 >= GOOD_FIT else 'only fairly'}: its rules {share}."
+
+    @property
+    def agreement_sentence(self) -> str:
+        """How well the two methods agree."""
+        agreement = self.agreement
+        if self.rules.flat or agreement.leading == 0:
+            return "SHAP and LIME cannot be compared here."
+        text = (
+            f"SHAP and LIME {agreement.verdict}: they share {agreement.shared} of the {agreement.leading} "
+            f"leading reasons (similarity {agreement.similarity:.2f})."
+        )
+        return text + (" Treat the reasons as uncertain." if agreement.verdict == "disagree" else "")
+
+    def to_json(self) -> dict[str, Any]:
+        """The explanation as the ``explain`` commands print it."""
+        attributions = self.attributions
+        features = zip(attributions.features, attributions.rows[0], self.rules.conditions, strict=True)
+        return {
+            "explained": attributions.output_name,
+            "output": self.output,
+            "base_value": self.base_value,
+            "scale": attributions.scale,
+            "shap": self.shap,
+            "lime": self.lime,
+            "lime_r2": self.rules.r2,
+            "agreement": self.agreement.similarity,
+            "sentences": [*self.sentences, self.agreement_sentence, self.fit_sentence],
+            "features": {
+                feature.label: {
+                    "key": feature.key,
+                    "value": float(value) if np.isfinite(value) else None,
+                    "unit": feature.unit,
+                    "groups": dict(feature.groups),
+                    "rule": condition,
+                }
+                for feature, value, condition in features
+            },
+            "method": attributions.method,
+            "background": self.background_note,
+            "model": self.card.summary,
+            "demonstration": self.card.demonstration,
+            "notes": list(self.notes),
+        }
+
+    def _by_label(self, values: np.ndarray) -> dict[str, float]:
+        order = np.argsort(-np.abs(values), kind="stable")
+        return {self.attributions.features[j].label: float(values[j]) for j in order}
+
+
+def explain(subject: Explainable, output: int | None = None) -> Explanation:
+    """Explain the output that the user saw, or another of ``subject.outputs``. It always answers the same."""
+    comparison = Comparison.of(subject, output)
+    attributions = of_result(comparison)
+    rules = fit_rules(comparison)
+    unmeasured = [f.label for f, has in zip(subject.features, comparison.measured, strict=True) if not has]
+    notes = (f"Not measured, so given no part in the explanation: {'; '.join(unmeasured)}.",)
+    return Explanation(
+        attributions=attributions,
+        rules=rules,
+        agreement=Agreement.of(attributions.values[0], rules.weights),
+        sentences=sentences(comparison, attributions),
+        background_note=subject.background_note,
+        card=subject.card,
+        notes=subject.notes + (notes if unmeasured else ()),
+    )

@@ -1,0 +1,75 @@
+"""Two or three plain sentences, built from a result's SHAP values."""
+
+import numpy as np
+
+from fogcore.explain.attribution import Attributions
+from fogcore.explain.comparison import Comparison
+from fogcore.explain.subject import PROBABILITY
+from fogcore.explain.wording import change, change_unit, number, output_value, quantity, shown_factor
+
+_DIFFUSE = 0.25
+"""When the two leading features carry less than this share, a group says more than a second feature."""
+
+
+def sentences(comparison: Comparison, attributions: Attributions) -> tuple[str, ...]:
+    """The answer against its background, its main reason, and the next reason or the main group."""
+    subject, scale = comparison.subject, attributions.scale
+    values = attributions.values[0]
+    what = f"probability of {attributions.output_name}" if scale == PROBABILITY else attributions.output_name
+    opening = (
+        f"The {what} is {output_value(comparison.value, scale)}, against "
+        f"{output_value(attributions.base_value, scale)} for {subject.background_note}."
+    )
+    noticeable = [j for j in attributions.ranking if abs(values[j]) * shown_factor(scale) >= 0.05]
+    if not noticeable:
+        return opening, "No single measure moves it noticeably."
+
+    # The main reason is one for the answer; a larger pull against it comes second.
+    main = next((j for j in noticeable if values[j] * values.sum() > 0), noticeable[0])
+    noun = "the probability" if scale == PROBABILITY else "the estimate"
+    reasons = [f"{_standing(comparison, main)}, which {_effect(values[main], noun, scale)}."]
+    diffuse = np.abs(values[noticeable[:2]]).sum() < _DIFFUSE * np.abs(values).sum()
+    if diffuse and (group := _main_group(attributions, subject.groupings)):
+        name, total = group
+        reasons.append(
+            f"Many measures share the rest; the group “{name}” {_effect(total, 'it', scale)} in all."
+        )
+    elif others := [j for j in noticeable if j != main]:
+        reasons.append(
+            f"{_standing(comparison, others[0])}, which {_effect(values[others[0]], 'it', scale)}."
+        )
+    return opening, *reasons
+
+
+def _standing(comparison: Comparison, column: int) -> str:
+    """Where a feature's value stands beside the usual one."""
+    feature, note = comparison.subject.features[column], comparison.subject.usual_note
+    value, usual = comparison.row[column], comparison.usual[column]
+    stated = f"{feature.label} is {quantity(feature, value)}"
+    if feature.levels or not np.isfinite(usual):
+        return stated
+    if feature.log and value > 0 and usual > 0:
+        ratio = value / usual
+        if ratio >= 1.5:
+            return f"{feature.label} is {number(ratio, 2)} times {note}"
+        if ratio <= 0.67:
+            return f"{feature.label} is {f'{ratio:.0%}' if ratio >= 0.01 else 'under 1%'} of {note}"
+    if quantity(feature, value) == quantity(feature, usual):
+        return f"{stated}, the same as {note}"
+    return f"{stated}, {'above' if value > usual else 'below'} {note} ({quantity(feature, usual)})"
+
+
+def _effect(value: float, noun: str, scale: str) -> str:
+    size = change(abs(value), scale).lstrip("+")
+    return f"{'raises' if value > 0 else 'lowers'} {noun} by {size} {change_unit(scale)}"
+
+
+def _main_group(attributions: Attributions, groupings: tuple[str, ...]) -> tuple[str, float] | None:
+    """The group with the largest net contribution, among groups that hold under 60% of the features."""
+    candidates = []
+    for grouping in groupings:
+        members = [feature.groups.get(grouping) for feature in attributions.features]
+        for name, total in attributions.grouped(grouping).items():
+            if 1 < members.count(name) < 0.6 * len(members):
+                candidates.append((name, float(total[0])))
+    return max(candidates, key=lambda candidate: abs(candidate[1]), default=None)
