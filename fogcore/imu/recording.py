@@ -35,7 +35,7 @@ class Reading:
     """What the reader understood of a file, so that the user can check and correct it.
 
     ``basis`` says in plain words where each of ``rate_hz``, ``units`` and ``site`` came from.
-    ``sensors`` and ``columns`` are what the file offers; the other fields are what was used.
+    ``sensors``, ``columns`` and ``sheets`` are what the file offers; the other fields are what was used.
     """
 
     format: str = ""
@@ -47,6 +47,7 @@ class Reading:
     label_columns: tuple[str, ...] = ()
     sensors: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
+    sheets: tuple[str, ...] = ()
     basis: dict[str, str] = field(default_factory=dict)
 
 

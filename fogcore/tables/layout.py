@@ -11,7 +11,8 @@ from fogcore.tables.cells import Kind, kind_of
 Header = bool | Literal["auto"]
 
 _UNIT = re.compile(
-    r"[(\[].*[)\]]|%.*|°.*|(no_?)?units?|(milli|micro|nano)?(sec(ond)?s?|volts?)|met(er|re)s?|degrees?|count"
+    r"[(\[].*[)\]]|%( ?(gc|gct|bw|cycle|of .*))?|°.*"
+    r"|(no_?)?units?|(milli|micro|nano)?(sec(ond)?s?|volts?)|met(er|re)s?|degrees?|count"
     r"|(m?g|[mcµμunk]?[smv]|kg|min|h|hz|deg|rad|dps|lux|[uµ]t|k?pa|y|yrs?|years?|months?|steps|strides|ticks"
     r"|score|points|ratio|a\.?u\.?|local_flux|yyyy.*|hh:mm.*)\.?([/*^²·].*)?",
     re.IGNORECASE,
@@ -94,10 +95,12 @@ class _Rows:
         return self.is_wide(row) and values >= 0.5 * len(self.numeric) and texts <= 0.2 * values
 
     def numbers_its_columns(self, row: int) -> bool:
-        """Whether the row reads 1, 2, 3, ... perhaps after one name, as numbered channels do."""
-        cells = self.cells[row][1:]
-        counts = ([str(start + step) for step in range(len(cells))] for start in (0, 1, 2))
-        return len(cells) >= 3 and cells in counts and all(self.cells[i][1:] != cells for i in self.tail)
+        """Whether the row reads 1, 2, 3, ... perhaps after some names, as numbered channels or strides do."""
+        kinds = self.kinds[row]
+        first = max((column + 1 for column, kind in enumerate(kinds) if kind == "text"), default=0)
+        cells = self.cells[row][first : _extent(self.cells[row])]
+        counts = ([str(start + step) for step in range(len(cells))] for start in (0, 1))
+        return cells in counts and len(cells) >= (3 if self.count(row, "text") else 5)
 
     def find_header(self, required: bool) -> tuple[int | None, int]:
         """The row of names if there is one, and the first row that is surely data."""

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -122,12 +123,18 @@ def _all_columns(stream: TableStream) -> list[pa.ChunkedArray]:
     return [pa.chunked_array([block[name] for block in blocks], pa.string()) for name in names]
 
 
-def read_table(path: str | Path, *, header: Header = "auto", sheet: str | None = None) -> Table:
+def read_table(
+    path: str | Path,
+    *,
+    header: Header = "auto",
+    sheet: str | None = None,
+    as_text: Callable[[str], bool] | None = None,
+) -> Table:
     """Read CSV, tab- or space-separated text, gzip, or a workbook's ``sheet`` (by default the largest).
 
     ``header`` is ``True`` or ``False`` where the caller knows whether the columns are named. Columns
     without a name are called ``"0"``, ``"1"``, and so on. A column is numeric when all its cells are
-    numbers or missing, and text otherwise.
+    numbers or missing, unless ``as_text`` is true of its name, as suits identifiers like ``1.10``.
     """
     with open_table(path, header=header, sheet=sheet) as stream:
         columns = _all_columns(stream)
@@ -137,7 +144,10 @@ def read_table(path: str | Path, *, header: Header = "auto", sheet: str | None =
     if not keep.all():
         columns = [cells.filter(pa.array(keep)) for cells in columns]
     layout = stream.layout
-    typed = {name: _typed(cells, stream.decimal) for name, cells in zip(layout.names, columns, strict=True)}
+    typed = {
+        name: trimmed(cells).to_pandas() if as_text and as_text(name) else _typed(cells, stream.decimal)
+        for name, cells in zip(layout.names, columns, strict=True)
+    }
     return Table(
         pd.DataFrame(typed),
         layout.units,

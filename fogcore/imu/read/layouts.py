@@ -1,0 +1,111 @@
+"""Device exports and public data sets whose layout is known, and what each implies."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from fogcore.errors import FogError
+from fogcore.tables import normalise
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A kind of file. ``rate_hz`` and ``site`` apply where neither the user nor the file gives them."""
+
+    key: str
+    name: str
+    rate_hz: float | None = None
+    site: str | None = None
+    units: str = ""
+
+
+PLAIN = Layout("plain", "Plain table")
+DAPHNET = Layout("daphnet", "Daphnet data set", 64.0, units="mg")
+TDCSFOG = Layout("tdcsfog", "tdcsfog data set", 128.0, "back", "m/s2")
+DEFOG = Layout("defog", "defog data set", 100.0, "back", "g")
+TURNING = Layout("turning", "Turning-in-place data set", 128.0, "shank", "g")
+MULTIMODAL = Layout("multimodal", "Multimodal freezing data set", 500.0)
+# tdcsfog and defog share their signal columns, and are told apart by their unit.
+TDCSFOG_OR_DEFOG = Layout("tdcsfog_or_defog", "tdcsfog or defog data set", site="back")
+AXIVITY = Layout("axivity", "Axivity export", units="g")
+GENEACTIV = Layout("geneactiv", "GENEActiv export", units="g")
+ACTIGRAPH = Layout("actigraph", "ActiGraph export", units="g")
+XSENS = Layout("xsens", "Xsens export", units="m/s2")
+SHIMMER = Layout("shimmer", "Shimmer export")
+PHYPHOX = Layout("phyphox", "phyphox export")
+SENSOR_LOGGER = Layout("sensor_logger", "Sensor Logger export", units="m/s2")
+APDM = Layout("apdm", "APDM HDF5", units="m/s2")
+
+# The layouts that settle something a file may leave open, and so are worth choosing by hand.
+CHOICES = {layout.key: layout for layout in (PLAIN, DAPHNET, TDCSFOG, DEFOG, TURNING, MULTIMODAL, GENEACTIV)}
+
+_BY_COLUMNS = (
+    (DAPHNET, {"ankle_hori_fw", "ankle_vertical"}),
+    (TDCSFOG_OR_DEFOG, {"time", "accv", "accml", "accap"}),
+    (TURNING, {"acc_ml_g", "acc_ap_g", "acc_si_g"}),
+    (MULTIMODAL, {"lshankaccx", "waistaccx"}),
+    (XSENS, {"packetcounter"}),
+    (SENSOR_LOGGER, {"time", "seconds_elapsed", "x"}),
+    (PHYPHOX, {"time_s", "acceleration_x_m_s_2"}),
+    (PHYPHOX, {"time_s", "linear_acceleration_x_m_s_2"}),
+    (AXIVITY, {"time", "accel_x_g"}),
+)
+_NUMBER = r"(\d{1,5}(?:[.,]\d+)?)"
+_RATE = (
+    r"(?:(?:sampl\w*|update|output|data|measurement|acquisition)[ _]?(?:rate|freq\w*)"
+    r"|^\W*(?:rate|frequency|fs)\b)"
+)
+_STATED_RATES = (rf"actigraph.* at {_NUMBER} ?hz", rf"{_RATE}\W*(?:hz\W*)?{_NUMBER}(?! ?khz|[\d.])")
+
+
+def rate_in(preamble: Sequence[str]) -> float | None:
+    """The sampling rate that the lines above the table state."""
+    for line in preamble:
+        for pattern in _STATED_RATES:
+            if found := re.search(pattern, line[:500].lower()):
+                return float(found[1].replace(",", ".")) or None
+    return None
+
+
+def _is_daphnet(rows: Sequence[Sequence[str]]) -> bool:
+    """Ten columns and perhaps a label, with time in whole milliseconds at 64 Hz."""
+    times = [int(row[0]) for row in rows[:20] if re.fullmatch(r"\d{1,15}", row[0])]
+    steps = {later - earlier for earlier, later in pairwise(times)}
+    return len(rows[0]) in (10, 11) and steps >= {15, 16}
+
+
+def recognise(names: Sequence[str] | None, preamble: Sequence[str], rows: Sequence[Sequence[str]]) -> Layout:
+    """The layout of a table, from its column ``names`` if it has any, its preamble and its first rows."""
+    above = "\n".join(preamble).lower()
+    if "geneactiv" in above:
+        return GENEACTIV
+    if "actigraph" in above:
+        if rate_in(preamble) is None:
+            raise FogError(
+                "This ActiGraph export holds activity counts, not acceleration.",
+                "Export the raw data as CSV from ActiLife.",
+            )
+        return ACTIGRAPH
+    if names is None:
+        if len(rows[0]) in (60, 61) and ":" in rows[0][1]:
+            return MULTIMODAL
+        if len(rows[0]) in (4, 7) and re.match(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d\.", rows[0][0]):
+            return AXIVITY
+        return DAPHNET if _is_daphnet(rows) else PLAIN
+    keys = {normalise(name) for name in names}
+    if any(key.startswith("shimmer") for key in keys):
+        return SHIMMER
+    if _is_daphnet(rows) and all(any(place in key for key in keys) for place in ("ankle", "thigh", "trunk")):
+        return DAPHNET
+    return next((layout for layout, needed in _BY_COLUMNS if needed <= keys), PLAIN)
+
+
+def by_unit(units: str, columns: Sequence[str]) -> Layout:
+    """Whether a file with their common columns is tdcsfog or defog; neither if its other columns disagree."""
+    keys = {normalise(name) for name in columns}
+    if units == TDCSFOG.units and "valid" not in keys:
+        return TDCSFOG
+    if units == DEFOG.units and ("valid" in keys or "starthesitation" not in keys):
+        return DEFOG
+    return TDCSFOG_OR_DEFOG

@@ -1,0 +1,139 @@
+"""Where on the body a sensor was worn."""
+
+import re
+from collections.abc import Sequence
+from pathlib import PurePath
+
+import numpy as np
+
+from fogcore.errors import NeedsInput
+from fogcore.imu.read.samples import Log, Request, Samples, Sensor
+from fogcore.imu.read.units import windows_of
+from fogcore.imu.recording import SITE_NAMES, SITES, Site
+from fogcore.tables import normalise
+
+# The first pattern that matches decides, so "upper back" is not the back.
+_PLACES = {
+    "upper back": r"upper ?back|neck",
+    "thigh": r"thigh|upper ?leg",
+    "shank": r"shank|ankle|\bshin\b|tibia|lower ?leg|\bcalf\b",
+    "back": r"lumbar|low(er)? ?back|\bback\b|\bl[345]\b|sacrum|pelvis|waist|trunk",
+    "wrist": r"wrist|\bhand\b",
+    "arm": r"\b[lr]?arm\b|forearm|upperarm",
+    "foot": r"foot|\bshoe\b",
+    "chest": r"chest|sternum|thorax",
+    "hip": r"\bhip\b",
+    "head": r"\bhead\b",
+}
+_LOCATION_LINE = re.compile(
+    r"\W*[\w ]{0,20}(location|placement|position|limb|site)[\w ]{0,10}[,:=](.*)", re.I
+)
+_PLACE_IN_FILE_NAME = re.compile(r"shank|ankle|lumbar|low(er)? ?back|waist")
+_WINDOW_S = 4.0
+_MOVING_G = 0.05
+
+
+def words_of(name: str) -> list[str]:
+    """The words of a name in lower case, also where only capitals divide them."""
+    return normalise(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:200])).split("_")
+
+
+def place_in(name: str) -> str | None:
+    """The part of the body that a name mentions: one of the two sites, another place, or ``None``."""
+    text = " ".join(words_of(name))
+    return next((place for place, pattern in _PLACES.items() if re.search(pattern, text)), None)
+
+
+def place_in_preamble(preamble: Sequence[str]) -> str | None:
+    """The place that a line such as ``Device Location Code,left wrist`` gives."""
+    places = (place_in(found[2]) for line in preamble if (found := _LOCATION_LINE.match(line)))
+    return next(filter(None, places), None)
+
+
+def by_preference(sensors: Sequence[Sensor], request: Request) -> list[Sensor]:
+    """The sensors that suit the request, best first: at its site, or else the shank before the back."""
+    names = [sensor.name for sensor in sensors]
+    if request.sensor is not None:
+        chosen = [sensor for sensor in sensors if normalise(sensor.name) == normalise(request.sensor)]
+        if not chosen:
+            cause = f"The file has no sensor named '{request.sensor}'."
+            raise NeedsInput(cause, f"Choose one of: {', '.join(names[:20])}.", "sensor", names)
+        return chosen
+    wanted = [request.site, None] if request.site else [*SITES, None]
+    suitable = [sensor for place in wanted for sensor in sensors if sensor.place == place]
+    if suitable or len({sensor.place for sensor in sensors}) == 1:
+        # Where a file has both, "trunk" is the higher of the two.
+        return sorted(
+            suitable or sensors, key=lambda s: (s.place != (suitable or sensors)[0].place, "trunk" in s.name)
+        )
+    raise NeedsInput(
+        f"None of the file's sensors ({', '.join(names[:20])}) is on the "
+        f"{SITE_NAMES[request.site] if request.site else 'shank or lower back'}.",
+        "Choose another site, or name the sensor to use.",
+        "sensor",
+        names,
+    )
+
+
+def site_from_motion(acc_g: np.ndarray, valid: np.ndarray, rate_hz: float) -> Site | None:
+    """Which site the movement resembles, or ``None`` when the wearer hardly moves.
+
+    In its liveliest stretches a shank moves harder than a back, more in jolts, and more horizontally.
+    The weights were set by eye on the public recordings; ``benchmarks.sensor_site`` scores them.
+    """
+    windows = windows_of(acc_g, valid, int(_WINDOW_S * rate_hz))
+    gravity = windows.mean(axis=1, keepdims=True)
+    energy = ((windows - gravity) ** 2).sum(axis=2)
+    size_g = np.sqrt(energy.mean(axis=1))
+    lively = (size_g >= max(_MOVING_G, np.quantile(size_g, 0.7))) & gravity.any(axis=(1, 2))
+    if not lively.any():
+        return None
+    windows, gravity, energy, size_g = windows[lively], gravity[lively], energy[lively], size_g[lively]
+    vertical = (windows * gravity).sum(axis=2) / np.linalg.norm(gravity, axis=2)
+    vertical_share = np.median(vertical.var(axis=1) / size_g**2)
+    jolting = np.median((energy**2).mean(axis=1) / size_g**4)
+    score = np.log(np.median(size_g) / 0.4) + np.log(jolting / 5) - 2.5 * (vertical_share - 0.3)
+    return "shank" if score > 0 else "back"
+
+
+def _stated_place(samples: Samples, file_name: str) -> tuple[str | None, str]:
+    in_name = _PLACE_IN_FILE_NAME.findall(" ".join(words_of(PurePath(file_name).stem)))
+    candidates = (
+        (samples.sensor.place, "the sensor's name"),
+        (samples.header_place, "the file's header"),
+        (samples.layout.site, f"the layout of the {samples.layout.name}"),
+        (place_in(PurePath(file_name).stem) if len(in_name) == 1 else None, "the file's name"),
+    )
+    return next(((place, basis) for place, basis in candidates if place), (None, ""))
+
+
+def decide_site(samples: Samples, request: Request, file_name: str, resembles: Site | None, log: Log) -> Site:
+    """The user's site, else the file's, else the one that the movement ``resembles``, with a warning."""
+    place, basis = _stated_place(samples, file_name)
+    if request.site:
+        if place and place != request.site:
+            log.warn(
+                f"The sensor is analysed as worn on the {SITE_NAMES[request.site]}, as you chose, "
+                f"but {basis} puts it on the {SITE_NAMES.get(place, place)}."
+            )
+        place, basis = request.site, "your setting"
+    elif place in SITES:
+        log.notes.append(f"Sensor site: {SITE_NAMES[place]}, from {basis}.")
+    elif place:
+        raise NeedsInput(
+            f"By {basis} the sensor was on the {place}, "
+            "and freezing is detected at the shank or lower back only.",
+            "Use a recording from one of those, or give the site (--site) if the file is wrong.",
+            "site",
+            SITES,
+        )
+    else:
+        place, basis = (resembles, "a guess from the movement") if resembles else ("back", "an assumption")
+        why = "which the movement resembles" if resembles else "though the movement does not tell"
+        log.warn(
+            f"The file does not say where the sensor was worn. "
+            f"It is analysed as worn on the {SITE_NAMES[place]}, {why}. "
+            "Confirm or correct the site (--site): the result depends on it."
+        )
+    log.basis["site"] = basis
+    return "shank" if place == "shank" else "back"

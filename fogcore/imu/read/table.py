@@ -1,0 +1,238 @@
+"""A sensor's rows from a table of any kind."""
+
+import re
+import textwrap
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from fogcore.errors import FogError, NeedsInput
+from fogcore.imu.read import columns, labels, layouts, site
+from fogcore.imu.read.samples import Request, Samples, Sensor, Stamps, check_length
+from fogcore.results import Progress
+from fogcore.tables import normalise
+from fogcore.tables.cells import to_numbers
+from fogcore.tables.clock import Clock, is_clock, unwrapped
+from fogcore.tables.stream import Block, TableStream, open_table
+
+_SITE_COLUMN = re.compile(
+    r"(sensor|device|imu|body)?_?(site|location|position|placement|segment|name|id|type)?"
+)
+_TIME_UNITS_S = {
+    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
+    **dict.fromkeys(("ms", "msec", "msecs", "millis", "millisecond", "milliseconds"), 1e-3),
+    **dict.fromkeys(("us", "usec", "micros", "microseconds"), 1e-6),
+    **dict.fromkeys(("ns", "nanos", "nanoseconds"), 1e-9),
+    **dict.fromkeys(("min", "minutes"), 60.0),
+}
+_COUNTER_PERIODS = {"packetcounter": 2**16, "counter": 2**16, "sampletimefine": 2**32}
+_MOST_SENSORS = 64
+_LONGEST_SPACER_ROWS = 4
+
+
+class _SensorTable:
+    """An open table, and the roles of its columns."""
+
+    def __init__(self, stream: TableStream, request: Request) -> None:
+        self.stream, self.request = stream, request
+        self.names = stream.layout.names
+        self.named = stream.layout.has_header
+        recognised = layouts.recognise(self.names if self.named else None, stream.preamble, stream.first_rows)
+        self.layout = layouts.CHOICES[request.layout] if request.layout else recognised
+        keys = {name: normalise(name) for name in self.names}
+        self.site_column = next(
+            (name for name, key in keys.items() if key and _SITE_COLUMN.fullmatch(key)), None
+        )
+
+    def _first_cells(self, name: str) -> list[str]:
+        index = self.names.index(name)
+        return [row[index] for row in self.stream.first_rows]
+
+    def _is_clock(self, name: str) -> bool:
+        cells = self._first_cells(name)[:20]
+        return sum(map(is_clock, cells)) > len(cells) / 2
+
+    def _rises(self, name: str) -> bool:
+        values = to_numbers(pa.array(self._first_cells(name)), self.stream.decimal)[0]
+        steps = np.diff(values[np.isfinite(values)])
+        least = 0.0 if self.named else 0.9
+        return len(steps) > 0 and np.mean(steps >= 0) > 0.75 and np.mean(steps > 0) > least
+
+    def _leading_times(self) -> list[str]:
+        """The dates, counters and times that begin a table without a header."""
+        leading = []
+        for name in self.names[: min(2, len(self.names) - 3)]:
+            is_date = re.fullmatch(r"\d+([-/.]\d+){2}", self._first_cells(name)[0])
+            if not (is_date or self._is_clock(name) or self._rises(name)):
+                break
+            leading.append(name)
+        return leading
+
+    def column(self, wanted: str, setting: str) -> str:
+        """The column that the user named."""
+        found = [name for name in self.names if name == wanted or normalise(name) == normalise(wanted)]
+        if not found:
+            remedy = f"Choose among: {', '.join(self.names[:20])}."
+            raise NeedsInput(f"The table has no column named '{wanted}'.", remedy, setting, self.names)
+        return wanted if wanted in found else found[0]
+
+    def sensors(self) -> list[Sensor]:
+        """The sensors that stand side by side in the table."""
+        if self.named:
+            found = columns.named_sensors(self.names)
+        else:
+            found = columns.unnamed_sensors(self.layout, len(self.names), len(self._leading_times()))
+        if self.request.columns:
+            chosen = tuple(self.column(name, "columns") for name in self.request.columns)
+            same = [sensor for sensor in found if sensor.acc == chosen[:3] and len(chosen) == 3]
+            return same or [Sensor("chosen columns", chosen[:3], chosen[3:], site.place_in(chosen[0]))]
+        if not found:
+            listed = textwrap.shorten(", ".join(self.names), 120, placeholder=" …")
+            seen = f"among {listed}" if self.named else "in this table without a header"
+            raise NeedsInput(
+                f"Three columns of acceleration were not recognised {seen}.",
+                "Give a worn-sensor recording, and choose its columns or name them acc_x, acc_y and acc_z.",
+                "columns",
+                self.names,
+            )
+        return found
+
+    def stacked_sensors(self, sensor: Sensor) -> list[Sensor]:
+        """The sensors of a table whose rows say which one they belong to. This reads the table."""
+        assert self.site_column is not None
+        found: dict[str, None] = {}
+        for block in self.stream.blocks([self.site_column]):
+            distinct = pc.unique(pc.utf8_trim_whitespace(block[self.site_column])).to_pylist()
+            found.update(dict.fromkeys(name for name in distinct if name and name != self.site_column))
+            if len(found) > _MOST_SENSORS:
+                return []
+        if len(found) == 1 and not site.place_in(next(iter(found))):
+            return []
+        return [replace(sensor, name=name, place=site.place_in(name)) for name in found]
+
+    def time_column(self, sensor: Sensor) -> str | None:
+        """The column to take time from: the sensor's own if each has one."""
+        if self.request.time_column is not None:
+            return self.column(self.request.time_column, "time_column") if self.request.time_column else None
+        names = columns.time_columns(self.names) if self.named else self._leading_times()[::-1]
+        if self.named and not names and self._is_clock(self.names[0]):
+            return self.names[0]
+        own = [name for name in names if sensor.place and site.place_in(name) == sensor.place]
+        own.sort(key=lambda name: abs(self.names.index(name) - self.names.index(sensor.acc[0])))
+        return next((name for name in own + names if self._is_clock(name) or self._rises(name)), None)
+
+    def _stamps(self, name: str, values: np.ndarray, clock: Clock | None) -> Stamps:
+        period = clock.period_s if clock else _COUNTER_PERIODS.get(normalise(name))
+        if period and (clock or np.nanmax(values, initial=0) > 0.99 * period):
+            values = unwrapped(values, period)
+        if clock:
+            return Stamps(name, values, 1.0, is_clock=True)
+        words = [normalise(self.stream.layout.units.get(name, "")), *site.words_of(name)]
+        unit_s = next((_TIME_UNITS_S[word] for word in words if word in _TIME_UNITS_S), None)
+        return Stamps(name, values, unit_s, counter=columns.is_counter(name) or "ticks" in words)
+
+    def _unit(self, name: str) -> str:
+        return self.stream.layout.units.get(name) or site.words_of(name)[-1]
+
+    def _triple(self, block: Block, names: tuple[str, ...]) -> np.ndarray:
+        with np.errstate(over="ignore"):
+            axes = [to_numbers(block[name], self.stream.decimal)[0] for name in names]
+            return np.stack(axes, axis=1, dtype=np.float32)
+
+    def _blocks(self, wanted: list[str], rows_of: str | None) -> Iterator[Block]:
+        if rows_of is None or self.site_column is None:
+            yield from self.stream.blocks(wanted)
+            return
+        for block in self.stream.blocks([*wanted, self.site_column]):
+            own = pc.equal(pc.utf8_trim_whitespace(block[self.site_column]), rows_of)
+            if pc.any(own).as_py():
+                yield {name: cells.filter(own) for name, cells in block.items()}
+
+    def read(self, sensor: Sensor, stacked: bool, progress: Progress) -> Samples:
+        """Read the columns of one sensor, with time and labels."""
+        stream, request = self.stream, self.request
+        time = self.time_column(sensor)
+        clock = Clock() if time and self._is_clock(time) else None
+        marks = labels.label_columns(self.names, self.layout)
+        if request.label_column is not None:
+            marks = (self.column(request.label_column, "label_column"),) if request.label_column else ()
+        parts: dict[str, list[np.ndarray]] = defaultdict(list)
+        n_rows = 0
+        wanted = [*sensor.acc, *sensor.gyr, *marks, *filter(None, [time])]
+        for block in self._blocks(wanted, sensor.name if stacked else None):
+            n_rows += len(block[wanted[0]])
+            check_length(n_rows, request)
+            parts["acc"].append(self._triple(block, sensor.acc))
+            if sensor.gyr:
+                parts["gyr"].append(self._triple(block, sensor.gyr))
+            if time:
+                parts["time"].append(
+                    clock.read(block[time]) if clock else to_numbers(block[time], stream.decimal)[0]
+                )
+            for name in marks:
+                parts[f"label {name}"].append(labels.codes(block[name], stream.decimal))
+            progress(stream.content.share_read, "Reading the file")
+        if not n_rows or stream.overlong_rows > 0.01 * n_rows:
+            raise FogError("Many rows do not fit the table's columns.", "Export the recording again.")
+        arrays = _without_spacers({key: np.concatenate(parts.pop(key)) for key in list(parts)})
+
+        notes = list(stream.notes)
+        if stream.overlong_rows:
+            notes.append(f"Rows with too many cells, treated as missing: {stream.overlong_rows}.")
+        if not self.named and not request.columns:
+            first = self.names.index(sensor.acc[0]) + 1
+            notes.append(
+                f"The table has no header; acceleration was taken from column {first} and the next two."
+            )
+        coded = labels.interpret({name: arrays[f"label {name}"] for name in marks}, self.layout, notes)
+        return Samples(
+            self.layout,
+            sensor,
+            arrays["acc"],
+            arrays.get("gyr"),
+            coded,
+            self._stamps(time, arrays["time"], clock) if time else None,
+            acc_unit=self._unit(sensor.acc[0]),
+            gyr_unit=self._unit(sensor.gyr[0]) if sensor.gyr else "",
+            header_rate_hz=layouts.rate_in(stream.preamble),
+            header_place=site.place_in_preamble(stream.preamble),
+            label_columns=marks if coded is not None else (),
+            columns=self.names,
+            sheets=stream.content.sheets,
+            notes=notes,
+        )
+
+
+def _without_spacers(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+    """Drop rows with neither time nor signal. Without a time column, a long run of them is a gap."""
+    empty = np.isnan(arrays["acc"]).all(axis=1)
+    if "time" in arrays:
+        empty &= np.isnan(arrays["time"])
+    elif empty.any():
+        edges = np.flatnonzero(np.diff(empty, prepend=False, append=False)).reshape(-1, 2)
+        for start, end in edges[(np.diff(edges)[:, 0] > _LONGEST_SPACER_ROWS) & (edges[:, 1] < len(empty))]:
+            empty[start:end] = False
+    return (
+        {key: array[~empty] for key, array in arrays.items()} if empty.any() and not empty.all() else arrays
+    )
+
+
+def read_sensor_table(path: Path, request: Request, progress: Progress) -> Iterator[Samples]:
+    """The samples of each sensor that suits the request, best first. Each is read when it is asked for."""
+    with open_table(path, sheet=request.sheet) as stream:
+        table = _SensorTable(stream, request)
+        sensors = table.sensors()
+        stacked = table.stacked_sensors(sensors[0]) if table.site_column and len(sensors) == 1 else []
+        sensors = stacked or sensors
+        best, *others = site.by_preference(sensors, request)
+        names = tuple(sensor.name for sensor in sensors)
+        if not table.site_column:
+            yield replace(table.read(best, False, progress), sensors=names)
+    for sensor in [best, *others] if table.site_column else others:
+        with open_table(path, sheet=request.sheet) as stream:
+            yield replace(_SensorTable(stream, request).read(sensor, bool(stacked), progress), sensors=names)

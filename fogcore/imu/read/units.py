@@ -1,0 +1,170 @@
+"""Units of acceleration and angular velocity, checked against gravity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fogcore.errors import FogError, NeedsInput
+from fogcore.imu.read.samples import Log, Request, Samples
+from fogcore.tables import normalise
+
+PER_G = {"g": 1.0, "mg": 1000.0, "m/s2": 9.80665}
+UNIT_NAMES = {"g": "g", "mg": "mg", "m/s2": "m/s²"}
+
+_SPELLINGS = {"g": "g", "mg": "mg", "millig": "mg"} | dict.fromkeys(
+    ("ms2", "mss", "mps2", "msec2", "msecs2"), "m/s2"
+)
+_COUNTS_PER_G = (64, 128, 256, 512, 2048, 4096, 8192, 16384)
+_WINDOW_ROWS = 256
+_MOST_WINDOWS = 2000
+# Rotation per acceleration in a moving person, in deg/s per g: far apart from the same in rad/s.
+_DEGREES_PER_G = (25.0, 1400.0)
+_DEGREES = float(np.degrees(1))
+
+
+def unit_named(text: str) -> str | None:
+    """``g``, ``mg`` or ``m/s2`` for any usual spelling of them."""
+    return _SPELLINGS.get(normalise(text).replace("_", ""))
+
+
+def windows_of(signal: np.ndarray, usable: np.ndarray, length: int = _WINDOW_ROWS) -> np.ndarray:
+    """Up to some thousand stretches of usable rows, spread over the recording: ``(k, length, 3)``."""
+    rows = np.flatnonzero(usable)
+    length = min(length, len(rows))
+    starts = np.linspace(0, len(rows) - length, min(_MOST_WINDOWS, len(rows) // length)).astype(int)
+    return signal[rows[starts[:, None] + np.arange(length)]].astype(np.float64)
+
+
+@dataclass(frozen=True)
+class Scale:
+    """How to turn a file's acceleration into g."""
+
+    units: str
+    per_g: float
+    has_gravity: bool = True
+
+
+def _gravity(acc: np.ndarray, usable: np.ndarray) -> float | None:
+    """The size of the steady part of the signal, or ``None`` when it swings about zero."""
+    windows = windows_of(acc, usable)
+    steady = np.linalg.norm(windows.mean(axis=1), axis=1)
+    total = np.linalg.norm(windows, axis=2).mean(axis=1)
+    gravity = float(np.median(steady))
+    # A resting sensor without gravity shows only its bias, which is dwarfed as soon as it moves.
+    steady_share = min(np.median(steady / total), 4 * gravity / np.quantile(total, 0.9))
+    return gravity if steady_share > 0.55 else None
+
+
+def _scale_of(gravity: float, samples: Samples, usable: np.ndarray) -> Scale | None:
+    for units, per_g in PER_G.items():
+        if 0.75 < gravity / per_g < 1.35:
+            return Scale(units, per_g)
+    # Raw converter readings lie about a positive offset on every axis, which would pass for gravity.
+    if not (windows_of(samples.acc, usable) > 0).all():
+        for per_g in _COUNTS_PER_G:
+            if 0.85 < gravity / per_g < 1.2:
+                return Scale("counts", per_g)
+    return None
+
+
+def decide_units(samples: Samples, usable: np.ndarray, request: Request, log: Log) -> Scale:
+    """The user's unit, or else the one in which the signal's steady part is 1 g. Never a guess."""
+    gravity = _gravity(samples.acc, usable)
+    measured = _scale_of(gravity, samples, usable) if gravity else None
+    if request.units:
+        log.basis["units"] = "your setting"
+        per_g, name = PER_G[request.units], UNIT_NAMES[request.units]
+        if gravity is None or (measured is None and gravity < 0.3 * per_g):
+            return Scale(request.units, per_g, has_gravity=False)
+        if measured is None or measured.units != request.units:
+            likely = f", so it is probably in {UNIT_NAMES.get(measured.units, 'counts')}" if measured else ""
+            log.warn(
+                f"Acceleration is read in {name}, as you chose, but this contradicts gravity, "
+                f"which then measures {gravity / per_g:.3g} g{likely}. "
+                "Do not rely on the result until the unit is checked."
+            )
+        return Scale(request.units, per_g)
+    if measured is None:
+        cause = (
+            f"Gravity measures {gravity:.4g} in this file, which fits none of g, mg and m/s²."
+            if gravity and gravity > 0.5
+            else "Gravity has been removed from this acceleration, so its unit cannot be checked."
+        )
+        remedy = "Export calibrated acceleration with gravity (in Sensor Logger, TotalAcceleration.csv)"
+        raise NeedsInput(cause, f"{remedy}, or give the unit (--units).", "units", tuple(PER_G))
+    log.basis["units"] = "the size of gravity"
+    stated = unit_named(samples.acc_unit)
+    if measured.units == "counts":
+        log.notes.append(f"Acceleration is in raw counts; gravity gives {measured.per_g} of them per g.")
+    elif measured.units != "g":
+        log.notes.append(
+            f"Acceleration was converted from {UNIT_NAMES[measured.units]}, inferred from gravity, to g."
+        )
+    elif not stated:
+        log.notes.append("Acceleration is in g, inferred from gravity.")
+    if stated and stated != measured.units:
+        log.warn(
+            f"The file states the unit {UNIT_NAMES[stated]}, which contradicts gravity ({gravity:.4g}). "
+            f"It was read as {UNIT_NAMES.get(measured.units, 'counts')}."
+        )
+    return measured
+
+
+def restore_gravity(acc_g: np.ndarray, usable: np.ndarray, vertical_axis: int | None, log: Log) -> None:
+    """Add a steady 1 g in place, so that the rest of the analysis can tell vertical from horizontal."""
+    how = "the axis that the file calls vertical"
+    if vertical_axis is None:
+        vertical_axis = int(windows_of(acc_g, usable).var(axis=1).mean(axis=0).argmax())
+        how = "the axis that moves most, assumed to be vertical"
+    acc_g[:, vertical_axis] += 1
+    log.warn(
+        f"Gravity had been removed from this signal. A steady 1 g was put on {how}. The detector was "
+        "not tested on such recordings: prefer an export with gravity."
+    )
+
+
+def _stated_degrees(unit: str) -> float | None:
+    if "rad" in unit.lower():
+        return _DEGREES
+    return 1.0 if any(mark in unit.lower() for mark in ("deg", "dps", "°")) else None
+
+
+def gyroscope_scale(samples: Samples, scale: Scale, usable: np.ndarray, log: Log) -> float | None:
+    """Degrees per second per unit of the gyroscope, from how far it turns for its acceleration."""
+    if samples.gyr is None:
+        return None
+    n_usable = usable.sum()
+    usable = usable & np.isfinite(samples.gyr).all(axis=1)
+    if usable.sum() < 0.9 * n_usable or not windows_of(samples.gyr, usable).any():
+        log.notes.append("The gyroscope columns are empty or incomplete, and were left out.")
+        return None
+    swing_g, turning = (
+        np.sqrt(windows_of(signal, usable).var(axis=1).sum(axis=1)) for signal in (samples.acc, samples.gyr)
+    )
+    liveliest = swing_g >= np.quantile(swing_g, 0.75)
+    movement_g = float(np.median(swing_g[liveliest])) / scale.per_g
+    ratio = float(np.median(turning[liveliest])) / max(movement_g, 1e-6)
+    low, high = _DEGREES_PER_G
+    measured = next((factor for factor in (1.0, _DEGREES) if low <= ratio * factor < high), None)
+    stated = _stated_degrees(samples.gyr_unit)
+    if stated and (measured is None or movement_g < 0.05 or low / 2 < ratio * stated < high * 2):
+        measured = stated
+    if measured is None or (scale.units == "counts" and not stated):
+        log.notes.append("The unit of the gyroscope could not be told, so it was left out.")
+        return None
+    name = "deg/s" if measured == 1 else "rad/s"
+    if stated and stated != measured:
+        log.warn(f"The gyroscope's stated unit contradicts the movement. It was read as {name}.")
+    elif not stated or measured != 1:
+        how = "as stated" if stated else "inferred from the movement"
+        log.notes.append(
+            f"Angular velocity is in {name}, {how}{', and was converted to deg/s' * (measured != 1)}."
+        )
+    return measured
+
+
+def checked_units(units: str | None) -> str | None:
+    """The user's unit in its standard spelling."""
+    if units is not None and unit_named(units) is None:
+        raise FogError(f"The unit '{units}' is not known.", "Give g, mg or m/s2.")
+    return units and unit_named(units)
