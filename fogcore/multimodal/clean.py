@@ -45,10 +45,13 @@ def clean(recording: MultimodalRecording) -> MultimodalRecording:
 
 
 def upright(acc_g: np.ndarray, valid: np.ndarray) -> np.ndarray:
-    """``(3, n)`` acceleration along gravity, along the main horizontal movement, and across it."""
+    """``(3, n)`` acceleration along gravity, along the main horizontal movement, and across it.
+
+    A signal without gravity keeps its axes.
+    """
     seen = acc_g[:, valid].astype(float)
     gravity = seen.mean(axis=1)
-    if np.linalg.norm(gravity) < 1e-6:
+    if np.linalg.norm(gravity) <= 0.5 * np.linalg.norm(seen, axis=0).mean():
         return acc_g
     vertical = gravity / np.linalg.norm(gravity)
     plane = np.linalg.svd(vertical[None])[2][1:]

@@ -17,14 +17,13 @@ class Reading:
 
     ``roles`` gives each column of the EMG amplifier a muscle, ``eye``, ``heart`` or ``unused``.
     ``sensors`` are the worn sensors that hold data, and ``sensor`` the one that was used.
-    ``kinds`` and ``offsets_s`` say, for separate files, what each holds and when it starts.
+    ``offsets_s`` says when each of several separate files starts, counted from the first.
     """
 
     format: str = ""
     roles: dict[str, str] = field(default_factory=dict)
     sensors: tuple[str, ...] = ()
     sensor: str = ""
-    kinds: dict[str, str] = field(default_factory=dict)
     offsets_s: dict[str, float] = field(default_factory=dict)
 
 
