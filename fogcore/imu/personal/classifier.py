@@ -17,14 +17,14 @@ Hyperparameters = Mapping[str, Any]
 
 # The forest follows the paper's tuned ones (its table 5), none of which bootstraps.
 DEFAULT_HYPERPARAMETERS: dict[str, Hyperparameters] = {
-    "random_forest": {"n_estimators": 100, "max_features": "log2", "bootstrap": False, "max_depth": 28},
+    "random_forest": {"n_estimators": 60, "max_features": "log2", "bootstrap": False, "max_depth": 28},
     "knn": {"n_neighbors": 3, "weights": "distance"},
     "svm": {"C": 10.0},
     "adaboost": {"n_estimators": 50, "learning_rate": 0.5},
     "xgboost": {"n_estimators": 100, "max_depth": 6, "learning_rate": 0.2, "colsample_bynode": 0.15},
     "gradient_boosting": {"n_estimators": 100, "max_depth": 5, "learning_rate": 0.15, "max_features": "log2"},
 }
-MAX_WINDOWS_PER_STATE = 4000
+MAX_WINDOWS_PER_STATE = 2000
 STILL_G = 0.02
 
 
@@ -107,7 +107,7 @@ def rank_features(features: np.ndarray, states: np.ndarray, settings: Settings) 
 
 
 def balance(features: np.ndarray, states: np.ndarray, settings: Settings) -> tuple[np.ndarray, np.ndarray]:
-    """Thin any state to 4000 windows, then raise the others to the commonest with SMOTE.
+    """Thin any state to 2000 windows, then raise the others to the commonest with SMOTE.
 
     SMOTE finds neighbours among standardised features; its new rows are returned in real units.
     """

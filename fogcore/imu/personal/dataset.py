@@ -1,5 +1,6 @@
 """One patient's labelled recordings as windows on a single time axis."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -10,14 +11,15 @@ from fogcore.imu.personal.alerts import warnable
 from fogcore.imu.personal.labels import PRE_FOG, STATES, WALKING, labelled_freezes, window_states
 from fogcore.imu.personal.mounting import Mounting, align, samples_of
 from fogcore.imu.personal.overlap import movement_trace, shared_offset
-from fogcore.imu.personal.windows import HOP_S, WINDOW_S, Windows, WindowStream
-from fogcore.imu.recording import UNLABELLED, Episode, Recording
+from fogcore.imu.personal.windows import WINDOW_S, Windows, WindowStream
+from fogcore.imu.recording import UNLABELLED, Episode, Recording, Site
 from fogcore.results import Source
 from fogcore.storage import storable
 
 MIN_FREEZES = 3
-# Recordings lie this many hops apart on the axis, so that no window, gap or warning spans two.
-_SPACING = 120
+# Recordings lie this far apart on the axis, so that no window, gap or warning spans two.
+_SPACING_S = 60.0
+_MAX_DENSE_WINDOWS = 20_000
 
 
 @storable("imu.personal.training_recording")
@@ -27,45 +29,67 @@ class TrainingRecording:
 
     name: str
     source: Source | None
-    first_number: int
+    start_s: float
     movement_g: np.ndarray
 
 
 @dataclass(frozen=True, eq=False)
-class TrainingSet:
-    """Every window of the recordings, 0.5 s apart.
+class Examples:
+    """Windows with their states, and when each ends on the training set's axis."""
 
-    ``rows`` are those that are labelled and lie on the chosen step: the ones trained on and scored.
+    features: np.ndarray
+    states: np.ndarray
+    end_s: np.ndarray
+
+    def __len__(self) -> int:
+        return len(self.states)
+
+    def take(self, rows: np.ndarray) -> "Examples":
+        """The windows that an index or a mask picks."""
+        return Examples(self.features[rows], self.states[rows], self.end_s[rows])
+
+    def labelled(self) -> "Examples":
+        """Those that have a state."""
+        return self.take(self.states != UNLABELLED)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """How many windows each state has."""
+        return {name: int((self.states == state).sum()) for state, name in enumerate(STATES)}
+
+
+@dataclass(frozen=True, eq=False)
+class TrainingSet:
+    """One patient's recordings, end to end.
+
+    Attributes:
+        every: The windows that a worn device would see, 0.5 s apart, labelled or not.
+        stepped: The labelled ones on the chosen step. The model and the strict protocol use these.
+        dense: The labelled windows of the published protocol, ``dense_step_s`` apart.
+        onsets_s: The onsets of those ``freezes`` that could have been warned of.
     """
 
-    windows: Windows
-    states: np.ndarray
-    rows: np.ndarray
+    every: Examples
+    stepped: Examples
+    dense: Examples
+    dense_step_s: float
     freezes: tuple[Episode, ...]
+    onsets_s: np.ndarray
     recordings: tuple[TrainingRecording, ...]
-    site: str
+    site: Site
     gyroscope: bool
     mounting: Mounting
     notes: tuple[str, ...]
 
-    @property
-    def labelled(self) -> np.ndarray:
-        """Which windows have a state."""
-        return self.states != UNLABELLED
-
-    @property
-    def onsets_s(self) -> np.ndarray:
-        """The onsets of the freezes that could have been warned of."""
-        return warnable(self.windows.end_s[self.labelled], self.freezes)
-
-    @property
-    def counts(self) -> dict[str, int]:
-        """How many of ``rows`` each state has."""
-        return dict(zip(STATES, np.bincount(self.states[self.rows], minlength=3).tolist(), strict=True))
-
 
 def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: bool) -> TrainingSet:
-    """Cut the recordings into labelled windows. Later ones are turned to the first one's axes."""
+    """Cut the recordings into labelled windows. Later ones are turned to the first one's axes.
+
+    Elbatanouny et al. 2026 (doi:10.1098/rsos.250818) describe steps of 10, 20 and 50% of a window, but
+    the counts in their table 2 are those of steps of 10, 20 and 50 samples. The model follows their text.
+    The published protocol follows their counts, since its figures came from those, but takes wider steps
+    where that would give over 20,000 windows.
+    """
     _check_recordings(recordings)
     with_gyroscope = [recording.gyr_dps is not None for recording in recordings]
     notes = []
@@ -73,12 +97,14 @@ def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: 
         notes.append("The gyroscope was left out, since not every recording has one.")
     gyroscope = gyroscope and all(with_gyroscope)
     mounting = Mounting.of(samples_of(recordings[0], gyroscope))
-    every = round(step_percent / 100 * WINDOW_S / HOP_S)
+    step_s = step_percent / 100 * WINDOW_S
+    signal_s = sum(recording.valid.sum() / recording.rate_hz for recording in recordings)
+    dense_step_s = min(step_s, max(step_percent / recordings[0].rate_hz, signal_s / _MAX_DENSE_WINDOWS))
 
     known: list[TrainingRecording] = []
     freezes: list[Episode] = []
-    parts = []
-    first = 0
+    every_parts, dense_parts = [], []
+    start_s = 0.0
     for recording in recordings:
         samples, turned, tilted = align(samples_of(recording, gyroscope), mounting)
         windows = complete_windows(recording, samples)
@@ -91,20 +117,22 @@ def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: 
             )
             continue
         notes += [f"{recording.name}: {note}" for note in (*recording.notes, *turned, *tilted)]
-        states = window_states(recording, windows.number)
-        used = (states != UNLABELLED) & (windows.number % every == 0)
-        parts.append((windows.number + first, windows.features, states, used))
-        known.append(TrainingRecording(recording.name, recording.source, first, trace))
-        offset_s = first * HOP_S
-        freezes += [Episode(e.start_s + offset_s, e.end_s + offset_s) for e in labelled_freezes(recording)]
-        first += round(len(samples) / recording.rate_hz / HOP_S) + _SPACING
+        known.append(TrainingRecording(recording.name, recording.source, start_s, trace))
+        freezes += [Episode(e.start_s + start_s, e.end_s + start_s) for e in labelled_freezes(recording)]
+        every_parts.append(_examples(recording, windows, start_s))
+        dense = WindowStream(recording.rate_hz, gyroscope, dense_step_s).push(samples)
+        dense_parts.append(_examples(recording, dense, start_s).labelled())
+        start_s += math.ceil((recording.duration_s + _SPACING_S) / WINDOW_S) * WINDOW_S
 
-    number, features, states, used = (np.concatenate(column) for column in zip(*parts, strict=True))
+    every = _joined(every_parts)
+    labelled = every.labelled()
     return TrainingSet(
-        windows=Windows(number, features),
-        states=states,
-        rows=np.flatnonzero(used),
+        every=every,
+        stepped=labelled.take(labelled.end_s % step_s == 0),
+        dense=_joined(dense_parts),
+        dense_step_s=float(dense_step_s),
         freezes=tuple(freezes),
+        onsets_s=warnable(labelled.end_s, freezes),
         recordings=tuple(known),
         site=recordings[0].site,
         gyroscope=gyroscope,
@@ -113,10 +141,18 @@ def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: 
     )
 
 
+def _examples(recording: Recording, windows: Windows, start_s: float) -> Examples:
+    return Examples(windows.features, window_states(recording, windows.end_s), windows.end_s + start_s)
+
+
+def _joined(parts: Sequence[Examples]) -> Examples:
+    return Examples(*map(np.concatenate, zip(*((p.features, p.states, p.end_s) for p in parts), strict=True)))
+
+
 def complete_windows(recording: Recording, samples: np.ndarray) -> Windows:
     """The windows of a recording's ``samples``, refusing one that has none."""
     windows = WindowStream(recording.rate_hz, gyroscope=samples.shape[1] == 6).push(samples)
-    if not len(windows.number):
+    if not len(windows.end_s):
         raise _too_short(recording)
     return windows
 
@@ -147,7 +183,7 @@ def check_enough(data: TrainingSet) -> None:
         (WALKING, "10 s without a freeze"),
         (PRE_FOG, "3 s or more of movement before a freeze"),
     ):
-        if not data.counts[STATES[state]]:
+        if not data.stepped.counts[STATES[state]]:
             raise FogError(
                 f"The freezes follow each other too closely: a personal model needs at least {MIN_FREEZES} "
                 f"episodes and some stretches of {needs}.",

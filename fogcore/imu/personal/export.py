@@ -24,6 +24,7 @@ def describe_model(model: PersonalModel) -> dict[str, Any]:
         "demonstration": model.card.demonstration,
         "patient": model.patient,
         "settings": asdict(model.settings) | {"gyroscope": model.gyroscope} | model.card.details,
+        "published_step_s": model.published_step_s,
         "windows": model.window_counts,
         "notes": [*model.notes, *model.warnings],
         "warnings": model.warnings,

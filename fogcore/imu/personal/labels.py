@@ -5,7 +5,7 @@ from dataclasses import replace
 import numpy as np
 
 from fogcore.imu.episodes import episodes_of, runs
-from fogcore.imu.personal.windows import HOP_S, WINDOW_S
+from fogcore.imu.personal.windows import WINDOW_S
 from fogcore.imu.recording import FREEZE, NO_FREEZE, UNLABELLED, Episode, Recording
 
 STATES = ("walking", "pre_fog", "fog")
@@ -27,17 +27,17 @@ def sample_states(labels: np.ndarray, rate_hz: float) -> np.ndarray:
     return states
 
 
-def window_states(recording: Recording, number: np.ndarray) -> np.ndarray:
-    """The majority state of each numbered window, a tie going to the state that comes first in it.
+def window_states(recording: Recording, end_s: np.ndarray) -> np.ndarray:
+    """The majority state of each window, a tie going to the state that comes first in it.
 
     A window with any unlabelled sample is unlabelled.
     """
-    result = np.full(len(number), UNLABELLED, dtype=np.int8)
+    result = np.full(len(end_s), UNLABELLED, dtype=np.int8)
     if recording.labels is None:
         return result
     states = sample_states(recording.labels, recording.rate_hz)
     length = round(WINDOW_S * recording.rate_hz)
-    for row, start in enumerate(np.rint(number * HOP_S * recording.rate_hz).astype(int)):
+    for row, start in enumerate(np.rint((end_s - WINDOW_S) * recording.rate_hz).astype(int)):
         window = states[start : start + length]
         if window.min() != UNLABELLED:
             counts = np.bincount(window)

@@ -29,6 +29,7 @@ class PersonalModel:
         usual_range: The (2, n_features) 1st and 99th percentiles of the training windows.
         window_counts: How many training windows each state had.
         validation: Window scores under ``strict`` and ``published``.
+        published_step_s: How far apart the windows of ``published`` were.
         experience: What the patient would have felt, under ``strict``.
         control: The same scores with the freezes placed at random, if that was run.
         comparison: The same scores for each of the six estimators, if that was run.
@@ -46,6 +47,7 @@ class PersonalModel:
     usual_range: np.ndarray
     window_counts: dict[str, int]
     validation: BothProtocols
+    published_step_s: float
     experience: Experience
     curve: FeatureCurve | None = None
     control: BothProtocols | None = None

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fogcore.imu.personal.features import MOVEMENT_COLUMN
-from fogcore.imu.personal.windows import Windows
+from fogcore.imu.personal.windows import HOP_S, WINDOW_S, Windows
 
 _MIN_SHARED_WINDOWS = 60
 _MAX_UNEXPLAINED = 0.01
@@ -11,8 +11,9 @@ _MAX_UNEXPLAINED = 0.01
 
 def movement_trace(windows: Windows) -> np.ndarray:
     """How much the sensor moved in each window from the first sample on; NaN where one was skipped."""
-    trace = np.full(int(windows.number.max(initial=-1)) + 1, np.nan, dtype=np.float32)
-    trace[windows.number] = windows.features[:, MOVEMENT_COLUMN]
+    number = np.rint((windows.end_s - WINDOW_S) / HOP_S).astype(int)
+    trace = np.full(number[-1] + 1, np.nan, dtype=np.float32)
+    trace[number] = windows.features[:, MOVEMENT_COLUMN]
     return trace
 
 

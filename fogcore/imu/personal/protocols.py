@@ -9,14 +9,14 @@ import numpy as np
 
 from fogcore.errors import FogError
 from fogcore.imu.personal.classifier import Hyperparameters, StateClassifier, fit_classifier
-from fogcore.imu.personal.dataset import MIN_FREEZES, TrainingSet
+from fogcore.imu.personal.dataset import MIN_FREEZES, Examples, TrainingSet
 from fogcore.imu.personal.labels import PRE_FOG, STATES
 from fogcore.imu.personal.settings import Settings
 from fogcore.imu.personal.tuning import tune
-from fogcore.imu.personal.windows import HOP_S, WINDOW_S
+from fogcore.imu.personal.windows import WINDOW_S
 from fogcore.learning.cards import Score
 from fogcore.learning.metrics import bootstrap_interval, f1
-from fogcore.learning.splits import Fold, Protocol, shuffled_folds, time_folds
+from fogcore.learning.splits import Protocol, shuffled_folds, time_folds
 from fogcore.storage import storable
 
 N_FOLDS = 5
@@ -24,6 +24,9 @@ STATE_WORDS = {"walking": "walking", "pre_fog": "pre-FOG", "fog": "freezing"}
 
 # Intervals resample blocks of this length, since overlapping windows are not independent.
 _BLOCK_S = 20.0
+_ENOUGH_TESTED = 1000
+
+Split = tuple[Examples, Examples]
 
 
 @storable("imu.personal.window_scores")
@@ -60,9 +63,9 @@ class HeldOut:
     cuts_s: np.ndarray
     classifiers: tuple[StateClassifier, ...]
 
-    def stretch_of(self, number: np.ndarray) -> np.ndarray:
-        """The stretch of each window, numbered on the training set's axis."""
-        return _stretch_of(number, self.cuts_s)
+    def stretch_of(self, end_s: np.ndarray) -> np.ndarray:
+        """The stretch of each window, by when it ends on the training set's axis."""
+        return np.searchsorted(self.cuts_s, end_s)
 
 
 def stretch_cuts(data: TrainingSet) -> np.ndarray:
@@ -75,22 +78,32 @@ def stretch_cuts(data: TrainingSet) -> np.ndarray:
     return np.array([(end_s[before[-1]] + after[0]) / 2 for before, after in pairwise(groups)])
 
 
-def folds_of(data: TrainingSet, protocol: Protocol, seed: int) -> list[Fold]:
-    """Training and test rows of ``data``'s windows. Under ``strict`` there is one fold per stretch."""
+def splits_of(data: TrainingSet, protocol: Protocol, seed: int) -> list[Split]:
+    """The training and test windows of each fold.
+
+    ``strict`` has one fold per stretch. ``published`` is the shuffled five-fold validation of Elbatanouny
+    et al. 2026 (doi:10.1098/rsos.250818), in which a test window shares nearly all its samples with a
+    training one. To save time it stops once 1000 windows are tested; one fold is the paper's 80% split.
+    """
     if protocol == "published":
-        folds = shuffled_folds(data.states[data.rows], n_folds=N_FOLDS, seed=seed)
-        return [(data.rows[train], data.rows[test]) for train, test in folds]
+        folds = shuffled_folds(data.dense.states, n_folds=N_FOLDS, seed=seed)
+        needed = math.ceil(_ENOUGH_TESTED / len(folds[0][1]))
+        return [(data.dense.take(train), data.dense.take(test)) for train, test in folds[:needed]]
     # The gap is kept from every window of a stretch, since a replay calls them all, on the step or not.
-    number = data.windows.number
-    folds = time_folds(number * HOP_S, WINDOW_S, stretches=_stretch_of(number, stretch_cuts(data)))
-    return [(np.intersect1d(train, data.rows), np.intersect1d(test, data.rows)) for train, test in folds]
+    end_s, stepped = data.every.end_s, data.stepped
+    return [
+        (
+            stepped.take(np.isin(stepped.end_s, end_s[train])),
+            stepped.take(np.isin(stepped.end_s, end_s[test])),
+        )
+        for train, test in time_folds(end_s, WINDOW_S, stretches=np.searchsorted(stretch_cuts(data), end_s))
+    ]
 
 
 def check_validatable(data: TrainingSet) -> None:
     """Refuse a set in which holding out a stretch never leaves a pre-FOG window to learn from."""
     if not any(
-        (data.states[train] == PRE_FOG).any() and (data.states[test] == PRE_FOG).any()
-        for train, test in folds_of(data, "strict", 0)
+        PRE_FOG in train.states and PRE_FOG in test.states for train, test in splits_of(data, "strict", 0)
     ):
         raise FogError(
             f"The freezes lie too close together to validate a model: it needs at least {MIN_FREEZES} "
@@ -100,43 +113,43 @@ def check_validatable(data: TrainingSet) -> None:
         )
 
 
-def fit_rows(
-    data: TrainingSet, rows: np.ndarray, protocol: Protocol, settings: Settings
+def tune_and_fit(
+    examples: Examples, protocol: Protocol, settings: Settings
 ) -> tuple[StateClassifier, Hyperparameters]:
-    """Tune if asked to, then train, on ``rows`` alone."""
-    features, states = data.windows.features[rows], data.states[rows]
+    """Tune if asked to, then train, on these windows alone.
+
+    Tuning validates as the protocol does: on three stretches of time, or on a shuffled ninth.
+    """
     hyperparameters: Hyperparameters = {}
-    if settings.trials and len(np.unique(states)) > 1:
+    if settings.trials and len(np.unique(examples.states)) > 1:
         if protocol == "strict":
-            inner = time_folds(data.windows.number[rows] * HOP_S, WINDOW_S, n_folds=3)
+            inner = time_folds(examples.end_s, WINDOW_S, n_folds=3)
         else:
-            inner = shuffled_folds(states, n_folds=9, seed=settings.seed)[:1]
-        hyperparameters = tune(features, states, inner, settings)
-    return fit_classifier(features, states, settings, hyperparameters), hyperparameters
+            inner = shuffled_folds(examples.states, n_folds=9, seed=settings.seed)[:1]
+        hyperparameters = tune(examples.features, examples.states, inner, settings)
+    return fit_classifier(examples.features, examples.states, settings, hyperparameters), hyperparameters
 
 
 def cross_validate(
     data: TrainingSet, protocol: Protocol, settings: Settings, tick: Callable[[], None]
 ) -> tuple[WindowScores, list[StateClassifier]]:
-    """Score ``settings`` under a protocol, and return each fold's classifier. ``tick`` precedes each fold.
-
-    ``published`` is the five-fold cross-validation of Elbatanouny et al. 2026 (doi:10.1098/rsos.250818)
-    on shuffled windows. A test window then shares up to nine tenths of its samples with a training one.
-    """
-    folds = folds_of(data, protocol, settings.seed)
+    """Score ``settings`` under a protocol, and return each fold's classifier. ``tick`` precedes each fold."""
+    splits = splits_of(data, protocol, settings.seed)
     classifiers = []
-    for train, _ in folds:
+    for train, _ in splits:
         tick()
-        classifiers.append(fit_rows(data, train, protocol, settings)[0])
-    return score_folds(data, folds, classifiers), classifiers
+        classifiers.append(tune_and_fit(train, protocol, settings)[0])
+    return score_splits(splits, classifiers), classifiers
 
 
-def score_folds(data: TrainingSet, folds: list[Fold], classifiers: list[StateClassifier]) -> WindowScores:
-    """Pool the calls of each fold's classifier on its test rows."""
-    tested = [(test, fitted) for (_, test), fitted in zip(folds, classifiers, strict=True) if len(test)]
-    rows = np.concatenate([test for test, _ in tested])
-    calls = [fitted.predict_proba(data.windows.features[test]).argmax(axis=1) for test, fitted in tested]
-    return score_windows(data.states[rows], np.concatenate(calls), data.windows.end_s[rows])
+def score_splits(splits: list[Split], classifiers: list[StateClassifier]) -> WindowScores:
+    """Pool the calls of each fold's classifier on its test windows."""
+    tested = [
+        (test.states, fitted.predict_proba(test.features).argmax(axis=1), test.end_s)
+        for (_, test), fitted in zip(splits, classifiers, strict=True)
+        if len(test)
+    ]
+    return score_windows(*map(np.concatenate, zip(*tested, strict=True)))
 
 
 def score_windows(truth: np.ndarray, called: np.ndarray, time_s: np.ndarray) -> WindowScores:
@@ -161,7 +174,3 @@ def score_windows(truth: np.ndarray, called: np.ndarray, time_s: np.ndarray) -> 
             len(STATES), -1
         ),
     )
-
-
-def _stretch_of(number: np.ndarray, cuts_s: np.ndarray) -> np.ndarray:
-    return np.searchsorted(cuts_s, number * HOP_S + WINDOW_S)

@@ -151,7 +151,7 @@ def replay(recording: Recording, model: PersonalModel, *, held_out: bool = True)
     place = _place_in_training(windows, model)
     stretch = None
     if place is not None and held_out and model.held_out is not None:
-        stretch = model.held_out.stretch_of(windows.number + place).astype(np.int8)
+        stretch = model.held_out.stretch_of(windows.end_s + place).astype(np.int8)
         probabilities = predict_each(model.held_out.classifiers, stretch, windows.features)
         notes.append(HELD_OUT)
     else:
@@ -160,7 +160,7 @@ def replay(recording: Recording, model: PersonalModel, *, held_out: bool = True)
             warnings.insert(0, TRAINED_ON)
 
     warned = alerts.raise_warnings(windows.end_s, probabilities.argmax(axis=1))
-    labelled = window_states(recording, windows.number) != UNLABELLED
+    labelled = window_states(recording, windows.end_s) != UNLABELLED
     freezes = labelled_freezes(recording)
     signal_g, signal_step_s = _display_signal(samples, recording.rate_hz)
     return Replay(
@@ -187,13 +187,13 @@ def replay(recording: Recording, model: PersonalModel, *, held_out: bool = True)
     )
 
 
-def _place_in_training(windows: Windows, model: PersonalModel) -> int | None:
-    """The number, on the training axis, of this recording's first window; None if it is a new recording."""
+def _place_in_training(windows: Windows, model: PersonalModel) -> float | None:
+    """Where on the training axis this recording starts, in seconds; None if it is a new recording."""
     trace = movement_trace(windows)
     for known in model.recordings:
         offset = shared_offset(trace, known.movement_g)
         if offset is not None:
-            return known.first_number + offset
+            return known.start_s + offset * HOP_S
     return None
 
 
@@ -211,7 +211,7 @@ def _unfamiliar(windows: Windows, model: PersonalModel) -> list[str]:
 def _latency_s(samples: np.ndarray, rate_hz: float, windows: Windows, model: PersonalModel) -> float:
     """Stream the first windows half a second at a time, and time the pushes that give a decision."""
     predictor = StreamingPredictor(model, rate_hz)
-    edges_s = (windows.number[0] + np.arange(_TIMED_STEPS + WINDOW_S / HOP_S + 1)) * HOP_S
+    edges_s = windows.end_s[0] + np.arange(-WINDOW_S, _TIMED_STEPS * HOP_S, HOP_S)
     taken_s = []
     for start, stop in pairwise(np.rint(edges_s * rate_hz).astype(int)):
         began = time.perf_counter()

@@ -60,7 +60,7 @@ class StreamingPredictor:
                 )
             samples = np.concatenate([samples, rotation], axis=1)
         windows = self._windows.push(samples)
-        if not len(windows.number):
+        if not len(windows.end_s):
             return []
         probabilities = self._model.classifier.predict_proba(windows.features)
         calls = zip(

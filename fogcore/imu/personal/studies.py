@@ -9,7 +9,7 @@ from fogcore.imu.personal.classifier import fit_classifier, rank_features
 from fogcore.imu.personal.dataset import MIN_FREEZES, TrainingSet, training_set
 from fogcore.imu.personal.features import feature_keys
 from fogcore.imu.personal.labels import with_random_freezes
-from fogcore.imu.personal.protocols import WindowScores, cross_validate, folds_of, score_folds
+from fogcore.imu.personal.protocols import WindowScores, cross_validate, score_splits, splits_of
 from fogcore.imu.personal.settings import ESTIMATORS, Settings
 from fogcore.imu.recording import Recording
 from fogcore.learning.splits import PROTOCOLS
@@ -34,26 +34,25 @@ class FeatureCurve:
 
 def curve_sizes(data: TrainingSet) -> tuple[int, ...]:
     """The numbers of features that the curve tries."""
-    total = data.windows.features.shape[1]
+    total = data.stepped.features.shape[1]
     return (*(size for size in CURVE_SIZES if size < total), total)
 
 
 def feature_curve(data: TrainingSet, settings: Settings, tick: Tick) -> FeatureCurve:
     """Validate the estimator on its best 10, 30, 50, ... features, ranked inside each training fold."""
-    features, states = data.windows.features, data.states
     sizes = curve_sizes(data)
     scores: tuple[BothProtocols, ...] = tuple({} for _ in sizes)
     for protocol in PROTOCOLS:
-        folds = folds_of(data, protocol, settings.seed)
-        rankings = [rank_features(features[train], states[train], settings) for train, _ in folds]
+        splits = splits_of(data, protocol, settings.seed)
+        rankings = [rank_features(train.features, train.states, settings) for train, _ in splits]
         for size, both in zip(sizes, scores, strict=True):
             smaller, classifiers = replace(settings, n_features=size), []
-            for (train, _), ranking in zip(folds, rankings, strict=True):
+            for (train, _), ranking in zip(splits, rankings, strict=True):
                 tick()
-                classifiers.append(fit_classifier(features[train], states[train], smaller, ranking=ranking))
-            both[protocol] = score_folds(data, folds, classifiers)
+                classifiers.append(fit_classifier(train.features, train.states, smaller, ranking=ranking))
+            both[protocol] = score_splits(splits, classifiers)
     keys = feature_keys(data.gyroscope)
-    overall = rank_features(features[data.rows], states[data.rows], settings)
+    overall = rank_features(data.stepped.features, data.stepped.states, settings)
     return FeatureCurve(sizes, scores, tuple(keys[column] for column in overall))
 
 
@@ -73,7 +72,7 @@ def random_freezes_control(
     for _ in range(10):
         moved = [with_random_freezes(recording, rng) for recording in recordings]
         data = training_set(moved, settings.step_percent, settings.gyroscope)
-        if len(data.onsets_s) >= MIN_FREEZES and data.counts["pre_fog"]:
+        if len(data.onsets_s) >= MIN_FREEZES and data.stepped.counts["pre_fog"]:
             return _both(data, settings, tick)
     return None
 

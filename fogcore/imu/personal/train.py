@@ -11,18 +11,18 @@ from fogcore.imu.personal.classifier import DEFAULT_HYPERPARAMETERS, Hyperparame
 from fogcore.imu.personal.dataset import TrainingSet, check_enough, training_set
 from fogcore.imu.personal.model import PersonalModel
 from fogcore.imu.personal.protocols import (
-    N_FOLDS,
     HeldOut,
     WindowScores,
     check_validatable,
     cross_validate,
-    fit_rows,
+    splits_of,
     stretch_cuts,
+    tune_and_fit,
 )
 from fogcore.imu.personal.settings import ESTIMATORS, Settings
-from fogcore.imu.personal.windows import HOP_S
-from fogcore.imu.recording import SITE_NAMES, Recording
+from fogcore.imu.recording import SITE_NAMES, UNLABELLED, Recording
 from fogcore.learning.cards import ModelCard
+from fogcore.learning.splits import PROTOCOLS
 from fogcore.results import Progress, no_progress
 
 # With fewer freezes than this, the interval on the share warned spans most of 0 to 1.
@@ -59,7 +59,8 @@ def personalize(
     check_enough(data)
     check_validatable(data)
     rounds = 1 + feature_curve * len(studies.curve_sizes(data)) + control + compare * len(ESTIMATORS)
-    step = _steps(progress, total=rounds * 2 * N_FOLDS + 1)
+    fits = sum(len(splits_of(data, protocol, settings.seed)) for protocol in PROTOCOLS)
+    step = _steps(progress, total=rounds * fits + 1)
 
     strict, classifiers = cross_validate(
         data, "strict", settings, step("Testing on held-out stretches of time")
@@ -68,7 +69,7 @@ def personalize(
     held_out = HeldOut(stretch_cuts(data), tuple(classifiers))
     felt = _held_out_experience(data, held_out)
     step("Training on all the windows")()
-    classifier, tuned = fit_rows(data, data.rows, "strict", settings)
+    classifier, tuned = tune_and_fit(data.stepped, "strict", settings)
 
     notes = list(data.notes)
     curve = studies.feature_curve(data, settings, step("Trying fewer features")) if feature_curve else None
@@ -89,9 +90,10 @@ def personalize(
         classifier=classifier,
         held_out=held_out,
         recordings=data.recordings,
-        usual_range=np.percentile(data.windows.features[data.rows], [1, 99], axis=0).astype(np.float32),
-        window_counts=data.counts,
+        usual_range=np.percentile(data.stepped.features, [1, 99], axis=0).astype(np.float32),
+        window_counts=data.stepped.counts,
         validation={"strict": strict, "published": published},
+        published_step_s=data.dense_step_s,
         experience=felt,
         curve=curve,
         control=scrambled,
@@ -104,12 +106,12 @@ def personalize(
 def _steps(progress: Progress, total: int) -> Callable[[str], Callable[[], None]]:
     """``step(text)`` gives a function that reports ``text`` and counts one fit of ``total``."""
     done = itertools.count()
-    return lambda text: lambda: progress(next(done) / total, text)
+    return lambda text: lambda: progress(min(next(done) / total, 1.0), text)
 
 
 def _held_out_experience(data: TrainingSet, held_out: HeldOut) -> Experience:
-    windows, labelled = data.windows, data.labelled
-    probabilities = predict_each(held_out.classifiers, held_out.stretch_of(windows.number), windows.features)
+    windows, labelled = data.every, data.every.states != UNLABELLED
+    probabilities = predict_each(held_out.classifiers, held_out.stretch_of(windows.end_s), windows.features)
     warned = raise_warnings(windows.end_s, probabilities.argmax(axis=1))
     return experience(windows.end_s[labelled], warned[labelled], data.freezes)
 
@@ -120,7 +122,7 @@ def _cautions(data: TrainingSet) -> tuple[str, ...]:
         cautions.append(
             f"The model rests on only {len(data.onsets_s)} freezes, so its figures are very uncertain."
         )
-    if not data.counts["fog"]:
+    if not data.stepped.counts["fog"]:
         cautions.append("No freeze filled most of a 5 s window, so the model never calls freezing itself.")
     return tuple(cautions)
 
@@ -143,7 +145,7 @@ def _card(
     return ModelCard(
         name=f"Personal early warning ({ESTIMATORS[settings.estimator]})",
         kind="personal",
-        trained_on=f"{felt.n_freezes} freezes in {data.labelled.sum() * HOP_S / 60:.0f} min of {whose}",
+        trained_on=f"{felt.n_freezes} freezes in {felt.duration_s / 60:.0f} min of {whose}",
         simulated=simulated,
         inputs=(f"Acceleration{' and rotation' if data.gyroscope else ''} at the {SITE_NAMES[data.site]}",),
         scores=(

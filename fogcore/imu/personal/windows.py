@@ -13,25 +13,20 @@ HOP_S = 0.5
 
 # Faster recordings are thinned after the low-pass, to between this rate and twice it.
 _WORKING_RATE_HZ = 100.0
-# A long chunk is worked through in pieces of this length, which bounds the memory used.
-_PIECE_S = 60.0
+# A long chunk is worked through in pieces, which bounds the memory used.
+_HOPS_AT_ONCE = 100
 
 
 @dataclass(frozen=True)
 class Windows:
-    """Completed windows. Window ``number`` k starts k hops after the first sample."""
+    """Completed windows, and when each is complete: the earliest moment at which its call can be known."""
 
-    number: np.ndarray
+    end_s: np.ndarray
     features: np.ndarray
-
-    @property
-    def end_s(self) -> np.ndarray:
-        """When each window is complete: the earliest moment at which its answer can be known."""
-        return self.number * HOP_S + WINDOW_S
 
 
 class WindowStream:
-    """Filter arriving samples and describe a 5 s window every 0.5 s.
+    """Filter arriving samples and describe a 5 s window every ``hop_s``, from the first sample on.
 
     The filter is the third-order 20 Hz Butterworth low-pass of Elbatanouny et al. 2026
     (doi:10.1098/rsos.250818), run forwards only so that no later sample is used. At 40 Hz and below
@@ -39,7 +34,7 @@ class WindowStream:
     starts afresh after each gap.
     """
 
-    def __init__(self, rate_hz: float, gyroscope: bool) -> None:
+    def __init__(self, rate_hz: float, gyroscope: bool, hop_s: float = HOP_S) -> None:
         from scipy import signal
 
         self._sos = signal.butter(3, LOW_PASS_HZ, fs=rate_hz, output="sos") if rate_hz > 40.5 else None
@@ -48,7 +43,8 @@ class WindowStream:
         self._thinning = max(1, int(rate_hz / _WORKING_RATE_HZ + 0.01))
         self._rate_hz = rate_hz / self._thinning
         self._length = round(WINDOW_S * self._rate_hz)
-        self._piece = round(_PIECE_S * rate_hz)
+        self._hop_s = hop_s
+        self._piece = round(_HOPS_AT_ONCE * hop_s * rate_hz)
         self._n_features = len(feature_keys(gyroscope))
         self._buffer = np.empty((8 if gyroscope else 4, 0))
         self._buffer_start = 0
@@ -65,7 +61,7 @@ class WindowStream:
             if len(number):
                 numbers.append(number)
                 features.append(window_features(windows, self._rate_hz))
-        return Windows(np.concatenate(numbers), np.concatenate(features))
+        return Windows(np.concatenate(numbers) * self._hop_s + WINDOW_S, np.concatenate(features))
 
     def _append(self, samples: np.ndarray) -> None:
         kept = self._low_pass(samples)[-self._n_received % self._thinning :: self._thinning]
@@ -88,7 +84,7 @@ class WindowStream:
         return filtered
 
     def _take_completed(self) -> tuple[np.ndarray, np.ndarray]:
-        hop = HOP_S * self._rate_hz
+        hop = self._hop_s * self._rate_hz
         held = self._buffer.shape[1]
         number = self._next_number + np.arange(int(held / hop) + 2)
         starts = np.rint(number * hop).astype(np.int64) - self._buffer_start

@@ -1,0 +1,134 @@
+"""Personal early warning on the patients of Elbatanouny et al. 2026 (doi:10.1098/rsos.250818).
+
+``python -m benchmarks.personal [PATIENT...] [--compare] [--feature-curve] [--trials N] [--others]``
+"""
+
+import argparse
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import Path
+
+from benchmarks.data import DATA
+from fogcore.errors import FogError
+from fogcore.imu.personal.dataset import training_set
+from fogcore.imu.personal.model import PersonalModel
+from fogcore.imu.personal.protocols import WindowScores, cross_validate
+from fogcore.imu.personal.settings import ESTIMATORS, Settings
+from fogcore.imu.personal.studies import BothProtocols
+from fogcore.imu.personal.train import personalize
+from fogcore.imu.personal.wording import figure, with_interval
+from fogcore.imu.read import read_recording
+
+# Accuracy and pre-FOG F1 in the paper's table 3.
+PAPER = {
+    "S03": (0.9887, 0.97),
+    "S07": (0.9941, 0.97),
+    "S08": (0.9714, 0.93),
+    "SUB08": (0.9864, 0.97),
+    "SUB14": (0.9863, 0.99),
+    "SUB20": (0.9932, 1.00),
+}
+# Daphnet patients with freezes whom the paper leaves out.
+OTHERS = ("S01", "S02", "S05", "S06", "S09")
+
+
+def files_of(patient: str) -> list[Path]:
+    """A Daphnet patient's runs, or a turning patient's sessions."""
+    if patient.startswith("SUB"):
+        return sorted((DATA / "imu" / "turning" / "IMU").glob(f"{patient}_[0-9].txt*"))
+    return sorted((DATA / "imu" / "daphnet").glob(f"*/{patient}R*.txt"), key=lambda path: path.name)
+
+
+def _pair(scores: WindowScores) -> str:
+    return f"{figure(scores.accuracy.value, '{:.3f}')} / {figure(scores.f1['pre_fog'].value)}"
+
+
+def _study(model: PersonalModel) -> Iterator[tuple[str, BothProtocols]]:
+    if model.curve is not None:
+        yield from zip((f"{n} features" for n in model.curve.n_features), model.curve.scores, strict=True)
+    yield from ((ESTIMATORS[name], both) for name, both in (model.comparison or {}).items())
+
+
+def _print_table(title: str, header: str, rows: list[list[str]]) -> None:
+    if rows:
+        print(f"\n{title}\n\n| {header} |\n" + "|---" * len(rows[0]) + "|")
+        print("\n".join(f"| {' | '.join(row)} |" for row in rows))
+
+
+def main() -> None:
+    """Train each patient's model, and print the tables."""
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("patients", nargs="*", default=list(PAPER))
+    parser.add_argument("--others", action="store_true", help="add the other Daphnet freezers")
+    parser.add_argument("--compare", action="store_true", help="score all six estimators")
+    parser.add_argument("--feature-curve", action="store_true")
+    parser.add_argument("--trials", type=int, default=0)
+    asked = parser.parse_args()
+    settings = Settings(trials=asked.trials)
+
+    windows, felt, controls, studies = [], [], [], []
+    for patient in (*asked.patients, *(OTHERS if asked.others else ())):
+        recordings = [read_recording(path, site="shank") for path in files_of(patient)]
+        if not recordings:
+            print(f"{patient}: no recordings at hand.")
+            continue
+        try:
+            model = personalize(
+                recordings, settings, control=True, compare=asked.compare, feature_curve=asked.feature_curve
+            )
+        except FogError as error:
+            print(f"{patient}: {error}")
+            continue
+        data = training_set(recordings, settings.step_percent, settings.gyroscope)
+        sparse, _ = cross_validate(replace(data, dense=data.stepped), "published", settings, lambda: None)
+        strict, warnings = model.validation["strict"], model.experience
+        windows.append(
+            [
+                patient,
+                "{:.3f} / {:.2f}".format(*PAPER[patient]) if patient in PAPER else "",
+                _pair(model.validation["published"]),
+                _pair(sparse),
+                *(
+                    f"{with_interval(score)}; {figure(score.baseline)}"
+                    for score in (strict.accuracy, strict.f1["pre_fog"], strict.f1["fog"])
+                ),
+            ]
+        )
+        forms = (
+            (warnings.share_warned, "{:.0%}"),
+            (warnings.median_lead_s, "{:.1f}"),
+            (warnings.false_per_hour, "{:.0f}"),
+        )
+        felt.append(
+            [
+                patient,
+                f"{warnings.n_warned} of {warnings.n_freezes}",
+                *(f"{with_interval(score, form)}; {figure(score.baseline, form)}" for score, form in forms),
+                f"{warnings.p_value:.3f}",
+            ]
+        )
+        if model.control is not None:
+            ours, theirs = (model.control[protocol].f1["pre_fog"] for protocol in ("strict", "published"))
+            controls.append([patient, figure(theirs.value), with_interval(ours), figure(ours.baseline)])
+        studies += [
+            [patient, name, _pair(both["published"]), _pair(both["strict"])] for name, both in _study(model)
+        ]
+
+    _print_table(
+        "Windows. Pairs are accuracy / pre-FOG F1; strict cells are value (95% interval); baseline.",
+        "patient | paper | published | shuffled, 0.5 s apart | strict accuracy | pre-FOG F1 | freezing F1",
+        windows,
+    )
+    _print_table(
+        "What the patient would feel under strict: value (95% interval); chance.",
+        "patient | freezes warned | share | median lead (s) | false warnings per hour | p",
+        felt,
+    )
+    _print_table(
+        "Pre-FOG F1 with the freezes placed at random.", "patient | published | strict | baseline", controls
+    )
+    _print_table("Accuracy / pre-FOG F1.", "patient | variant | published | strict", studies)
+
+
+if __name__ == "__main__":
+    main()
