@@ -42,8 +42,9 @@ class Attributions:
 
     @property
     def ranking(self) -> np.ndarray:
-        """The features' columns, most important first."""
-        return np.argsort(-self.importance, kind="stable")
+        """The columns of the features that were measured, most important first."""
+        order = np.argsort(-self.importance, kind="stable")
+        return order[np.isfinite(self.rows[0, order])]
 
     def grouped(self, grouping: str | None) -> dict[str, np.ndarray]:
         """The ``(n,)`` summed contributions of each group, most important first.

@@ -111,10 +111,21 @@ def interaction(subject: Explainable, first: str, second: str, output: int | Non
 
 def what_if(subject: Explainable, changes: Mapping[str, float]) -> np.ndarray:
     """The ``(k,)`` outputs for the result with some features, by key, set to other values."""
+    return np.ravel(subject.predict(_changed(subject, changes)[None]))
+
+
+def what_if_curve(subject: Explainable, changes: Mapping[str, float], swept: Sweep) -> np.ndarray:
+    """The ``(g, k)`` outputs as one feature runs along its sweep while ``changes`` hold for the others."""
+    rows = np.tile(_changed(subject, changes), (len(swept.grid), 1))
+    rows[:, subject.index(swept.feature.key)] = swept.grid
+    return np.reshape(subject.predict(rows), (len(rows), -1))
+
+
+def _changed(subject: Explainable, changes: Mapping[str, float]) -> np.ndarray:
     row = np.array(subject.row, dtype=float)
     for key, value in changes.items():
         row[subject.index(key)] = value
-    return np.ravel(subject.predict(row[None]))
+    return row
 
 
 def _sample(comparison: Comparison, affordable: int, most: int) -> np.ndarray:

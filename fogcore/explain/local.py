@@ -1,7 +1,7 @@
 """Why a model gave one result: SHAP and LIME side by side, after Elbatanouny et al. (2026)."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from fogcore.explain.rules import GOOD_FIT, POOR_FIT, Rules, fit_rules
 from fogcore.explain.sentences import sentences
 from fogcore.explain.subject import Explainable
 from fogcore.learning.cards import ModelCard
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 _LEADING = 5
 
@@ -136,6 +139,30 @@ class Explanation:
             "demonstration": self.card.demonstration,
             "notes": list(self.notes),
         }
+
+    def table(self) -> "pd.DataFrame":
+        """One row a measured feature, largest contribution first, each carrying the model's summary."""
+        import pandas as pd
+
+        attributions = self.attributions
+        return pd.DataFrame(
+            {
+                "measure": attributions.features[j].label,
+                "value": attributions.rows[0, j],
+                "unit": attributions.features[j].unit,
+                "shap": attributions.values[0, j],
+                "lime": self.rules.weights[j],
+                "lime_rule": self.rules.conditions[j],
+                "lime_r2": self.rules.r2,
+                "explained": attributions.output_name,
+                "output": self.output,
+                "base_value": self.base_value,
+                "scale": attributions.scale,
+                "background": self.background_note,
+                "model": self.card.summary,
+            }
+            for j in attributions.ranking
+        )
 
     def _by_label(self, values: np.ndarray) -> dict[str, float]:
         order = np.argsort(-np.abs(values), kind="stable")

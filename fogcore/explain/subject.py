@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
@@ -125,6 +126,14 @@ class Explainable:
     def groupings(self) -> tuple[str, ...]:
         """The ways in which features can be grouped, such as ``("Channel", "Band")``."""
         return tuple(dict.fromkeys(name for feature in self.features for name in feature.groups))
+
+    @cached_property
+    def model_signature(self) -> tuple[object, ...]:
+        """Equal for results of one model against one background, whose views of the model are the same."""
+        sample = np.nan_to_num(self.background[:: len(self.background) // 8 + 1], posinf=0, neginf=0)
+        inputs = tuple(f.key for f, value in zip(self.features, self.row, strict=True) if np.isfinite(value))
+        answers = np.asarray(self.predict(sample.astype(float))).tobytes()
+        return self.card.identity, inputs, len(self.background), sample.tobytes(), answers
 
     def index(self, key: str) -> int:
         """The column of the feature with this key."""

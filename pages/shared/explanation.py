@@ -1,0 +1,139 @@
+"""The one panel that explains any model's result."""
+
+from collections.abc import Callable
+from functools import partial
+
+import streamlit as st
+
+from fogcore.explain.local import Explanation, explain
+from fogcore.explain.subject import Explainable
+from fogcore.explain.wording import change_unit, output_title
+from fogcore.plots import explain_result
+from pages.shared import explanation_model, state, widgets
+from pages.shared.explanation_view import View
+
+
+def panel(
+    subject: Explainable,
+    key: str,
+    *,
+    at_s: float | None = None,
+    on_moment: Callable[[float], None] | None = None,
+    show_card: bool = True,
+) -> None:
+    """Plain sentences on why the model gave this result, then tabs with the detail.
+
+    Args:
+        subject: Must be the same object between reruns (see ``state.remember``), or all is computed again.
+        key: Tells this panel's widgets and results from another's.
+        at_s: The moment of a recording that is explained.
+        on_moment: Called with a time when the user clicks the attributions along the recording.
+        show_card: False when the page shows the model's summary already.
+    """
+    with widgets.guarded():
+        answer = st.container(border=True, gap="xsmall")
+        with answer:
+            text = st.container(gap="xsmall")
+            view = View(subject, _choose_output(subject, key), key, at_s, on_moment)
+        with text:
+            explanation = view.of_result("explanation", lambda: _explain(view))
+            first, *reasons = explanation.sentences
+            st.markdown(f"**{widgets.plain(first)}**\n" + "".join(f"\n- {widgets.plain(r)}" for r in reasons))
+        if show_card:
+            with st.container(gap="xxsmall"):
+                widgets.model_summary(subject.card)
+
+        tabs: dict[str, Callable[[View, Explanation], None]] = {"This result": _this_result}
+        if subject.groupings:
+            on_scalp = explain_result.CHANNEL in subject.groupings
+            tabs["On the scalp" if on_scalp else f"By {subject.groupings[0].lower()}"] = _by_group
+        if subject.time_s is not None:
+            tabs["Along the recording"] = explanation_model.along_recording
+        tabs |= {
+            "The model": explanation_model.overall,
+            "One measure": explanation_model.one_measure,
+            "Two measures": explanation_model.two_measures,
+            "What if": explanation_model.what_if,
+        }
+        opened, container = widgets.tabs(list(tabs), f"{key}-view")
+        with container:
+            tabs[opened](view, explanation)
+
+
+def _choose_output(subject: Explainable, key: str) -> int:
+    if len(subject.outputs) == 1:
+        return 0
+    with st.container(horizontal=True, vertical_alignment="center"):
+        st.caption("Explain", width="content")
+        chosen = st.segmented_control(
+            "Explain",
+            range(len(subject.outputs)),
+            default=subject.shown,
+            required=True,
+            format_func=lambda k: widgets.plain(subject.outputs[k][0].upper() + subject.outputs[k][1:]),
+            key=state.key(f"{key}-output-{'-'.join(subject.outputs)}"),
+            label_visibility="collapsed",
+        )
+    return subject.shown if chosen is None else chosen
+
+
+def _explain(view: View) -> Explanation:
+    with st.spinner("Working out the reasons"):
+        return explain(view.subject, view.output)
+
+
+def _this_result(view: View, explanation: Explanation) -> None:
+    attributions = explanation.attributions
+    doubtful = explanation.agreement.verdict == "disagree" and not explanation.rules.flat
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.markdown("**What moved the answer** (SHAP)")
+        view.chart("waterfall", lambda: explain_result.waterfall(attributions))
+    with right:
+        st.markdown("**Simple rules near this result** (LIME)")
+        if not explanation.rules.flat:
+            view.chart("lime-rules", lambda: explain_result.lime_rules(explanation))
+        for sentence, warn in (
+            (explanation.fit_sentence, explanation.poor_fit and not explanation.rules.flat),
+            (explanation.agreement_sentence, doubtful),
+        ):
+            if warn:
+                widgets.warnings([sentence])
+            else:
+                st.caption(widgets.plain(sentence))
+    st.caption(
+        widgets.plain(
+            f"Orange raises the answer and blue lowers it, in {change_unit(attributions.scale)}. "
+            f"Compared with {explanation.background_note}. These are the model's reasons, not causes."
+        )
+    )
+    method = f"SHAP values by {attributions.method}."
+    rules = "LIME's rules compare this result with the background's median; the fit is on unseen neighbours."
+    widgets.notes([*explanation.notes, method, rules], "How this was worked out")
+    _download(view, explanation)
+
+
+def _download(view: View, explanation: Explanation) -> None:
+    frame = view.of_result("table", explanation.table)
+    widgets.download_table(frame, f"explanation-{view.key}.csv", "Download every contribution")
+
+
+def _by_group(view: View, explanation: Explanation) -> None:
+    attributions = explanation.attributions
+    what = output_title(attributions.output_name, attributions.scale)
+    if view.of_result("on-scalp", lambda: explain_result.on_scalp(attributions)):
+        view.chart("scalp-attributions", lambda: explain_result.scalp_attributions(attributions))
+        st.caption(
+            widgets.plain(
+                f"Where the EEG raises (orange) and lowers (blue) the {what[0].lower()}{what[1:]}. "
+                "The maps show the model's reasons at the electrodes, not sources in the brain."
+            )
+        )
+    groupings = view.subject.groupings
+    for start in range(0, len(groupings), 2):
+        pair = groupings[start : start + 2]
+        for grouping, column in zip(pair, st.columns(min(len(groupings), 2), gap="medium"), strict=False):
+            with column:
+                st.markdown(f"**By {widgets.plain(grouping.lower())}**")
+                view.chart(f"by-{grouping}", partial(explain_result.group_bars, attributions, grouping))
+    st.caption("Each bar adds up the SHAP contributions of a group's measures to this result.")
