@@ -94,6 +94,13 @@ class _Rows:
         values, texts = self.count(row, "value"), self.count(row, "text")
         return self.is_wide(row) and values >= 0.5 * len(self.numeric) and texts <= 0.2 * values
 
+    def completes(self, row: int, names: list[str]) -> bool:
+        """Whether a row above the header groups its repeated names, or names the columns it leaves blank."""
+        if _repeats(names):
+            return self.filled[row] > 1
+        fills_in = any(above and not name for above, name in zip(self.cells[row], names, strict=True))
+        return fills_in and self.filled[row] > 2 and self.is_wide(row) and "value" not in self.kinds[row]
+
     def numbers_its_columns(self, row: int) -> bool:
         """Whether the row reads 1, 2, 3, ... perhaps after some names, as numbered channels or strides do."""
         kinds = self.kinds[row]
@@ -101,6 +108,12 @@ class _Rows:
         cells = self.cells[row][first : _extent(self.cells[row])]
         counts = ([str(start + step) for step in range(len(cells))] for start in (0, 1))
         return cells in counts and len(cells) >= (3 if self.count(row, "text") else 5)
+
+    def _split_at_decimals(self, data: int) -> bool:
+        """Whether whole numbers stand below half as many names, as when 1,5 is taken for two cells."""
+        names = self.kinds[data - 1].count("text") if data else 0
+        whole = all(re.fullmatch(r"[+-]?\d+", cell) for cell in self.cells[data] if cell)
+        return whole and 1 < names == self.filled[data - 1] and 2 * names >= self.filled[data]
 
     def find_header(self, required: bool) -> tuple[int | None, int]:
         """The row of names if there is one, and the first row that is surely data."""
@@ -113,6 +126,8 @@ class _Rows:
             return data, data + 1
         named = [row for row in range(data) if self.is_wide(row) and self.count(row, "text")]
         named = [row for row in named if not _is_units_row(self.cells[row])] or named
+        if not named and self._split_at_decimals(data):
+            return data - 1, data
         if not named:
             return (data, data + 1) if required else (None, data)
 
@@ -149,7 +164,7 @@ def find_layout(rows: list[list[str]], header: Header, name: str) -> Layout:
         elif table.filled[below] > 1:
             names = _joined(names, table.cells[below])
         below += 1
-    if top and _repeats(names) and table.filled[top - 1] > 1:
+    if top and table.completes(top - 1, names):
         top -= 1
         names = _joined(table.cells[top], names)
 

@@ -91,7 +91,7 @@ def _spread(times: np.ndarray, log: Log) -> np.ndarray:
     return np.maximum.accumulate(np.repeat(starts - firsts * step, counts) + np.arange(len(times)) * step)
 
 
-def _typical_step(steps: np.ndarray) -> tuple[float, np.ndarray]:
+def _typical_step(steps: np.ndarray, coarse: bool) -> tuple[float, np.ndarray]:
     """The mean step between neighbouring samples, and which steps skip some.
 
     A mean, because stamps rounded to 15 and 16 ms have a median of 16. When the steps are steady, a
@@ -99,7 +99,9 @@ def _typical_step(steps: np.ndarray) -> tuple[float, np.ndarray]:
     """
     median = _median(steps[steps > 0])
     skips = steps > 1.6 * median
-    if np.mean(steps < 0.4 * median) > 0.002 or skips.mean() > 0.15:
+    # Jitter makes short steps as well as long ones; lost samples make only long ones.
+    jitters = np.count_nonzero(steps < 0.6 * median) > skips.sum()
+    if coarse or jitters or skips.mean() > 0.15:
         skips = steps > _LONGEST_JITTER_STEPS * median
     return float(steps.mean(where=~skips)), skips
 
@@ -187,9 +189,10 @@ def find_grid(samples: Samples, request: Request, log: Log) -> Grid:
         return Grid(_choose_rate(samples, None, True, request, log))
 
     first = float(times[0])
-    times = _spread(times - first, log)
+    stamped = times - first
+    times = _spread(stamped, log)
     steps = np.diff(times)
-    step, skips = _typical_step(steps)
+    step, skips = _typical_step(steps, coarse=times is not stamped)
     measured = _measured_rate(stamps, first, step, samples.layout)
     rate_hz = _choose_rate(samples, measured, abs(step - 1) < 0.02, request, log)
     span = (times[-1] - times[0]) / step
@@ -199,7 +202,8 @@ def find_grid(samples: Samples, request: Request, log: Log) -> Grid:
         )
     check_length(span + 1, request)
 
-    positions = times - times[0]
+    positions = times
+    positions -= times[0]
     positions /= step
     steps /= step
     np.rint(steps, out=steps)

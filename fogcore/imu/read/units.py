@@ -48,10 +48,10 @@ def _gravity(acc: np.ndarray, usable: np.ndarray) -> float | None:
     """The size of the steady part of the signal, or ``None`` when it swings about zero."""
     windows = windows_of(acc, usable)
     steady = np.linalg.norm(windows.mean(axis=1), axis=1)
-    total = np.linalg.norm(windows, axis=2).mean(axis=1)
+    sizes = np.linalg.norm(windows, axis=2)
     gravity = float(np.median(steady))
     # A resting sensor without gravity shows only its bias, which is dwarfed as soon as it moves.
-    steady_share = min(np.median(steady / total), 4 * gravity / np.quantile(total, 0.9))
+    steady_share = min(np.median(steady / sizes.mean(axis=1)), 2 * gravity / np.quantile(sizes, 0.9))
     return gravity if steady_share > 0.55 else None
 
 
