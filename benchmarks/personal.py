@@ -7,6 +7,7 @@ import argparse
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
+from statistics import mean
 
 from benchmarks.data import DATA
 from fogcore.errors import FogError
@@ -14,10 +15,11 @@ from fogcore.imu.personal.dataset import training_set
 from fogcore.imu.personal.model import PersonalModel
 from fogcore.imu.personal.protocols import WindowScores, cross_validate
 from fogcore.imu.personal.settings import ESTIMATORS, Settings
-from fogcore.imu.personal.studies import BothProtocols
+from fogcore.imu.personal.studies import BothProtocols, random_freezes_control
 from fogcore.imu.personal.train import personalize
-from fogcore.imu.personal.wording import figure, with_interval
+from fogcore.imu.personal.wording import experience_rows, figure, with_interval
 from fogcore.imu.read import read_recording
+from fogcore.imu.recording import Recording
 
 # Accuracy and pre-FOG F1 in the paper's table 3.
 PAPER = {
@@ -43,6 +45,22 @@ def _pair(scores: WindowScores) -> str:
     return f"{figure(scores.accuracy.value, '{:.3f}')} / {figure(scores.f1['pre_fog'].value)}"
 
 
+def _controls(recordings: list[Recording], draws: int) -> list[str]:
+    """Pre-FOG F1 over several placings of the freezes, since one placing of a few freezes is noisy."""
+    runs = [random_freezes_control(recordings, Settings(seed=seed), lambda: None) for seed in range(draws)]
+    published, strict = (
+        [run[protocol].f1["pre_fog"] for run in runs if run] for protocol in ("published", "strict")
+    )
+    columns = (
+        [score.value for score in published],
+        [score.value for score in strict],
+        [score.baseline or 0.0 for score in strict],
+    )
+    return [
+        f"{mean(column):.2f} ({min(column):.2f} to {max(column):.2f})" if column else "" for column in columns
+    ]
+
+
 def _study(model: PersonalModel) -> Iterator[tuple[str, BothProtocols]]:
     if model.curve is not None:
         yield from zip((f"{n} features" for n in model.curve.n_features), model.curve.scores, strict=True)
@@ -63,6 +81,7 @@ def main() -> None:
     parser.add_argument("--compare", action="store_true", help="score all six estimators")
     parser.add_argument("--feature-curve", action="store_true")
     parser.add_argument("--trials", type=int, default=0)
+    parser.add_argument("--draws", type=int, default=3, help="placings of the random freezes")
     asked = parser.parse_args()
     settings = Settings(trials=asked.trials)
 
@@ -74,7 +93,7 @@ def main() -> None:
             continue
         try:
             model = personalize(
-                recordings, settings, control=True, compare=asked.compare, feature_curve=asked.feature_curve
+                recordings, settings, compare=asked.compare, feature_curve=asked.feature_curve
             )
         except FogError as error:
             print(f"{patient}: {error}")
@@ -94,22 +113,15 @@ def main() -> None:
                 ),
             ]
         )
-        forms = (
-            (warnings.share_warned, "{:.0%}"),
-            (warnings.median_lead_s, "{:.1f}"),
-            (warnings.false_per_hour, "{:.0f}"),
-        )
         felt.append(
             [
                 patient,
                 f"{warnings.n_warned} of {warnings.n_freezes}",
-                *(f"{with_interval(score, form)}; {figure(score.baseline, form)}" for score, form in forms),
+                *(f"{value}; {chance}" for _, value, chance in experience_rows(warnings)),
                 f"{warnings.p_value:.3f}",
             ]
         )
-        if model.control is not None:
-            ours, theirs = (model.control[protocol].f1["pre_fog"] for protocol in ("strict", "published"))
-            controls.append([patient, figure(theirs.value), with_interval(ours), figure(ours.baseline)])
+        controls.append([patient, *_controls(recordings, asked.draws)])
         studies += [
             [patient, name, _pair(both["published"]), _pair(both["strict"])] for name, both in _study(model)
         ]
@@ -125,7 +137,9 @@ def main() -> None:
         felt,
     )
     _print_table(
-        "Pre-FOG F1 with the freezes placed at random.", "patient | published | strict | baseline", controls
+        "Pre-FOG F1 with the freezes placed at random: mean (range).",
+        "patient | published | strict | baseline",
+        controls,
     )
     _print_table("Accuracy / pre-FOG F1.", "patient | variant | published | strict", studies)
 

@@ -25,8 +25,8 @@ N_STEPS = 200
 def measure() -> list[Row]:
     """Both forests have 150 trees and learn random labels, which makes them as deep as a real patient's."""
     recording = simulate_recording(freezer=True, rate_hz=RATE_HZ)
-    scrambled = with_random_freezes(recording, np.random.default_rng(0))
-    examples = training_set([scrambled], step_percent=10, gyroscope=True).stepped
+    scrambled = with_random_freezes([recording], np.random.default_rng(0))
+    examples = training_set(scrambled, step_percent=10, gyroscope=True).stepped
     peer = RandomForestClassifier(N_TREES, random_state=0).fit(examples.features, examples.states)
     classifier = fit_classifier(examples.features, examples.states, Settings(), {"n_estimators": N_TREES})
     predictor = StreamingPredictor(

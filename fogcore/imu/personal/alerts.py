@@ -45,6 +45,15 @@ def raise_warnings(time_s: np.ndarray, states: np.ndarray) -> np.ndarray:
     return np.array(list(map(WarningRule(), time_s.tolist(), states.tolist())), dtype=bool)
 
 
+@dataclass(frozen=True)
+class Alert:
+    """One warning. ``outcome`` is one of ``OUTCOMES``, or ``unknown`` in unlabelled time."""
+
+    time_s: float
+    outcome: str
+    lead_s: float | None
+
+
 @storable("imu.personal.experience")
 @dataclass(frozen=True, eq=False)
 class Experience:
@@ -76,8 +85,8 @@ class Experience:
 
     @property
     def beats_chance(self) -> bool:
-        """Whether chance would warn of as many freezes less than one time in twenty."""
-        return self.p_value < 0.05
+        """Whether chance does as well less than one time in twenty, and lies below the share's interval."""
+        return self.p_value < 0.05 and self.share_warned.exceeds_baseline(self.share_warned.low)
 
 
 def warnable(time_s: np.ndarray, freezes: Sequence[Episode]) -> np.ndarray:
@@ -100,6 +109,17 @@ def outcomes(warning_s: np.ndarray, freezes: Sequence[Episode]) -> np.ndarray:
     since_end_s, until_onset_s = warning_s - end_s[following], start_s[following] - warning_s
     return np.select(
         [since_end_s < 0, until_onset_s <= PRE_FOG_S, since_end_s < _LAG_S], [LATE, IN_TIME, LATE], FALSE
+    )
+
+
+def judge(warning_s: np.ndarray, labelled: np.ndarray, freezes: Sequence[Episode]) -> tuple[Alert, ...]:
+    """The warnings one by one; ``labelled`` says which of them fall in labelled time."""
+    onset_s = np.array([*(freeze.start_s for freeze in freezes), np.inf])
+    ahead_s = onset_s[np.searchsorted(onset_s, warning_s, side="right")] - warning_s
+    names = np.where(labelled, np.array(OUTCOMES)[outcomes(warning_s, freezes)], "unknown")
+    return tuple(
+        Alert(time_s, name, lead_s if name == "in_time" else None)
+        for time_s, name, lead_s in zip(warning_s.tolist(), names.tolist(), ahead_s.tolist(), strict=True)
     )
 
 

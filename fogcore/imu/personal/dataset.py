@@ -80,6 +80,7 @@ class TrainingSet:
     gyroscope: bool
     mounting: Mounting
     notes: tuple[str, ...]
+    warnings: tuple[str, ...]
 
 
 def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: bool) -> TrainingSet:
@@ -92,7 +93,7 @@ def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: 
     """
     _check_recordings(recordings)
     with_gyroscope = [recording.gyr_dps is not None for recording in recordings]
-    notes = []
+    notes, warnings = [], []
     if gyroscope and any(with_gyroscope) and not all(with_gyroscope):
         notes.append("The gyroscope was left out, since not every recording has one.")
     gyroscope = gyroscope and all(with_gyroscope)
@@ -117,6 +118,7 @@ def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: 
             )
             continue
         notes += [f"{recording.name}: {note}" for note in (*recording.notes, *turned, *tilted)]
+        warnings += [f"{recording.name}: {doubt}" for doubt in (*recording.warnings, *tilted)]
         known.append(TrainingRecording(recording.name, recording.source, start_s, trace))
         freezes += [Episode(e.start_s + start_s, e.end_s + start_s) for e in labelled_freezes(recording)]
         every_parts.append(_examples(recording, windows, start_s))
@@ -138,6 +140,7 @@ def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: 
         gyroscope=gyroscope,
         mounting=mounting,
         notes=tuple(notes),
+        warnings=tuple(warnings),
     )
 
 

@@ -3,8 +3,6 @@
 from dataclasses import asdict
 from typing import Any
 
-import numpy as np
-
 from fogcore.imu.personal.alerts import Experience
 from fogcore.imu.personal.labels import STATES
 from fogcore.imu.personal.model import PersonalModel
@@ -26,7 +24,7 @@ def describe_model(model: PersonalModel) -> dict[str, Any]:
         "settings": asdict(model.settings) | {"gyroscope": model.gyroscope} | model.card.details,
         "published_step_s": model.published_step_s,
         "windows": model.window_counts,
-        "notes": [*model.notes, *model.warnings],
+        "notes": list(dict.fromkeys((*model.notes, *model.warnings))),
         "warnings": model.warnings,
     }
     if model.curve is not None:
@@ -43,7 +41,7 @@ def describe_model(model: PersonalModel) -> dict[str, Any]:
 def describe_replay(played: Replay) -> dict[str, Any]:
     """The warnings, the decisions behind them, and their score where the recording has labels."""
     return {
-        "alerts": alert_rows(played),
+        "alerts": [asdict(alert) for alert in played.alerts],
         "experience": played.experience and describe_experience(played.experience),
         "trained_on": played.trained_on,
         "held_out": played.stretch is not None,
@@ -55,19 +53,6 @@ def describe_replay(played: Replay) -> dict[str, Any]:
         "notes": list(dict.fromkeys((*played.notes, *played.warnings))),
         "warnings": played.warnings,
     }
-
-
-def alert_rows(played: Replay) -> list[dict[str, Any]]:
-    """Each warning's time and outcome, and for one in time how long it came before the freeze."""
-    onset_s = np.array([freeze.start_s for freeze in played.freezes])
-    return [
-        {
-            "time_s": time_s,
-            "outcome": outcome,
-            "lead_s": float(onset_s[onset_s > time_s][0] - time_s) if outcome == "in_time" else None,
-        }
-        for time_s, outcome in zip(played.warning_s.tolist(), played.outcomes, strict=True)
-    ]
 
 
 def describe_experience(felt: Experience) -> dict[str, Any]:

@@ -1,5 +1,6 @@
 """From labelled freezes to the three states of a window: walking, pre-FOG and freezing."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -45,18 +46,19 @@ def window_states(recording: Recording, end_s: np.ndarray) -> np.ndarray:
     return result
 
 
-def with_random_freezes(recording: Recording, rng: np.random.Generator) -> Recording:
-    """Move the labelled freezes to random places in the labelled time, keeping their lengths.
+def with_random_freezes(recordings: Sequence[Recording], rng: np.random.Generator) -> list[Recording]:
+    """Move the freezes to random places in the labelled time of all the recordings, keeping their lengths.
 
-    Nothing in the signal then foretells them, so an honest protocol scores at chance.
+    Nothing in the signal then foretells them, not even which recording it is, so an honest protocol
+    scores at chance.
     """
-    if recording.labels is None:
-        return recording
-    known = np.flatnonzero((recording.labels != UNLABELLED) & recording.valid)
-    lengths = rng.permutation(np.diff(runs(recording.labels[known] == FREEZE)).ravel())
+    labelled = [(recording, recording.labels) for recording in recordings if recording.labels is not None]
+    labels = np.concatenate([np.where(recording.valid, own, UNLABELLED) for recording, own in labelled])
+    known = np.flatnonzero(labels != UNLABELLED)
+    lengths = rng.permutation(np.diff(runs(labels[known] == FREEZE)).ravel())
     free_before = np.sort(rng.choice(len(known) - lengths.sum() + 1, size=len(lengths), replace=False))
-    labels = np.full_like(recording.labels, UNLABELLED)
     labels[known] = NO_FREEZE
     for start, length in zip(free_before + np.cumsum(lengths) - lengths, lengths, strict=True):
         labels[known[start : start + length]] = FREEZE
-    return replace(recording, labels=labels)
+    parts = np.split(labels.astype(np.int8), np.cumsum([len(own) for _, own in labelled])[:-1])
+    return [replace(recording, labels=part) for (recording, _), part in zip(labelled, parts, strict=True)]

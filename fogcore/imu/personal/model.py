@@ -59,6 +59,16 @@ class PersonalModel:
         """Whether the model was trained under this patient code. A blank code matches nobody."""
         return bool(self.patient) and self.patient.casefold() == patient.strip().casefold()
 
+    def ownership_doubt(self, patient: str) -> str:
+        """Why this model may not be for the patient with this code; empty if it is theirs."""
+        if self.card.demonstration:
+            return "This model was trained on a simulated patient, so its warnings are not findings."
+        if self.belongs_to(patient):
+            return ""
+        whose = f"patient {self.patient}" if self.patient else "a patient with no code"
+        current = f"this is patient {patient}" if patient else "the current patient has no code"
+        return f"This model was trained on {whose}, and {current}. It holds for no one else."
+
     def check_fits(self, recording: Recording) -> None:
         """Refuse a recording from another sensor site, or without a sensor that the model needs."""
         if recording.site != self.site:

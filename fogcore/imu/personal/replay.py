@@ -3,13 +3,14 @@
 import math
 import time
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
 from fogcore.imu.episodes import episodes_of
-from fogcore.imu.personal import alerts, wording
-from fogcore.imu.personal.alerts import Experience
+from fogcore.imu.personal import wording
+from fogcore.imu.personal.alerts import Alert, Experience, experience, judge, raise_warnings
 from fogcore.imu.personal.classifier import StateClassifier, predict_each
 from fogcore.imu.personal.dataset import check_length, complete_windows
 from fogcore.imu.personal.labels import PRE_FOG, labelled_freezes, window_states
@@ -86,11 +87,10 @@ class Replay:
         """When the warnings sound."""
         return self.time_s[self.warned]
 
-    @property
-    def outcomes(self) -> tuple[str, ...]:
-        """For each warning ``in_time``, ``late`` or ``false``; ``unknown`` in unlabelled time."""
-        judged = zip(alerts.outcomes(self.warning_s, self.freezes), self.labelled[self.warned], strict=True)
-        return tuple(alerts.OUTCOMES[outcome] if known else "unknown" for outcome, known in judged)
+    @cached_property
+    def alerts(self) -> tuple[Alert, ...]:
+        """Each warning, judged against the labels."""
+        return judge(self.warning_s, self.labelled[self.warned], self.freezes)
 
     @property
     def pre_fog(self) -> tuple[Episode, ...]:
@@ -108,6 +108,19 @@ class Replay:
         calling = np.zeros(slots[-1] + 1, dtype=bool)
         calling[slots] = self.states == state
         return episodes_of(calling, 1 / HOP_S)
+
+    def events(self) -> dict[float, str]:
+        """The warnings and the missed freezes in a few words each, by the time of the nearest decision."""
+        events = {row.time_s: wording.warning_event(row) for row in self.alerts}
+        if self.experience is not None:
+            for onset_s in self.experience.onset_s[np.isnan(self.experience.lead_s)].tolist():
+                last_chance_s = float(self.time_s[self.time_s < onset_s][-1])
+                events.setdefault(last_chance_s, f"Freeze at {onset_s:.1f} s: no warning in time")
+        return dict(sorted(events.items()))
+
+    def nearest_decision_s(self, at_s: float) -> float:
+        """The time of the decision nearest to ``at_s``."""
+        return float(self.time_s[np.abs(self.time_s - at_s).argmin()])
 
     def classifier_at(self, index: int) -> StateClassifier:
         """The classifier that made decision number ``index``."""
@@ -146,7 +159,10 @@ def replay(recording: Recording, model: PersonalModel, *, held_out: bool = True)
     samples, turned, tilted = align(samples_of(recording, model.gyroscope), model.mounting)
     windows = complete_windows(recording, samples)
     notes = [*recording.notes, *turned]
-    warnings = [*recording.warnings, *tilted, *model.warnings, *_unfamiliar(windows, model)]
+    warnings = [*recording.warnings, *tilted, *_unfamiliar(windows, model)]
+    warnings += [
+        doubt for doubt in model.warnings if doubt.removeprefix(f"{recording.name}: ") not in warnings
+    ]
 
     place = _place_in_training(windows, model)
     stretch = None
@@ -159,7 +175,7 @@ def replay(recording: Recording, model: PersonalModel, *, held_out: bool = True)
         if place is not None:
             warnings.insert(0, TRAINED_ON)
 
-    warned = alerts.raise_warnings(windows.end_s, probabilities.argmax(axis=1))
+    warned = raise_warnings(windows.end_s, probabilities.argmax(axis=1))
     labelled = window_states(recording, windows.end_s) != UNLABELLED
     freezes = labelled_freezes(recording)
     signal_g, signal_step_s = _display_signal(samples, recording.rate_hz)
@@ -174,9 +190,7 @@ def replay(recording: Recording, model: PersonalModel, *, held_out: bool = True)
         stretch=stretch,
         trained_on=place is not None,
         freezes=freezes,
-        experience=alerts.experience(windows.end_s[labelled], warned[labelled], freezes)
-        if labelled.any()
-        else None,
+        experience=experience(windows.end_s[labelled], warned[labelled], freezes) if labelled.any() else None,
         latency_s=_latency_s(samples, recording.rate_hz, windows, model),
         signal_g=signal_g,
         signal_step_s=signal_step_s,

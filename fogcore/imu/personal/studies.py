@@ -70,7 +70,7 @@ def random_freezes_control(
     """
     rng = np.random.default_rng(settings.seed)
     for _ in range(10):
-        moved = [with_random_freezes(recording, rng) for recording in recordings]
+        moved = with_random_freezes(recordings, rng)
         data = training_set(moved, settings.step_percent, settings.gyroscope)
         if len(data.onsets_s) >= MIN_FREEZES and data.stepped.counts["pre_fog"]:
             return _both(data, settings, tick)

@@ -117,7 +117,7 @@ def _held_out_experience(data: TrainingSet, held_out: HeldOut) -> Experience:
 
 
 def _cautions(data: TrainingSet) -> tuple[str, ...]:
-    cautions = []
+    cautions = list(data.warnings)
     if len(data.onsets_s) < _FEW_FREEZES:
         cautions.append(
             f"The model rests on only {len(data.onsets_s)} freezes, so its figures are very uncertain."

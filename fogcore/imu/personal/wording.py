@@ -2,12 +2,28 @@
 
 import math
 
-from fogcore.imu.personal.alerts import Experience
+from fogcore.imu.personal.alerts import Alert, Experience
+from fogcore.imu.personal.labels import labelled_freezes
 from fogcore.imu.personal.studies import BothProtocols
+from fogcore.imu.recording import SITE_NAMES, Recording
 from fogcore.learning.cards import Score
 
 Digest = tuple[str, str, dict[str, str]]
 """An answer, its uncertainty, and further facts by label."""
+
+
+OUTCOME_NAMES = {"in_time": "In time", "late": "Late", "false": "False warning", "unknown": "Warning"}
+
+
+def warning_event(alert: Alert) -> str:
+    """One warning and what came of it."""
+    sequel = {
+        "in_time": f": {alert.lead_s or 0:.1f} s before a freeze",
+        "late": ": the freeze had already begun",
+        "false": ": no freeze followed",
+        "unknown": "",
+    }
+    return f"Warning at {alert.time_s:.1f} s{sequel[alert.outcome]}"
 
 
 def counted(n: int, noun: str) -> str:
@@ -27,10 +43,16 @@ def against_chance(felt: Experience) -> str:
     share = felt.share_warned
     if not felt.n_freezes:
         return "With no labelled freeze, only false warnings can be counted."
-    verdict = "better than chance" if felt.beats_chance else "not clearly better than chance"
+    verdict = (
+        "better"
+        if felt.beats_chance
+        else "not clearly better"
+        if share.exceeds_baseline(share.value)
+        else "no better"
+    )
     return (
         f"That is {share.value:.0%} (95% interval {share.low:.0%} to {share.high:.0%}). The same warnings at "
-        f"random times would catch {share.baseline:.0%}, so this is {verdict}."
+        f"random times would catch {share.baseline:.0%}, so this is {verdict} than chance."
     )
 
 
@@ -81,4 +103,25 @@ def protocol_rows(scores: BothProtocols) -> list[tuple[str, str, str, str]]:
             figure(ours.baseline),
         )
         for ours, theirs in zip(strict, published, strict=True)
+    ]
+
+
+def recording_line(recording: Recording) -> str:
+    """What a recording offers a personal model, and how it was read."""
+    labels = (
+        "no labels"
+        if recording.labels is None
+        else counted(len(labelled_freezes(recording)), "labelled freeze")
+    )
+    sensors = SITE_NAMES[recording.site] + (", with gyroscope" if recording.gyr_dps is not None else "")
+    minutes = recording.valid.sum() / recording.rate_hz / 60
+    return f"{labels} in {minutes:.1f} min; {sensors}; {recording.rate_hz:.4g} Hz"
+
+
+def experience_rows(felt: Experience) -> list[tuple[str, str, str]]:
+    """For the share warned, lead time and false warnings: the name, value with interval, and chance."""
+    forms = ((felt.share_warned, "{:.0%}"), (felt.median_lead_s, "{:.1f}"), (felt.false_per_hour, "{:.0f}"))
+    return [
+        (score.name.capitalize(), with_interval(score, form), figure(score.baseline, form))
+        for score, form in forms
     ]

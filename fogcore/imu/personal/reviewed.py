@@ -1,0 +1,35 @@
+"""The labels that a gait review can give a personal model."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from fogcore.imu.episodes import mask_of
+from fogcore.imu.recording import FREEZE, NO_FREEZE, UNLABELLED, Episode, Recording
+from fogcore.imu.review import GaitReview
+
+CORRECTED = "Your corrected episodes"
+
+
+def labelled_versions(review: GaitReview) -> dict[str, Recording]:
+    """The review's recording under each set of labels that a person gave it, by name, corrections first.
+
+    A detector's calls that nobody has looked at are not labels: a model would learn the detector's
+    mistakes, and then be scored against them.
+    """
+    versions = {}
+    if review.edits:
+        recording = review.labelled_recording()
+        if review.unreviewed:
+            doubt = f"{len(review.unreviewed)} of the freezes are unreviewed calls of the detector."
+            recording = replace(recording, warnings=(*recording.warnings, doubt))
+        versions[CORRECTED] = recording
+    if review.track is not None:
+        recording = review.recording
+        time_s = np.arange(len(recording.valid)) / recording.rate_hz
+        rated = mask_of(review.track.within([Episode(0.0, recording.duration_s)]), time_s)
+        labels = np.where(mask_of(review.track.episodes, time_s), FREEZE, NO_FREEZE)
+        versions[review.track.name] = replace(
+            recording, labels=np.where(rated, labels, UNLABELLED).astype(np.int8)
+        )
+    return versions

@@ -1,0 +1,179 @@
+"""A replay's answer, its timeline, and the explanation of any one decision."""
+
+import dataclasses
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+
+from fogcore.imu.personal import wording
+from fogcore.imu.personal.replay import HELD_OUT, Replay
+from fogcore.learning.model_files import SUFFIX, keep_model, model_bytes
+from fogcore.plots import warning as plots
+from pages.parts import early_warning_validation
+from pages.shared import state, widgets
+
+
+def draw(played: Replay) -> None:
+    """The figures first, then tabs for the replay, the accuracy, the research checks and the reasons."""
+    _figures(played)
+    code, model = state.patient().code, played.model
+    renamed = [model.ownership_doubt(code)] if code and model.patient and not model.card.demonstration else []
+    widgets.warnings(filter(None, dict.fromkeys((*renamed, *played.warnings))))
+    label, tab = widgets.tabs(("Replay", "Accuracy", "Features and models", "Why"), "personal-tabs")
+    with tab:
+        if label == "Replay":
+            _replay(played)
+        elif label == "Accuracy":
+            early_warning_validation.accuracy(model)
+        elif label == "Why":
+            _why(played)
+        else:
+            early_warning_validation.features_and_models(model)
+    widgets.notes(tuple(dict.fromkeys((*played.notes, *model.notes))))
+    if not state.demo_mode() and not model.card.demonstration:
+        _saving(played)
+
+
+def _figures(played: Replay) -> None:
+    felt, finding = played.experience, played.finding()
+    warned, lead, false, latency = st.columns(4)
+    if felt is None:
+        warned.metric("Warnings", len(played.warning_s), border=True)
+        lead.metric("Warnings per hour", finding.facts["Warnings per hour"], border=True)
+        latency = false
+    else:
+        share = f"{felt.n_warned} of {felt.n_freezes}" if felt.n_freezes else "No freezes"
+        _metric(
+            warned,
+            "Freezes warned in time",
+            share,
+            _chance(felt.share_warned.baseline, "{:.0%}"),
+            "A warning sounded in the 5 s before the freeze began.",
+        )
+        _metric(
+            lead,
+            "Median lead time",
+            wording.figure(felt.median_lead_s.value, "{:.1f} s"),
+            _chance(felt.median_lead_s.baseline, "{:.1f} s"),
+            "From the warning to the start of the freeze.",
+        )
+        _metric(
+            false,
+            "False warnings per hour",
+            f"{felt.false_per_hour.value:.0f}",
+            _chance(felt.false_per_hour.baseline, "{:.0f}"),
+            "Warnings with no freeze under way, and none in the next 5 s.",
+        )
+    _metric(
+        latency,
+        "Latency",
+        wording.figure(played.latency_s * 1000, "{:.1f} ms"),
+        "Decides every 0.5 s",
+        "The time this computer takes to make one decision from new samples.",
+    )
+    st.markdown(f"**{widgets.plain(played.name)}: {finding.answer}.** {finding.uncertainty}")
+    if played.stretch is not None:
+        st.caption(HELD_OUT)
+    widgets.model_summary(played.model.card)
+
+
+def _chance(baseline: float | None, form: str) -> str:
+    return f"By chance: {wording.figure(baseline, form)}"
+
+
+def _metric(place: Any, label: str, value: str, below: str, help: str) -> None:
+    place.metric(label, value, below, delta_color="off", delta_arrow="off", help=help, border=True)
+
+
+def _moment(played: Replay, place: Any) -> float:
+    """The decision in view: one of the warnings and missed freezes, or the one last clicked."""
+    events = state.remember("personal-events", played, played.events)
+    chosen = state.remember(
+        "personal-moment", played, lambda: {"at_s": next(iter(events), float(played.time_s[0]))}
+    )
+    options = dict(sorted(({chosen["at_s"]: f"The decision at {chosen['at_s']:.1f} s"} | events).items()))
+    key = state.key(f"personal-event-{chosen['at_s']}-{id(played)}")
+    place.selectbox(
+        "Look at",
+        list(options),
+        list(options).index(chosen["at_s"]),
+        options.__getitem__,
+        key=key,
+        on_change=lambda: chosen.update(at_s=st.session_state[key]),
+        width=420,
+    )
+    return chosen["at_s"]
+
+
+def _replay(played: Replay) -> None:
+    timeline = st.container()
+    at_s = _moment(played, st)
+
+    def clicked() -> None:
+        points = st.session_state[state.key("personal-timeline")].selection.points
+        if points:
+            state.remember("personal-moment", played, dict).update(
+                at_s=played.nearest_decision_s(points[0]["x"])
+            )
+
+    with timeline:
+        figure = state.remember(
+            "personal-timeline", (played, at_s), lambda: plots.replay_timeline(played, at_s)
+        )
+        widgets.chart(figure, "personal-timeline", on_select=clicked, selection_mode="points")
+        st.caption(
+            "Each decision uses only the 5 s before it. Click a warning or a curve to look at that moment."
+        )
+    close_up = state.remember(
+        "personal-close-up", (played, at_s), lambda: plots.replay_close_up(played, at_s)
+    )
+    widgets.chart(close_up, "personal-close-up", config={"displayModeBar": False})
+    if played.alerts:
+        stamp = {
+            "file": played.name,
+            "model": played.model.card.summary,
+            "demonstration": played.demonstration,
+        }
+        widgets.download_table(
+            pd.DataFrame(played.alerts).assign(**stamp), "warnings.csv", "Download the warnings"
+        )
+
+
+def _why(played: Replay) -> None:
+    from fogcore.imu.personal.explanation import explain_replay
+    from pages.shared.explanation import panel
+
+    at_s = _moment(played, st)
+    panel(
+        state.remember("personal-subject", (played, at_s), lambda: explain_replay(played, at_s)),
+        "personal-why",
+    )
+
+
+def _saving(played: Replay) -> None:
+    patient, model = state.patient(), played.model
+    with st.container(horizontal=True, vertical_alignment="center"):
+        with (
+            st.popover("Keep this model", icon=":material/save:"),
+            st.form(state.key("personal-keep"), border=False),
+        ):
+            code = model.patient or patient.code
+            hint = "It is offered again only for a patient with this code."
+            code = st.text_input("Patient code", code, max_chars=80, disabled=bool(code), help=hint).strip()
+            keep = st.form_submit_button("Keep on this computer", type="primary")
+        owned = dataclasses.replace(model, patient=code)
+        st.download_button(
+            "Download this model",
+            lambda: model_bytes(owned),
+            f"personal{SUFFIX}",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+    if keep and not code:
+        st.error("A personal model is kept under its patient's code. Enter one.")
+    elif keep:
+        with widgets.guarded():
+            keep_model(owned)
+            patient.code = patient.code or code
+            st.success(f"Kept for patient {widgets.plain(code)}.")

@@ -1,0 +1,108 @@
+"""How a personal model scored under both protocols, and the optional research checks."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from fogcore.imu.personal import wording
+from fogcore.imu.personal.explanation import described_features
+from fogcore.imu.personal.model import PersonalModel
+from fogcore.imu.personal.settings import ESTIMATORS
+from fogcore.plots import warning as plots
+from pages.shared import state, widgets
+
+_SIMULATED = (
+    "These figures come from a simulated patient. They show how the page works, not how accurate it is."
+)
+_N_TOP_FEATURES = 10
+
+
+def accuracy(model: PersonalModel) -> None:
+    """What the patient would feel over all training recordings, then both protocols and the control."""
+    if model.card.demonstration:
+        widgets.stamp(_SIMULATED)
+    felt = model.experience
+    st.markdown(
+        f"**Over all the training recordings, with time held out: {wording.headline(felt)}.** "
+        + wording.against_chance(felt)
+    )
+    _table(
+        ("What the patient would feel", "This model (95% interval)", "The same warnings at random times"),
+        wording.experience_rows(felt),
+    )
+
+    st.subheader("Two ways of testing", anchor=False)
+    st.markdown(
+        "**Strict** tests on stretches of time that the model never saw: trust this one. **Published** is "
+        f"the paper's test, on shuffled 5 s windows {model.published_step_s:.2g} s apart. Each has a near "
+        "copy in training, so it scores far higher than a patient would experience."
+    )
+    table, chart = st.columns([5, 6], vertical_alignment="center")
+    with table:
+        _table(
+            ("Windows", "Strict (95% interval)", "Published", "Baseline"),
+            wording.protocol_rows(model.validation),
+        )
+        st.caption("The baseline always gives the same answer: the commonest state, or for an F1 that state.")
+    with chart:
+        widgets.chart(
+            state.remember("personal-f1", model, lambda: plots.state_f1(model.validation)), "personal-f1"
+        )
+
+    st.subheader("With the freezes placed at random", anchor=False)
+    if model.control is None:
+        _not_run("Freezes placed at random")
+        return
+    strict, published = (model.control[protocol].f1["pre_fog"] for protocol in ("strict", "published"))
+    st.markdown(
+        "Nothing can foretell these, so an honest test scores no better than its baseline "
+        f"({wording.figure(strict.baseline)}). Pre-FOG F1 is **{wording.with_interval(strict)}** under "
+        f"strict, and **{wording.figure(published.value)}** under published."
+    )
+
+
+def features_and_models(model: PersonalModel) -> None:
+    """Accuracy against the number of features, the top features, and the six estimators."""
+    if model.card.demonstration:
+        widgets.stamp(_SIMULATED)
+    chosen = ", ".join(
+        f"{name} {value:.3g}" if isinstance(value, float) else f"{name} {value}"
+        for name, value in model.card.details["hyperparameters"].items()
+    )
+    tuning = f"Tuned in {model.settings.trials} trials" if model.settings.trials else "Untuned"
+    name = ESTIMATORS[model.settings.estimator]
+    st.caption(f"{name} on {len(model.classifier.columns)} features. {tuning}: {widgets.plain(chosen)}.")
+
+    st.subheader("How many features are needed", anchor=False)
+    if (curve := model.curve) is None:
+        _not_run("Accuracy against the number of features")
+    else:
+        chart, top = st.columns([3, 2])
+        with chart:
+            widgets.chart(
+                state.remember("personal-curve", model, lambda: plots.accuracy_by_features(curve)),
+                "personal-curve",
+            )
+        labels = {feature.key: feature.label for feature in described_features(model.gyroscope)}
+        top.markdown(
+            "**Most useful for this patient**\n\n"
+            + "\n".join(f"1. {labels[key]}" for key in curve.ranking[:_N_TOP_FEATURES])
+        )
+
+    st.subheader("The six models", anchor=False)
+    if (comparison := model.comparison) is None:
+        _not_run("All six models")
+        return
+    widgets.chart(
+        state.remember("personal-models", model, lambda: plots.estimator_comparison(comparison)),
+        "personal-models",
+    )
+    st.caption("If you pick the best of these, its score here is optimistic: confirm it on a new recording.")
+
+
+def _not_run(check: str) -> None:
+    st.markdown(f"Not run. Tick *{check}* under Research settings, and train again.")
+
+
+def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    st.markdown("\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)))
