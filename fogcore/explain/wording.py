@@ -40,7 +40,7 @@ def output_value(value: float, scale: str) -> str:
     """An output with its unit. A probability is never rounded to certainty."""
     if scale != PROBABILITY:
         return f"{value:.1f} {scale}".replace("-", "−")
-    return "under 1%" if value < 0.005 else "over 99%" if value >= 0.995 else f"{value:.0%}"
+    return "under 1%" if value < 0.01 else "over 99%" if value > 0.99 else f"{value:.0%}"
 
 
 def change_unit(scale: str) -> str:

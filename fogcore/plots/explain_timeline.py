@@ -12,6 +12,16 @@ from fogcore.plots.style import NEUTRAL, PALETTE, PRIMARY, STATE_COLOURS, safe, 
 
 _MOST_POINTS = 2000
 _MOST_GROUPS = 6
+_HINT = {
+    "text": "Click a moment to explain it",
+    "xref": "paper",
+    "yref": "paper",
+    "x": 0.8,
+    "y": 1.04,
+    "yanchor": "bottom",
+    "showarrow": False,
+    "font": {"size": 12, "color": NEUTRAL},
+}
 _GROUP_COLOURS = tuple(colour for colour in PALETTE if colour != NEUTRAL)
 
 
@@ -61,6 +71,7 @@ def moments(
         "hovermode": "x",
         "showlegend": True,
         "shapes": [_cursor(at_s)],
+        "annotations": [_HINT],
         "margin": {"t": 28},
         "uirevision": name,
     }
