@@ -31,6 +31,9 @@ def features(
     bad: Annotated[
         list[str] | None, typer.Option(metavar="SITE", help="Interpolate a channel. Repeatable.")
     ] = None,
+    keep: Annotated[
+        list[str] | None, typer.Option(metavar="SITE", help="Keep a noisy channel. Repeatable.")
+    ] = None,
     start: Annotated[float, typer.Option(metavar="SECONDS", help="Start of the stretch to analyse.")] = 0.0,
     length: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="Its length; 600 by default.")
@@ -53,6 +56,7 @@ def features(
         mapping=dict(pair.rpartition("=")[::2] for pair in mapping or ()),
         reference=reference,
         bad=tuple(bad or ()),
+        keep=tuple(keep or ()),
         start_s=start,
         duration_s=length,
         member=member,

@@ -157,7 +157,7 @@ def _check_electrodes(
     if not len(starts) or good.sum() < 2:
         raise FogError("There is no stretch in which enough channels have a signal.", _REMEDY, recording.name)
     noisy = find_noisy(cut_epochs(data[good], starts, size), RATE_HZ, channels[good].tolist())
-    bad |= dict.fromkeys(noisy, "noisy")
+    bad |= {name: "noisy" for name in noisy if name not in recording.trusted}
     return starts, {name: bad[name] for name in recording.channels if name in bad}
 
 

@@ -40,7 +40,8 @@ class EegRecording:
     ``segments_s`` are the half-open stretches that were recorded without a break; empty means all of it.
     ``eog_uv`` and ``ears_uv`` hold the eye channels and the ear or mastoid channels, if any. ``restored``
     names the reference electrode where its row of zeros belongs in the data.
-    ``marked_bad`` are channels that the file or the user distrusts.
+    ``marked_bad`` are channels that the file or the user distrusts, and
+    ``trusted`` ones are never taken for noisy.
     ``start_clock_s`` is the time of day of the first sample.
     """
 
@@ -53,6 +54,7 @@ class EegRecording:
     mains_hz: float | None = None
     restored: str | None = None
     marked_bad: tuple[str, ...] = ()
+    trusted: tuple[str, ...] = ()
     start_clock_s: float | None = None
     sources: tuple[Source, ...] = ()
     notes: tuple[str, ...] = ()

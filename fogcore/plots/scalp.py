@@ -10,10 +10,10 @@ import plotly.graph_objects as go
 from fogcore.eeg.channels import positions_2d
 from fogcore.plots.style import DIVERGING, NEUTRAL, PRIMARY, SEQUENTIAL, safe, styled
 
-GRID_POINTS = 81
+GRID_POINTS = 91
 _REACH = 0.5
 """How far from the nearest electrode a map is coloured, in head radii."""
-_RIM = 1.06
+_RIM = 1.02
 
 
 def scalp_grid(values: Mapping[str, float], n_points: int = GRID_POINTS) -> tuple[np.ndarray, np.ndarray]:
@@ -23,7 +23,7 @@ def scalp_grid(values: Mapping[str, float], n_points: int = GRID_POINTS) -> tupl
     """
     axis, grid = _surface(values, n_points)
     x, y = np.meshgrid(axis, axis)
-    return axis, np.where(np.hypot(x, y) <= 1, grid, np.nan)
+    return axis, np.where(np.hypot(x, y) <= 0.997, grid, np.nan)
 
 
 def head_outline() -> list[np.ndarray]:
@@ -107,7 +107,9 @@ def scalp_maps(
         traces += [_outline(on_axes), _electrodes(values, unit, (highlight or {}).get(title, ()), on_axes)]
         if title:
             place = {"x": 0, "y": 1.17, "xref": f"x{suffix}", "yref": f"y{suffix}", "yanchor": "bottom"}
-            layout["annotations"].append({"text": safe(title), "showarrow": False, **place})
+            layout["annotations"].append(
+                {"text": safe(title), "showarrow": False, "font": {"size": 15}, **place}
+            )
     return _head_figure(traces, layout, height)
 
 
@@ -144,7 +146,7 @@ def _surface(values: Mapping[str, float], n_points: int) -> tuple[np.ndarray, np
     pixels = np.stack(np.meshgrid(axis, axis), axis=-1).reshape(-1, 1, 2)
     between = np.linalg.norm(points[:, None] - points, axis=2)
     distance = np.linalg.norm(pixels - points, axis=2)
-    n, rounding = len(known), 0.06
+    n, rounding = len(known), 0.02
     system = np.block([[np.hypot(between, rounding), np.ones((n, 1))], [np.ones((1, n)), np.zeros((1, 1))]])
     weights = np.linalg.solve(system, np.append(known, 0))
     grid = np.clip(np.hypot(distance, rounding) @ weights[:n] + weights[n], known.min(), known.max())
@@ -170,7 +172,7 @@ def _axes(suffix: str, x_domain: tuple[float, float], y_domain: tuple[float, flo
 
 def _outline(on_axes: Mapping[str, str]) -> go.Scatter:
     x, y = np.concatenate([np.vstack([line, [np.nan, np.nan]]) for line in head_outline()]).T
-    line = {"color": NEUTRAL, "width": 3}
+    line = {"color": NEUTRAL, "width": 3.5}
     return go.Scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", name="Head", **on_axes)
 
 
@@ -206,4 +208,4 @@ def _figure(value: float) -> str:
 
 def _head_figure(traces: list[Any], layout: dict[str, Any], height: int) -> go.Figure:
     common = {"showlegend": False, "dragmode": False, "hovermode": "closest"}
-    return styled(go.Figure(traces, layout | common | {"margin": {"l": 0, "r": 0, "t": 30, "b": 5}}), height)
+    return styled(go.Figure(traces, layout | common | {"margin": {"l": 0, "r": 0, "t": 26, "b": 5}}), height)

@@ -48,6 +48,14 @@ _FORMAT_OF_SUFFIX = {".edf": "EDF", ".bdf": "BDF", ".vhdr": "BrainVision", ".set
 _FORMATS = "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Persyst, Nicolet, Neuroscan CNT, EGI or a table"
 
 
+def completes(held: Sequence[str], new: Sequence[str], incomplete: bool) -> bool:
+    """Whether files of the ``new`` names belong to the recording ``held``, rather than start another."""
+    if all(bids.SIDECAR.fullmatch(name) or name.lower().endswith((".21e", ".pnt", ".log")) for name in new):
+        return True
+    with_header = [any(name.lower().endswith(MAIN_SUFFIXES) for name in names) for names in (held, new)]
+    return incomplete and not all(with_header)
+
+
 @contextmanager
 def open_recording(paths: Sequence[Path], member: str | None, neighbours: bool) -> Iterator[Opened]:
     """The recording in ``paths``. Whatever goes wrong with it inside the block becomes a ``FogError``."""
@@ -139,7 +147,7 @@ def _tables(given: list[Path]) -> dict[Path, Opener]:
         suffix, start = path.suffix.lower(), files.first_bytes(path, 2048)
         is_binary = b"\0" in start and not start.startswith((b"\xff\xfe", b"\xfe\xff"))
         if suffix in _HEADER_OF and (is_binary or suffix not in (".dat", ".data", ".log")):
-            if suffix == ".eeg" and len(candidates) == 1 and start.startswith(b"EEG-"):
+            if start.startswith(b"EEG-") and suffix == ".eeg":
                 break
             header = " or ".join(path.stem + ending for ending in _HEADER_OF[suffix])
             raise MissingFileError(
@@ -158,4 +166,8 @@ def _tables(given: list[Path]) -> dict[Path, Opener]:
     else:
         if candidates:
             return dict.fromkeys(candidates, open_table)
+    if given and not candidates:
+        raise MissingFileError(
+            "This describes a recording but does not hold it.", "Give the recording as well."
+        )
     raise FogError("This is not an EEG recording in a known format.", f"Give it as {_FORMATS}.")

@@ -52,7 +52,10 @@ def read_eeg(paths: Paths, options: ReadOptions | None = None, *, neighbours: bo
         segments = _segments(missing[: len(rows)], data, breaks, rate_hz, notes)
         scalp, eyes, ears = np.split(data, [len(rows), len(rows) + len(montage.eyes)])
         channels = tuple(montage.sites.values())
-        marked = [site for row, site in montage.sites.items() if opened.channels[row].bad]
+        trusted = _known_sites(options.keep, channels)
+        marked = [
+            site for row, site in montage.sites.items() if opened.channels[row].bad and site not in trusted
+        ]
         reference = montage.reference if options.reference is None else options.reference
         clock_s = opened.start_clock_s
         recording = EegRecording(
@@ -64,6 +67,7 @@ def read_eeg(paths: Paths, options: ReadOptions | None = None, *, neighbours: bo
             ears_uv=ears if len(ears) else None,
             mains_hz=opened.mains_hz if opened.mains_hz in (50, 60) else None,
             marked_bad=tuple(dict.fromkeys(marked + _known_sites(options.bad, channels))),
+            trusted=tuple(trusted),
             start_clock_s=None if clock_s is None else (clock_s + start / rate_hz) % 86_400,
             sources=tuple(source_of(path) for path in opened.files),
             notes=tuple(notes),
@@ -75,7 +79,7 @@ def read_eeg(paths: Paths, options: ReadOptions | None = None, *, neighbours: bo
                 stretch_s=(start / rate_hz, stop / rate_hz),
                 channels=montage.uses(opened.channels),
                 reference=reference[:40],
-                cap=options.cap or "",
+                cap=montage.cap,
             ),
         )
         if options.reference and not standard_name(options.reference):

@@ -28,6 +28,7 @@ class Montage:
     eyes: list[int] = field(default_factory=list)
     ears: list[int] = field(default_factory=list)
     reference: str = ""
+    cap: str = ""
     notes: list[str] = field(default_factory=list)
 
     def drop(self, rows: Sequence[int], reason: str) -> None:
@@ -63,9 +64,16 @@ def find_montage(opened: Opened, options: ReadOptions) -> Montage:
     ]
     # Beside A3, B1 or E12, the label C3 is a plug on the amplifier and not a place on the head.
     is_numbered = len(strangers) >= 3 and len(plainly_named) < 6
-    if options.cap or is_numbered:
-        montage.sites = _place_numbered(channels, rows, numbered, options, montage, any(chosen.values()))
+    if options.cap and options.cap not in CAPS:
+        raise NeedsInput(
+            f"The cap {options.cap} is not known.", f"Choose among {listed(CAPS, 20)}.", "cap", CAPS
+        )
+    if is_numbered:
+        montage.cap = options.cap or opened.cap or ""
+        montage.sites = _place_numbered(channels, rows, numbered, montage, any(chosen.values()))
     else:
+        if options.cap:
+            montage.notes.append(f"The cap {options.cap} was not used: the file names its electrodes.")
         montage.sites = named
         montage.ears = [
             row for row in rows if split_label(channels[row].label) in {(ear, "") for ear in EARS}
@@ -85,7 +93,7 @@ def find_montage(opened: Opened, options: ReadOptions) -> Montage:
             "mapping",
         )
     _keep_one_rate(channels, montage)
-    _add_notes(channels, montage, chosen, by_name=not (options.cap or is_numbered))
+    _add_notes(channels, montage, chosen, by_name=not is_numbered)
     return montage
 
 
@@ -112,30 +120,26 @@ def _place_numbered(
     channels: Sequence[Channel],
     rows: list[int],
     numbered: list[int],
-    options: ReadOptions,
     montage: Montage,
     has_mapping: bool,
 ) -> dict[int, str]:
     remedy = (
         "Name the cap (--cap), say which electrode each channel is (--map), or export it with 10-20 names."
     )
-    if options.cap:
-        if options.cap not in CAPS:
-            raise NeedsInput(
-                f"The cap {options.cap} is not known.", f"Choose among {listed(CAPS, 20)}.", "cap", CAPS
-            )
-        on_cap = sites_on_cap([channels[row].label for row in rows], options.cap)
+    if montage.cap:
+        on_cap = sites_on_cap([channels[row].label for row in rows], montage.cap)
         sites = {rows[index]: site for index, site in on_cap.items()}
         # Up to a quarter of a dense net lies on the face and neck.
         if len(sites) < max(0.6 * len(numbered), MIN_CHANNELS):
-            raise NeedsInput(f"The file's channels do not fit the cap {options.cap}.", remedy, "cap", CAPS)
-        montage.notes.append(f"Channels were given the nearest standard sites of the cap {options.cap}.")
+            raise NeedsInput(f"The file's channels do not fit the cap {montage.cap}.", remedy, "cap", CAPS)
+        montage.notes.append(f"Channels were given the nearest standard sites of the cap {montage.cap}.")
         return sites
     placed = {row: position for row in numbered if (position := channels[row].position) is not None}
     sites = nearest_sites(placed) if placed else {}
     if len(sites) >= 0.6 * len(numbered):
         montage.notes.append(
-            "Numbered channels were given the standard sites nearest to the file's positions."
+            "Numbered channels were named after the standard sites nearest to their positions, "
+            "which may be one electrode away."
         )
         named = {row: standard_name(channels[row].label) or "" for row in rows if row not in numbered}
         return sites | {row: site for row, site in named.items() if site}

@@ -46,6 +46,7 @@ class Opened:
     files: list[Path]
     breaks: list[tuple[float, float]] = field(default_factory=list)
     reference: str = ""
+    cap: str | None = None
     mains_hz: float | None = None
     start_clock_s: float | None = None
     notes: list[str] = field(default_factory=list)

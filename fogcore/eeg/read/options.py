@@ -18,8 +18,8 @@ class ReadOptions:
 
     ``units`` is one of ``units.UNITS`` and ``cap`` one of ``caps.CAPS``. ``mapping`` takes a label in the
     file to a 10-05 name, or to "" to leave the channel out. ``reference`` names the electrode that the
-    others were recorded against, or is "" if none is to be restored. ``bad`` channels are interpolated.
-    ``member`` chooses among several recordings in a zip.
+    others were recorded against, or is "" if none is to be restored. ``bad`` channels are interpolated, and
+    those in ``keep`` are not, unless flat. ``member`` chooses among several recordings in a zip.
     """
 
     units: str | None = None
@@ -28,6 +28,7 @@ class ReadOptions:
     mapping: dict[str, str] = field(default_factory=dict)
     reference: str | None = None
     bad: tuple[str, ...] = ()
+    keep: tuple[str, ...] = ()
     start_s: float = 0.0
     duration_s: float | None = None
     member: str | None = None

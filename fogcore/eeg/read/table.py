@@ -4,7 +4,6 @@ import re
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 
 from fogcore.eeg.channels import standard_name
 from fogcore.eeg.read.companions import Companions
@@ -12,6 +11,7 @@ from fogcore.eeg.read.opened import Channel, Opened, check_channel_count
 from fogcore.eeg.read.options import MAX_RATE_HZ, MIN_RATE_HZ
 from fogcore.errors import FogError
 from fogcore.tables import Table, normalise, read_table
+from fogcore.tables.clock import clock_seconds
 
 _TIME_NAMES = ("time", "time_s", "time_ms", "timestamp", "timestamps", "times", "t", "seconds", "datetime")
 _SECONDS_PER_UNIT = {"s": 1.0, "sec": 1.0, "seconds": 1.0, "ms": 1e-3, "msec": 1e-3, "us": 1e-6, "ns": 1e-9}
@@ -64,10 +64,7 @@ def _read_time(table: Table, column: str, opened: Opened) -> None:
     times, unit_s = table.numbers(column), _SECONDS_PER_UNIT.get(normalise(table.units.get(column, "")))
     unit_s = unit_s or _SECONDS_PER_UNIT.get(normalise(column).rpartition("_")[2])
     if np.isnan(times).mean() > 0.5:
-        moments = pd.to_datetime(table.frame[column], format="mixed", errors="coerce", utc=True)
-        if moments.isna().all():
-            return
-        times, unit_s = (moments - moments.dropna().iloc[0].normalize()).dt.total_seconds().to_numpy(), 1.0
+        times, unit_s = clock_seconds(table.frame[column].astype("str")), 1.0
         opened.start_clock_s = float(times[0]) if np.isfinite(times[0]) else None
     steps = np.diff(times)
     forward = steps[steps > 0]
@@ -75,9 +72,11 @@ def _read_time(table: Table, column: str, opened: Opened) -> None:
         return
     # Times that are rounded, or stamped per packet, step unevenly without any sample being lost.
     regular = np.abs(steps) <= 1.9 * np.quantile(forward, 0.95)
-    step = float(steps[regular].mean())
+    ticks = np.flatnonzero(steps > 0)
+    whole_ticks = slice(ticks[0] + (len(ticks) > 1), ticks[-1] + 1)
+    step = float(steps[whole_ticks][regular[whole_ticks]].mean())
     opened.breaks = [(row, row) for row in (np.flatnonzero(~regular) + 1).tolist()]
-    if step <= 0 or (unit_s is None and abs(step - 1) < 1e-9):
+    if not step > 0 or (unit_s is None and abs(step - 1) < 1e-9):
         return
     candidates = [unit_s] if unit_s else [1.0, 1e-3, 1e-6, 1e-9]
     rates = [1 / (step * unit) for unit in candidates]

@@ -13,11 +13,21 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.eeg.read.caps import CAP_OF_NET
 from fogcore.eeg.read.companions import Companions
-from fogcore.eeg.read.opened import Channel, Opened, check_channel_count, cut_short_note, damaged
+from fogcore.eeg.read.opened import (
+    EXPORT_AGAIN,
+    Channel,
+    Opened,
+    check_channel_count,
+    cut_short_note,
+    damaged,
+)
 from fogcore.errors import FogError
+from fogcore.files import first_bytes
 
-_FIF_DIRECTORY_POINTER, _FIF_DIRECTORY, _FIF_OTHER_FILE = 101, 102, 118
+_FIF_DIRECTORY_POINTER, _FIF_DIRECTORY, _FIF_NOTHING, _FIF_OTHER_FILE = 101, 102, 108, 118
+_NIHON_BLOCK_COUNT_AT = 145
 _CNT_HEADER_BYTES, _CNT_CHANNEL_BYTES = 900, 75
 
 
@@ -26,41 +36,45 @@ def open_fif(path: Path, companions: Companions) -> Opened:
     import mne
 
     copy = companions.scratch / "recording_raw.fif"
-    is_split = _copy_fif_without_links(path, copy)
+    notes = _copy_fif_without_links(path, copy)
     opened = _from_raw("FIF", mne.io.read_raw_fif(copy, on_split_missing="ignore", verbose="error"), [path])
-    if is_split:
-        opened.notes.append("The file is one part of a split recording; only this part was read.")
+    opened.notes += notes
     return opened
 
 
-def _copy_fif_without_links(path: Path, copy: Path) -> bool:
-    """Copy the whole tags of a FIF file, with the names of other files blanked. True if it named any.
+def _copy_fif_without_links(path: Path, copy: Path) -> list[str]:
+    """Copy the whole tags of a FIF file with the names of other files blanked, and say what that left out.
 
     The copy has no directory and no jumps, so MNE sees exactly the tags that were checked here.
     """
-    named_another, size = False, path.stat().st_size
+    notes, size = set(), path.stat().st_size
     with path.open("rb") as source, copy.open("wb") as target:
         while len(tag := source.read(16)) == 16:
             kind, data_type, n_bytes, jump = struct.unpack(">iiii", tag)
             if not 0 <= n_bytes <= size - source.tell():
-                raise damaged("it ends in the middle of its data")
+                notes.add("The file is truncated, and was read as far as it goes.")
+                break
             data = source.read(n_bytes)
             if kind == _FIF_OTHER_FILE:
-                named_another, data = True, b"absent.fif"
+                notes.add("The file is one part of a split recording; only this part was read.")
+                data = b"absent.fif"
             elif kind == _FIF_DIRECTORY_POINTER:
                 data = struct.pack(">i", -1)
             if kind != _FIF_DIRECTORY:
-                target.write(struct.pack(">iiii", kind, data_type, len(data), min(jump, 0)) + data)
+                target.write(struct.pack(">iiii", kind, data_type, len(data), 0) + data)
             if jump < 0:
                 break
             source.seek(max(jump, source.tell()))
-    return named_another
+        target.write(struct.pack(">iiii", _FIF_NOTHING, 0, 0, -1))
+    return sorted(notes)
 
 
 def open_nihon_kohden(path: Path, companions: Companions) -> Opened:
     """Open an ``.EEG`` with the channel names in its ``.21E``. The ``.PNT``, about the patient, is unread."""
     import mne
 
+    if first_bytes(path, _NIHON_BLOCK_COUNT_AT + 1)[-1] != 1:
+        raise FogError("The file has several control blocks, which cannot be read.", EXPORT_AGAIN)
     names = companions.with_suffix(".21E")
     if names:
         _place(names, companions.scratch / "recording.21E")
@@ -149,7 +163,10 @@ def open_mff(path: Path, companions: Companions) -> Opened:
         if part.suffix.lower() == ".xml" and _declares_entities(part):
             raise FogError("The recording's XML points to other files.", "Export it again.", part.name)
         _place(part, folder / part.name)
-    return _from_raw("EGI", mne.io.read_raw_egi(folder, verbose="error"), [path, *parts])
+    raw = mne.io.read_raw_egi(folder, verbose="error")
+    opened = _from_raw("EGI", raw, [path, *parts])
+    opened.cap = CAP_OF_NET.get((raw.info["device_info"] or {}).get("type", ""))
+    return opened
 
 
 def _declares_entities(path: Path) -> bool:
