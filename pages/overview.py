@@ -101,7 +101,7 @@ findings = state.remember("findings", current.results(), current.findings)
 with st.grid(3, min_column_width=290):
     for slot, (page, look, start, bring) in WAYS.items():
         with st.container(border=True, key=f"card-{slot}", height="stretch", gap="xsmall"):
-            st.markdown(f"**{QUESTIONS[slot]}**")
+            st.markdown(f"**{plain(findings[slot].question if slot in findings else QUESTIONS[slot])}**")
             if slot in findings:
                 _answer(findings[slot])
             else:

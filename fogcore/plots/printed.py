@@ -1,0 +1,83 @@
+"""The timeline and scalp maps as SVG for paper. Plotly itself needs a browser to draw a still picture."""
+
+import io
+from collections.abc import Sequence
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from fogcore.eeg.analysis import EegAnalysis
+from fogcore.eeg.channels import positions_2d
+from fogcore.eeg.features import BANDS
+from fogcore.imu import display
+from fogcore.imu.recording import Episode
+from fogcore.imu.review import GaitReview
+from fogcore.plots.scalp import head_outline, scalp_grid
+from fogcore.plots.style import NEUTRAL, SEQUENTIAL, STATE_COLOURS, STATE_NAMES
+
+_WIDTH_IN = 9.0
+
+
+def timeline_svg(review: GaitReview) -> str:
+    """Acceleration over its gait states, and the probability of freezing."""
+    recording, detection = review.recording, review.detection
+    whole = Episode(0.0, recording.duration_s)
+    unit_s, unit = (3600, "Hours") if whole.end_s > 7200 else (60, "Minutes")
+    figure = Figure(figsize=(_WIDTH_IN, 2.9), layout="constrained")
+    signal, probability = figure.subplots(2, sharex=True, height_ratios=(3, 2))
+
+    frozen = display.visible(review.episodes, whole)
+    for state, spans in display.background_states(detection, whole).items():
+        _shade(signal, display.without(spans, frozen), unit_s, state, opacity=0.3)
+    _shade(signal, frozen, unit_s, "fog", opacity=0.6)
+    time_s, magnitude_g = display.magnitude_trace(recording, whole)
+    signal.plot(time_s / unit_s, magnitude_g, color="#39444F", linewidth=0.35)
+    signal.set(ylabel="Acceleration\n(g)", ylim=(0, None))
+    signal.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 0.96), frameon=False)
+
+    time_s, p_fog = display.frame_trace(detection, detection.p_fog, whole)
+    probability.plot(time_s / unit_s, p_fog, color=STATE_COLOURS["fog"], linewidth=0.9)
+    probability.axhline(detection.threshold, color=NEUTRAL, linewidth=0.7, linestyle="--")
+    probability.set(ylabel="Probability\nof freezing", ylim=(-0.04, 1.04), yticks=(0, 0.5, 1))
+    probability.set(xlabel=f"{unit} from the start of the recording", xlim=(0, whole.end_s / unit_s))
+    for axes in (signal, probability):
+        axes.spines[["top", "right"]].set_visible(False)
+    figure.align_ylabels()
+    return _svg(figure)
+
+
+def scalp_maps_svg(analysis: EegAnalysis) -> str:
+    """Power in each band, on its own scale."""
+    figure = Figure(figsize=(_WIDTH_IN, 2.8), layout="constrained")
+    for axes, (band, (low, high)) in zip(figure.subplots(1, len(BANDS)), BANDS.items(), strict=True):
+        power = analysis.band_map(band)
+        axis, grid = scalp_grid(power, n_points=161)
+        extent = (axis[0], axis[-1], axis[0], axis[-1])
+        image = axes.imshow(grid, origin="lower", extent=extent, cmap=SEQUENTIAL.lower())
+        for line in head_outline():
+            axes.plot(*line.T, color=NEUTRAL, linewidth=1.5)
+        axes.scatter(*np.transpose(positions_2d(power)), s=5, color="white", edgecolor="black", linewidth=0.3)
+        axes.set(title=f"{band.title()}, {low:g}–{high:g} Hz", xlim=(-1.15, 1.15), ylim=(-1.1, 1.2))
+        axes.set_axis_off()
+        figure.colorbar(image, location="bottom", label="µV²", shrink=0.75, pad=0.02)
+    return _svg(figure)
+
+
+def _shade(axes: Axes, spans: Sequence[Episode], unit_s: float, state: str, opacity: float) -> None:
+    # An outline keeps the shortest freeze visible in a day's recording.
+    axes.broken_barh(
+        [(span.start_s / unit_s, span.duration_s / unit_s) for span in spans],
+        (0, 1),
+        transform=axes.get_xaxis_transform(),
+        color=STATE_COLOURS[state],
+        alpha=opacity,
+        linewidth=0.4 if state == "fog" else 0,
+        label=STATE_NAMES[state],
+    )
+
+
+def _svg(figure: Figure) -> str:
+    text = io.StringIO()
+    figure.savefig(text, format="svg", dpi=150)
+    return text.getvalue()

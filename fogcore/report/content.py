@@ -1,0 +1,111 @@
+"""What a report says, as plain text that the HTML and the PDF both print."""
+
+import datetime
+import importlib.metadata
+import platform
+from collections.abc import Sequence
+from typing import Any
+
+from fogcore import __version__
+from fogcore.errors import FogError
+from fogcore.learning.cards import NOT_A_DEVICE, Finding, ModelCard
+from fogcore.patient import Patient
+from fogcore.reasons import Reasons, main_reasons
+
+LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "mne", "torch", "shap")
+TOPICS = {
+    "gait": "Gait timeline",
+    "severity": "Severity",
+    "classification": "Classification",
+    "eeg": "Resting EEG",
+    "warning": "Early warning",
+    "multimodal": "Multimodal recording",
+}
+MOST_EPISODES = 60
+MOST_REASONS = 5
+
+
+def content_of(patient: Patient, cautions: Sequence[str]) -> dict[str, Any]:
+    """Every word and figure of the report, in JSON's types."""
+    findings = patient.findings()
+    if not findings:
+        raise FogError("There is no result to report.", "Give a sensor recording, an EEG or a gait table.")
+    stamped = {slot for slot, finding in findings.items() if finding.stamped or patient.demonstration}
+    cards = {finding.card.identity: finding.card for finding in findings.values() if finding.card}
+    libraries = (f"{name} {importlib.metadata.version(name)}" for name in LIBRARIES)
+    return {
+        "patient": patient.code or "Unnamed patient",
+        "visit": f"Visit {patient.visit_date}, medication {patient.medication}",
+        "written": f"Written {datetime.date.today()} by fogcore {__version__}",
+        "disclaimer": NOT_A_DEVICE,
+        "simulated": patient.demonstration,
+        "cautions": list(cautions),
+        "notes": patient.notes,
+        "findings": [_finding(slot, finding, slot in stamped) for slot, finding in findings.items()],
+        "episodes": _episodes(patient),
+        "reasons": [
+            _reasons(slot, reasons, slot in stamped) for slot, reasons in main_reasons(patient).items()
+        ],
+        "models": [_model(card) for card in cards.values()],
+        "files": [{"name": source.name, "sha256": source.sha256} for source in patient.sources()],
+        "versions": ", ".join((f"fogcore {__version__}", f"Python {platform.python_version()}", *libraries)),
+    }
+
+
+def _finding(slot: str, finding: Finding, stamped: bool) -> dict[str, Any]:
+    return {
+        "slot": slot,
+        "topic": TOPICS[slot],
+        "question": finding.question,
+        "answer": finding.answer,
+        "uncertainty": finding.uncertainty,
+        "facts": [list(fact) for fact in finding.facts.items()],
+        "model": finding.card.summary if finding.card else "",
+        "warnings": list(finding.warnings),
+        "notes": [note for note in finding.notes if note not in finding.warnings],
+        "stamped": stamped,
+    }
+
+
+def _episodes(patient: Patient) -> dict[str, Any]:
+    episodes = patient.gait.episodes if patient.gait else ()
+    longest = sorted(episodes, key=lambda episode: -episode.duration_s)[:MOST_EPISODES]
+    return {
+        "title": "Episodes"
+        if len(longest) == len(episodes)
+        else f"The {len(longest)} longest of {len(episodes)} episodes",
+        "listed": [
+            f"{_clock(episode.start_s)} for {episode.duration_s:.1f} s" for episode in sorted(longest)
+        ],
+    }
+
+
+def _clock(time_s: float) -> str:
+    minutes, seconds = divmod(int(time_s), 60)
+    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}" if minutes >= 60 else f"{minutes}:{seconds:02}"
+
+
+def _reasons(slot: str, reasons: Reasons, stamped: bool) -> dict[str, Any]:
+    top = reasons.top[:MOST_REASONS]
+    largest = max((abs(value) for _, value in top), default=0.0) or 1.0
+    factor, unit = (100, "percentage points") if reasons.scale == "probability" else (1, reasons.scale)
+    return {
+        "topic": TOPICS[slot],
+        "title": reasons.title,
+        "sentences": " ".join(reasons.sentences),
+        "bars": [
+            {"label": label, "share": value / largest, "value": f"{factor * value:+.1f}"}
+            for label, value in top
+        ],
+        "legend": f"SHAP contributions in {unit}, compared with {reasons.background_note}.",
+        "stamped": stamped,
+    }
+
+
+def _model(card: ModelCard) -> dict[str, Any]:
+    return {
+        "name": f"{card.name} (model {card.identity})",
+        "summary": card.summary,
+        "scores": list(card.score_lines),
+        "limits": list(card.limits),
+    }

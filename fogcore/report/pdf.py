@@ -1,0 +1,79 @@
+"""The report as a PDF, typeset by Typst's Python wheel: no browser and no system library."""
+
+import functools
+import json
+import re
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+import matplotlib
+import noto_cjk_sans_jp_regular
+import typst
+from matplotlib import font_manager, ft2font
+
+from fogcore.patient import Patient
+from fogcore.plots.printed import scalp_maps_svg, timeline_svg
+from fogcore.plots.style import LOWERS, RAISES
+from fogcore.report.content import content_of
+
+# DejaVu has Latin, Greek, Cyrillic, Hebrew and Arabic, and Noto has Chinese, Japanese and Korean.
+# Other scripts come from the computer's own fonts.
+_DEJAVU = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf"
+_NOTO = Path(str(noto_cjk_sans_jp_regular.FONT_PATH))
+
+
+def pdf_report(patient: Patient, cautions: Sequence[str]) -> bytes:
+    """The whole document, with its fonts inside it."""
+    content = _printable(content_of(patient, cautions))
+    figures = {}
+    if patient.gait is not None:
+        figures["timeline"] = timeline_svg(patient.gait)
+    if patient.eeg is not None:
+        figures["maps"] = scalp_maps_svg(patient.eeg)
+    content |= {"figures": figures, "raises": RAISES, "lowers": LOWERS}
+    template = Path(__file__).with_name("report.typ")
+    return typst.compile(str(template), font_paths=_fonts(), sys_inputs={"content": json.dumps(content)})
+
+
+@functools.cache
+def _fonts() -> typst.Fonts:
+    return typst.Fonts(font_paths=[str(_DEJAVU.parent), str(_NOTO.parent)])
+
+
+def _printable(content: Any) -> Any:
+    """Spell out characters that no font here has, so that two patient codes never print alike."""
+    if isinstance(content, dict):
+        return {key: _printable(item) for key, item in content.items()}
+    if isinstance(content, list):
+        return [_printable(item) for item in content]
+    if isinstance(content, str):
+        return re.sub(
+            r"[^\n\t -~]",
+            lambda found: found[0] if _drawable(found[0]) else f"[U+{ord(found[0]):04X}]",
+            content.replace("\r", ""),
+        )
+    return content
+
+
+@functools.cache
+def _drawable(character: str) -> bool:
+    code = ord(character)
+    return (
+        code in _characters(str(_DEJAVU))
+        or code in _characters(str(_NOTO))
+        or any(code in _characters(path) for path in _system_fonts())
+    )
+
+
+@functools.cache
+def _system_fonts() -> list[str]:
+    return font_manager.findSystemFonts()
+
+
+@functools.cache
+def _characters(font: str) -> frozenset[int]:
+    try:
+        return frozenset(ft2font.FT2Font(font).get_charmap())
+    except (OSError, RuntimeError):
+        return frozenset()
