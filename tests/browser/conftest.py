@@ -26,4 +26,4 @@ def tab(browser, server):
     tab = Tab(browser, server)
     yield tab
     tab.close()
-    assert [url for url in tab.requests if not url.startswith((server.url, "data:", "blob:"))] == []
+    assert tab.foreign_requests == []

@@ -171,6 +171,10 @@ class Tab:
         return download.value.path().read_bytes()
 
     @property
+    def foreign_requests(self):
+        return [url for url in self.requests if not url.startswith((self.server.url, "data:", "blob:"))]
+
+    @property
     def text(self):
         return self.main.inner_text().replace("\u2060", "")
 
