@@ -70,9 +70,22 @@ def find_separator(text: str) -> str:
     return best
 
 
+def _groups_with_points(column: tuple[str, ...]) -> bool:
+    """Whether numbers like 981 stand among numbers like 1.019, as when points group thousands."""
+    return all(any(re.fullmatch(form, cell) for cell in column) for form in (r"-?\d{3}", r"-?\d+\.\d{3}"))
+
+
+def _ambiguous(mark: str, example: str, name: str) -> FogError:
+    return FogError(
+        f"The {mark} in numbers such as {example} could mark decimals or thousands.",
+        "Save the table as an Excel workbook, or without thousands separators and with decimal points.",
+        name,
+    )
+
+
 def find_decimal(rows: list[list[str]], separator: str, name: str) -> tuple[Decimal, list[str]]:
     """The decimal mark of the data rows, with notes. Refuses a table where ``1,234`` could be either."""
-    certain, doubtful = decimal_evidence({cell for row in rows for cell in row})
+    certain, doubtful = decimal_evidence(dict.fromkeys(cell for row in rows for cell in row))
     if len(certain) == 2:
         return "either", ["Both commas and points were read as decimal marks."]
     if certain == {"."}:
@@ -81,11 +94,9 @@ def find_decimal(rows: list[list[str]], separator: str, name: str) -> tuple[Deci
     if certain or (doubtful and "," in doubtful and separator == ";"):
         return ",", ["Commas in numbers were read as decimal marks."]
     if doubtful and "," in doubtful:
-        raise FogError(
-            f"The comma in numbers such as {doubtful} could mark decimals or thousands.",
-            "Save the table with decimal points and without thousands separators.",
-            name,
-        )
+        raise _ambiguous("comma", doubtful, name)
+    if doubtful and any(map(_groups_with_points, zip(*rows, strict=True))):
+        raise _ambiguous("point", doubtful, name)
     if doubtful and separator == ";":
         return ".", [f"Points in numbers such as {doubtful} were read as decimal marks."]
     return ".", []

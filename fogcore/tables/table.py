@@ -19,6 +19,8 @@ from fogcore.tables.layout import Header
 from fogcore.tables.stream import TableStream, open_table
 
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
+_REMARK = re.compile(r" |^\W")
+_TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt", "totaal", "totale")
 
 
 def normalise(header: object) -> str:
@@ -78,7 +80,7 @@ def _typed(cells: pa.Array, decimal: Decimal) -> np.ndarray | pd.Series:
 
 
 def _data_rows(columns: list[pa.Array], stream: TableStream) -> np.ndarray:
-    """Which rows are data, and not empty, a repeat of the header, or a closing remark."""
+    """Which rows are data, and not empty, a repeat of the header, totals or a closing remark."""
     filled = np.zeros(len(columns[0]), dtype=np.int32)
     for cells in columns:
         blank = pc.fill_null(pc.utf8_is_space(cells), True)
@@ -93,11 +95,12 @@ def _data_rows(columns: list[pa.Array], stream: TableStream) -> np.ndarray:
     if len(columns) > 2:
         for row in np.flatnonzero(keep)[:0:-1]:
             first = (columns[0][int(row)].as_py() or "").strip()
-            if filled[row] > 1 or not (" " in first or first.startswith("#") or 0 in stream.layout.numeric):
+            remark = filled[row] == 1 and (_REMARK.search(first) or 0 in stream.layout.numeric)
+            if not remark and normalise(first) not in _TOTALS:
                 break
             keep[row] = False
     if dropped := int(np.count_nonzero(~keep & (filled > 0))):
-        stream.notes.append(f"Repeated headers and closing remarks that were skipped: {dropped}.")
+        stream.notes.append(f"Repeated headers, totals and closing remarks that were skipped: {dropped}.")
     return keep
 
 

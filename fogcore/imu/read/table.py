@@ -140,8 +140,14 @@ class _SensorTable:
         return self.stream.layout.units.get(name) or site.words_of(name)[-1]
 
     def _triple(self, block: Block, names: tuple[str, ...]) -> np.ndarray:
+        axes, n_words = zip(*(to_numbers(block[name], self.stream.decimal) for name in names), strict=True)
+        for name, count in zip(names, n_words, strict=True):
+            if count > 10 + 0.02 * len(block[name]):
+                raise FogError(
+                    f"Many cells of the column '{name}' are not plain numbers.",
+                    "Keep units and other text out of the cells, and write negative numbers as -1.5.",
+                )
         with np.errstate(over="ignore"):
-            axes = [to_numbers(block[name], self.stream.decimal)[0] for name in names]
             return np.stack(axes, axis=1, dtype=np.float32)
 
     def _blocks(self, wanted: list[str], rows_of: str | None) -> Iterator[Block]:

@@ -1,0 +1,123 @@
+"""Someone else's marks of freezing, and how far a set of episodes agrees with them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from fogcore.imu.episodes import EpisodeAgreement, compare_episodes, episodes_of
+from fogcore.imu.recording import FREEZE, UNLABELLED, Episode, Recording
+from fogcore.results import Source
+from fogcore.storage import storable
+
+
+def total_s(episodes: Sequence[Episode]) -> float:
+    """The summed duration of episodes that do not overlap."""
+    return sum(episode.duration_s for episode in episodes)
+
+
+def intersection(first: Sequence[Episode], second: Sequence[Episode]) -> tuple[Episode, ...]:
+    """The time that two ordered sets of separate episodes share."""
+    shared = []
+    i = j = 0
+    while i < len(first) and j < len(second):
+        start_s, end_s = max(first[i].start_s, second[j].start_s), min(first[i].end_s, second[j].end_s)
+        if start_s < end_s:
+            shared.append(Episode(start_s, end_s))
+        if first[i].end_s <= second[j].end_s:
+            i += 1
+        else:
+            j += 1
+    return tuple(shared)
+
+
+@storable("imu.label_track")
+@dataclass(frozen=True)
+class LabelTrack:
+    """Freezes marked by a rater, on the rater's own clock. Sensor time is that plus ``offset_s``.
+
+    ``rated`` is the time that the rater looked at, or ``None`` where that is not known.
+    """
+
+    name: str
+    marks: tuple[Episode, ...]
+    rated: tuple[Episode, ...] | None = None
+    offset_s: float = 0.0
+    source: Source | None = None
+    notes: tuple[str, ...] = ()
+
+    def _shifted(self, episodes: Sequence[Episode]) -> tuple[Episode, ...]:
+        return tuple(Episode(each.start_s + self.offset_s, each.end_s + self.offset_s) for each in episodes)
+
+    @property
+    def episodes(self) -> tuple[Episode, ...]:
+        """The marks on the sensor's clock."""
+        return self._shifted(self.marks)
+
+    def within(self, spans: Sequence[Episode]) -> tuple[Episode, ...]:
+        """The part of ``spans``, on the sensor's clock, that the rater looked at."""
+        return tuple(spans) if self.rated is None else intersection(spans, self._shifted(self.rated))
+
+
+def track_of(recording: Recording) -> LabelTrack | None:
+    """The labels that came in the sensor file, if any did."""
+    labels = recording.labels
+    if labels is None or not (labels != UNLABELLED).any():
+        return None
+    return LabelTrack(
+        "Simulated truth" if recording.simulated else "Labels in the file",
+        episodes_of(labels == FREEZE, recording.rate_hz),
+        episodes_of(labels != UNLABELLED, recording.rate_hz),
+    )
+
+
+@dataclass(frozen=True)
+class Agreement:
+    """Episodes against a label track, over the time both cover and with no tolerance at onset.
+
+    A ratio is ``None`` where it has no meaning, such as sensitivity when nothing is labelled.
+    """
+
+    compared_s: float
+    labelled_s: float
+    called_s: float
+    both_s: float
+    counts: EpisodeAgreement
+
+    @property
+    def sensitivity(self) -> float | None:
+        """The share of labelled freezing that was called."""
+        return self.both_s / self.labelled_s if self.labelled_s else None
+
+    @property
+    def precision(self) -> float | None:
+        """The share of called freezing that was labelled."""
+        return self.both_s / self.called_s if self.called_s else None
+
+    @property
+    def f1(self) -> float | None:
+        """The harmonic mean of sensitivity and precision."""
+        either_s = self.labelled_s + self.called_s
+        return 2 * self.both_s / either_s if either_s else None
+
+    @property
+    def kappa(self) -> float | None:
+        """Cohen's kappa over time: 0 for chance agreement and 1 for perfect."""
+        by_chance_s = self.labelled_s * self.called_s / self.compared_s
+        room_s = self.labelled_s + self.called_s - 2 * by_chance_s
+        return 2 * (self.both_s - by_chance_s) / room_s if room_s > 1e-9 else None
+
+
+def agreement(
+    track: LabelTrack, episodes: Sequence[Episode], analysed: Sequence[Episode]
+) -> Agreement | None:
+    """Compare ``episodes`` with the track, or ``None`` if the rater saw none of the ``analysed`` time."""
+    compared = track.within(analysed)
+    if not compared:
+        return None
+    labelled, called = intersection(track.episodes, compared), intersection(episodes, compared)
+    return Agreement(
+        total_s(compared),
+        total_s(labelled),
+        total_s(called),
+        total_s(intersection(labelled, called)),
+        compare_episodes(labelled, called),
+    )
