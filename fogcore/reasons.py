@@ -155,10 +155,13 @@ def _classification(classification: Classification) -> tuple[Topic, ...]:
 def _severity(review: SeverityReview) -> tuple[Topic, ...]:
     from fogcore.severity.explanation import explainable
 
-    titles = {"nfogq": "Severity", "p_fog": "Severity: freezer or not", "if_freezer": "Severity if a freezer"}
-    return tuple(
-        Topic(f"severity-{output}", title, lambda _, output=output: explainable(review, output))
-        for output, title in titles.items()
+    def topic(output: str, title: str) -> Topic:
+        return Topic(f"severity-{output}", title, lambda _: explainable(review, output))
+
+    return (
+        topic("nfogq", "Severity"),
+        topic("p_fog", "Severity: freezer or not"),
+        topic("if_freezer", "Severity: score if a freezer"),
     )
 
 

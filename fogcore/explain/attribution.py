@@ -49,11 +49,12 @@ class Attributions:
     def grouped(self, grouping: str | None) -> dict[str, np.ndarray]:
         """The ``(n,)`` summed contributions of each group, most important first.
 
-        A feature outside the grouping stands alone under its label, as all do when it is None.
+        A feature outside the grouping counts under its own first group. With None, each stands alone.
         """
         sums: dict[str, np.ndarray] = {}
         for feature, column in zip(self.features, self.values.T, strict=True):
-            name = feature.groups.get(grouping or "", feature.label)
+            own = next(iter(feature.groups.values()), feature.label)
+            name = feature.groups.get(grouping, own) if grouping else feature.label
             sums[name] = sums.get(name, 0) + column
         return dict(sorted(sums.items(), key=lambda item: -np.abs(item[1]).mean()))
 

@@ -10,6 +10,7 @@ from fogcore.explain.comparison import Comparison
 from fogcore.explain.rules import GOOD_FIT, POOR_FIT, Rules, fit_rules
 from fogcore.explain.sentences import sentences
 from fogcore.explain.subject import Explainable
+from fogcore.explain.wording import output_value
 from fogcore.learning.cards import ModelCard
 
 if TYPE_CHECKING:
@@ -92,7 +93,7 @@ class Explanation:
         r2 = self.rules.r2
         if self.rules.flat:
             return "The model answers much the same here as for a typical case, so LIME has no rules to give."
-        share = f"reproduce {min(r2, 0.99):.0%} of how the model varies near this result (R² {r2:.2f})"
+        share = f"reproduce {min(r2, 0.99):.0%} of how the model varies near this result (R²\u00a0{r2:.2f})"
         if self.poor_fit:
             return f"LIME fits poorly here: its rules {share}. Do not rely on them."
         return f"LIME fits {'well' if r2 >= GOOD_FIT else 'only fairly'}: its rules {share}."
@@ -107,7 +108,13 @@ class Explanation:
             f"SHAP and LIME {agreement.verdict}: they share {agreement.shared} of the {agreement.leading} "
             f"leading reasons (similarity {agreement.similarity:.2f})."
         )
-        return text + (" Treat the reasons as uncertain." if agreement.verdict == "disagree" else "")
+        if agreement.verdict == "agree":
+            return text
+        starts = self.base_value, self.rules.at_typical
+        if abs(starts[0] - starts[1]) > 0.3 * abs(self.output - self.base_value):
+            mean, typical = (output_value(start, self.attributions.scale) for start in starts)
+            text += f" SHAP starts from the average answer ({mean}), LIME from a typical case ({typical})."
+        return text + (" Treat single reasons as uncertain." if agreement.verdict == "disagree" else "")
 
     def to_json(self) -> dict[str, Any]:
         """The explanation as the ``explain`` commands print it."""

@@ -34,14 +34,14 @@ class Rules:
     Attributes:
         conditions: For each feature, the interval that the result lies in, such as "above 2.5 Hz".
         weights: ``(d,)`` what meeting each condition adds to the output, against a typical value.
-        intercept: The imitation's output when none is met.
+        at_typical: The model's output for the typical row, from which the rules start.
         r2: The share of the model's variation near the result that the rules reproduce, from 0 to 1.
         flat: The model barely varies between this result and a typical one, so there is nothing to fit.
     """
 
     conditions: tuple[str, ...]
     weights: np.ndarray
-    intercept: float
+    at_typical: float
     r2: float
     flat: bool
 
@@ -76,7 +76,8 @@ def fit_rules(comparison: Comparison) -> Rules:
     r2 = r2_score(outputs[cut:], imitated, sample_weight=closeness(distances[cut:]))
     noticeable = 0.005 if comparison.subject.scale == PROBABILITY else 1e-6 * max(abs(comparison.value), 1)
     flat = bool(np.ptp(outputs) < noticeable)
-    return Rules(conditions, weights, float(intercept), float(max(r2, 0)) if np.ptp(outputs) else 0.0, flat)
+    at_typical = float(comparison.predict(comparison.typical[None])[0])
+    return Rules(conditions, weights, at_typical, float(max(r2, 0)) if np.ptp(outputs) else 0.0, flat)
 
 
 def _neighbours(comparison: Comparison, n: int) -> tuple[np.ndarray, np.ndarray]:

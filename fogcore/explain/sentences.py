@@ -31,9 +31,7 @@ def sentences(comparison: Comparison, attributions: Attributions) -> tuple[str, 
     diffuse = np.abs(values[noticeable[:2]]).sum() < _DIFFUSE * np.abs(values).sum()
     if diffuse and (group := _main_group(attributions, subject.groupings)):
         name, total = group
-        reasons.append(
-            f"Many measures share the rest; the group “{name}” {_effect(total, 'it', scale)} in all."
-        )
+        reasons.append(f"Many measures contribute; the group “{name}” {_effect(total, 'it', scale)} in all.")
     elif others := [j for j in noticeable if j != main]:
         reasons.append(
             f"{_standing(comparison, others[0])}, which {_effect(values[others[0]], 'it', scale)}."
@@ -65,11 +63,11 @@ def _effect(value: float, noun: str, scale: str) -> str:
 
 
 def _main_group(attributions: Attributions, groupings: tuple[str, ...]) -> tuple[str, float] | None:
-    """The group with the largest net contribution, among groups that hold under 60% of the features."""
+    """The group with the largest net contribution, among groups that hold a third of the features at most."""
     candidates = []
     for grouping in groupings:
         members = [feature.groups.get(grouping) for feature in attributions.features]
         for name, total in attributions.grouped(grouping).items():
-            if 1 < members.count(name) < 0.6 * len(members):
+            if 1 < members.count(name) <= len(members) / 3:
                 candidates.append((name, float(total[0])))
     return max(candidates, key=lambda candidate: abs(candidate[1]), default=None)

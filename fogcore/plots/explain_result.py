@@ -114,15 +114,16 @@ def on_scalp(attributions: Attributions) -> dict[str, dict[str, float]]:
     return dict([*maps.items()][1:]) if len(maps) == 2 else maps
 
 
-def scalp_attributions(attributions: Attributions) -> go.Figure:
-    """Scalp maps of one result's contributions, on one colour scale."""
-    from fogcore.plots.scalp import scalp_maps
+def scalp_attributions(attributions: Attributions, by_band: bool = False) -> go.Figure:
+    """The scalp map of one result's contributions with its leading electrodes named, or one map a band."""
+    from fogcore.plots.scalp import scalp_map, scalp_maps
 
-    maps = on_scalp(attributions)
-    title, overall = next(iter(maps.items()))
-    leading = sorted(overall, key=lambda channel: -abs(overall[channel]))[:3]
+    (title, overall), *bands = on_scalp(attributions).items()
     unit = change_unit(attributions.scale)
-    return scalp_maps(maps, unit=unit, diverging=True, highlight={title: leading}, columns=5)
+    if by_band:
+        return scalp_maps(dict(bands), unit=unit, diverging=True, columns=(len(bands) + 1) // 2, height=420)
+    leading = sorted(overall, key=lambda channel: -abs(overall[channel]))[:3]
+    return scalp_map(overall, unit=unit, title=title, diverging=True, highlight=leading, height=420)
 
 
 def _is_electrode(name: str) -> bool:

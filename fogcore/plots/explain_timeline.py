@@ -16,7 +16,7 @@ _HINT = {
     "text": "Click a moment to explain it",
     "xref": "paper",
     "yref": "paper",
-    "x": 0.8,
+    "x": 0.55,
     "y": 1.04,
     "yanchor": "bottom",
     "showarrow": False,

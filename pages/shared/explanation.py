@@ -7,7 +7,7 @@ import streamlit as st
 
 from fogcore.explain.local import Explanation, explain
 from fogcore.explain.subject import Explainable
-from fogcore.explain.wording import change_unit, output_title
+from fogcore.explain.wording import change_unit
 from fogcore.plots import explain_result
 from pages.shared import explanation_model, state, widgets
 from pages.shared.explanation_view import View
@@ -31,8 +31,7 @@ def panel(
         show_card: False when the page shows the model's summary already.
     """
     with widgets.guarded():
-        answer = st.container(border=True, gap="xsmall")
-        with answer:
+        with st.container(border=True, gap="small"):
             text = st.container(gap="xsmall")
             view = View(subject, _choose_output(subject, key), key, at_s, on_moment)
         with text:
@@ -40,12 +39,12 @@ def panel(
             first, *reasons = explanation.sentences
             st.markdown(f"**{widgets.plain(first)}**\n" + "".join(f"\n- {widgets.plain(r)}" for r in reasons))
         if show_card:
-            with st.container(gap="xxsmall"):
+            with st.container(horizontal=True, vertical_alignment="center"):
                 widgets.model_summary(subject.card)
 
         tabs: dict[str, Callable[[View, Explanation], None]] = {"This result": _this_result}
         if subject.groupings:
-            on_scalp = explain_result.CHANNEL in subject.groupings
+            on_scalp = subject.groupings[0] == explain_result.CHANNEL
             tabs["On the scalp" if on_scalp else f"By {subject.groupings[0].lower()}"] = _by_group
         if subject.time_s is not None:
             tabs["Along the recording"] = explanation_model.along_recording
@@ -119,21 +118,27 @@ def _download(view: View, explanation: Explanation) -> None:
 
 
 def _by_group(view: View, explanation: Explanation) -> None:
-    attributions = explanation.attributions
-    what = output_title(attributions.output_name, attributions.scale)
-    if view.of_result("on-scalp", lambda: explain_result.on_scalp(attributions)):
-        view.chart("scalp-attributions", lambda: explain_result.scalp_attributions(attributions))
-        st.caption(
-            widgets.plain(
-                f"Where the EEG raises (orange) and lowers (blue) the {what[0].lower()}{what[1:]}. "
-                "The maps show the model's reasons at the electrodes, not sources in the brain."
-            )
-        )
-    groupings = view.subject.groupings
+    attributions, groupings = explanation.attributions, view.subject.groupings
     for start in range(0, len(groupings), 2):
         pair = groupings[start : start + 2]
+        if explain_result.CHANNEL in pair:
+            _on_scalp(view, explanation)
         for grouping, column in zip(pair, st.columns(min(len(groupings), 2), gap="medium"), strict=False):
             with column:
                 st.markdown(f"**By {widgets.plain(grouping.lower())}**")
                 view.chart(f"by-{grouping}", partial(explain_result.group_bars, attributions, grouping))
     st.caption("Each bar adds up the SHAP contributions of a group's measures to this result.")
+
+
+def _on_scalp(view: View, explanation: Explanation) -> None:
+    maps = view.of_result("on-scalp", lambda: explain_result.on_scalp(explanation.attributions))
+    if not maps:
+        return
+    draw = partial(explain_result.scalp_attributions, explanation.attributions)
+    for by_band, column in enumerate(st.columns(min(len(maps), 2), gap="medium")):
+        with column:
+            view.chart("scalp-bands" if by_band else "scalp", partial(draw, by_band=bool(by_band)))
+    st.caption(
+        "Where this patient's EEG raises (orange) and lowers (blue) the answer. The maps show the model's "
+        "reasons at the electrodes, not sources in the brain."
+    )

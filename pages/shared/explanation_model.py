@@ -14,7 +14,7 @@ from pages.shared import widgets
 from pages.shared.explanation_view import View, on_click
 
 _NEARBY_S = 30
-_EACH_MEASURE = "Measure by measure"
+_EACH_MEASURE = "No grouping"
 _WHOLE, _NEARBY = "Whole recording", "The minute around this moment"
 
 
@@ -177,7 +177,7 @@ def _slider(sweep: dependence.Sweep, key: str) -> float:
     values = {own if value == sweep.own else quantity(sweep.feature, value): value for value in sweep.grid}
     if st.session_state.get(key) not in values:
         st.session_state[key] = own
-    label = widgets.plain(f"{sweep.feature.label} (own: {own})")
+    label = widgets.plain(f"{sweep.feature.label} (patient's own: {quantity(sweep.feature, sweep.own)})")
     if len(values) == 1:
         st.caption(f"{label} never varies.")
         return sweep.own
