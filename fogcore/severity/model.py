@@ -1,0 +1,168 @@
+"""A trained severity model as it is stored: plain arrays and group summaries, and no patient's row."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from fogcore.errors import FogError
+from fogcore.explain.summary import FeatureSummary
+from fogcore.learning.cards import ModelCard
+from fogcore.learning.model_files import bundled_model
+from fogcore.learning.weights import NetworkState
+from fogcore.severity.gait_table import STATE_PHRASES
+from fogcore.severity.hurdle_rules import RULES, hurdle_outputs
+from fogcore.severity.measures import MEASURES, dimensionless
+from fogcore.storage import storable
+
+BUNDLED = {"auto": "severity", "mgwrf": "severity-mgwrf"}
+SCORE_BINS = ((0, 0), (1, 7), (8, 14), (15, 21), (22, 28))
+_FINGERPRINTED = ("speed_m_s", "stride_length_m", "stride_time_s")
+
+
+@storable("severity.network")
+@dataclass(frozen=True, eq=False)
+class StoredNetwork:
+    """A network hurdle. ``task`` is a key of ``networks.estimators.BY_TASK``."""
+
+    task: str
+    state: NetworkState
+
+    @cached_property
+    def estimator(self) -> Any:
+        """The network, rebuilt when first used, so that other models never load PyTorch."""
+        from fogcore.severity.networks.estimators import BY_TASK
+
+        return BY_TASK[self.task].from_state(self.state)
+
+
+@storable("severity.route")
+@dataclass(frozen=True, eq=False)
+class Route:
+    """Two hurdles for one kind of input: a medication state, with or without the patient's size.
+
+    Attributes:
+        medication: The state trained on; ``"unstated"`` pools all visits.
+        scaled: Whether the measures are made dimensionless, which needs a height or leg length.
+        measures: What it needs, in column order.
+        mean, scale: Standardise those columns, after any scaling by size.
+        first, second: The hurdles, portable or ``StoredNetwork``.
+        margin: Half the width of the interval, in points.
+        summary: The training visits' measures in real units, for explanations.
+        calls: ``(2, bins)`` share of held-out predictions called non-freezer and freezer, by true score.
+    """
+
+    medication: str
+    scaled: bool
+    measures: tuple[str, ...]
+    mean: np.ndarray
+    scale: np.ndarray
+    first: Any
+    second: Any
+    rule: str
+    margin: float
+    card: ModelCard
+    summary: FeatureSummary
+    calls: np.ndarray
+
+    def __post_init__(self) -> None:
+        known = (
+            self.medication in STATE_PHRASES and self.rule in RULES and set(self.measures) <= set(MEASURES)
+        )
+        sized = self.mean.shape == self.scale.shape == (len(self.measures),)
+        if not (known and sized and np.isfinite([*self.mean, self.margin]).all() and (self.scale > 0).all()):
+            raise ValueError("The route's parts do not fit together.")
+
+    def standardised(self, real: np.ndarray, leg_m: float | None) -> np.ndarray:
+        """``(n, d)`` real-unit measures of a patient with this leg length, as the hurdles take them."""
+        x = dimensionless(real, self.measures, np.array(leg_m, dtype=float)) if self.scaled else real
+        return np.asarray((x - self.mean) / self.scale)
+
+    def outputs(self, real: np.ndarray, leg_m: float | None) -> np.ndarray:
+        """``(n, 3)``: the probability of being a freezer, the second hurdle's score, and the estimate."""
+        first, second = (
+            h.estimator if isinstance(h, StoredNetwork) else h for h in (self.first, self.second)
+        )
+        return hurdle_outputs(first, second, self.standardised(real, leg_m), self.rule)
+
+    @property
+    def label(self) -> str:
+        """The input that it serves."""
+        return route_label(self.medication, self.scaled)
+
+    @property
+    def coverage(self) -> float:
+        """The share of held-out patients whose score lay inside their interval."""
+        return next(score.value for score in self.card.scores if score.name == "Interval coverage")
+
+
+@storable("severity.group")
+@dataclass(frozen=True)
+class Group:
+    """The mean measures of the freezers, or of the non-freezers, in one medication state."""
+
+    freezers: bool
+    medication: str
+    n_patients: int
+    means: dict[str, float]
+
+
+@storable("severity.reference")
+@dataclass(frozen=True, eq=False)
+class Reference:
+    """What the training cohort looked like.
+
+    Attributes:
+        ranking: Its measures, by MRMR rank averaged over the training folds.
+        score_counts: Patients in each of ``SCORE_BINS``.
+        tree_rmse, tree_cc: ``(2, trees)`` held-out figures of an MGWRF hurdle model with 1, 2, ... trees in
+            both hurdles, and with 19 in the first.
+        fingerprints: See ``fingerprint``.
+    """
+
+    groups: tuple[Group, ...]
+    ranking: tuple[str, ...]
+    score_counts: np.ndarray
+    tree_rmse: np.ndarray
+    tree_cc: np.ndarray
+    fingerprints: tuple[int, ...]
+
+
+@storable("severity.model")
+@dataclass(frozen=True, eq=False)
+class SeverityModel:
+    """A route for each kind of input that the cohort allowed. ``card`` is that of the first."""
+
+    card: ModelCard
+    routes: tuple[Route, ...]
+    reference: Reference
+
+    def __post_init__(self) -> None:
+        if not self.routes:
+            raise ValueError("A severity model needs a route.")
+
+
+def route_label(medication: str, scaled: bool) -> str:
+    """A kind of input, such as "OFF medication, with height"."""
+    return f"{STATE_PHRASES[medication]}, {'with' if scaled else 'without'} height"
+
+
+def fingerprint(measures: Mapping[str, float]) -> int | None:
+    """Twenty bits by which a training visit is recognised if it is given again.
+
+    Thousands of sets of measures share each value, so they cannot be read back from it.
+    """
+    if not all(key in measures for key in _FINGERPRINTED):
+        return None
+    rounded = " ".join(f"{measures[key] + 1e-9:.3f}" for key in _FINGERPRINTED)
+    return int(hashlib.sha256(rounded.encode()).hexdigest()[:5], 16)
+
+
+def bundled(name: str = "auto") -> SeverityModel:
+    """The model that validated best, or with ``"mgwrf"`` the paper's."""
+    if name not in BUNDLED:
+        raise FogError(f"No bundled model is named '{name}'.", f"Choose one of: {', '.join(BUNDLED)}.")
+    return bundled_model(BUNDLED[name], SeverityModel)

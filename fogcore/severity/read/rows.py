@@ -1,0 +1,189 @@
+"""One sheet's rows in standard units, each marked with its patient, medication state and visit."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+import pandas as pd
+
+from fogcore.errors import NeedsInput
+from fogcore.severity.gait_table import UNSTATED, Column
+from fogcore.severity.read.columns import factor, medication_state
+from fogcore.severity.read.derive import Key
+from fogcore.severity.read.layouts import Sheet, split_state
+from fogcore.severity.read.vocabulary import GAIT, LABELS, ROLES, SHARE
+from fogcore.tables import normalise
+
+_LONGEST_STEP_BEHIND_M = 0.3
+_SUMMARY_ROWS = {"mean", "average", "avg", "median", "sd", "std", "stdev", "total", "sum", "min", "max"}
+_USUAL_WALK = re.compile(r"self_?pace|self_?select|prefer|comfort|usual|normal|single|^walk(ing)?$")
+_OTHER_WALK = re.compile(r"dual|turn|back|fast|hurr|slow|tandem|tug")
+
+
+@dataclass
+class Remarks:
+    """What the reader has to say. Warnings cast doubt on a result."""
+
+    notes: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Rows:
+    """``labels`` has the columns patient, medication and visit; ``values`` are NaN where missing."""
+
+    labels: pd.DataFrame
+    values: dict[Key, np.ndarray]
+
+
+def listed(items: Sequence[str], most: int = 6) -> str:
+    """The first few items, and how many more there are."""
+    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
+
+
+def standard_rows(sheet: Sheet, columns: list[Column], task: str | None, remarks: Remarks) -> Rows:
+    """Convert the sheet's usable columns, and leave out rows that are no patient's usual walking."""
+    usable = [column for column in columns if column.role and not column.problem]
+    text = {
+        column.role: _text(sheet.table.frame[column.header])
+        for column in usable
+        if column.role in LABELS and sheet.table.frame[column.header].notna().any()
+    }
+    values = _values(sheet, [column for column in usable if column.role not in LABELS], remarks)
+    if "side" in text:
+        values = _by_side(values, text["side"])
+    labels = pd.DataFrame({"patient": _patients(sheet, usable, text, values, remarks)})
+    labels["medication"], labels["visit"] = sheet.medication, ""
+    if "visit" in text:
+        labels["visit"] = text["visit"].str.replace(r"[ T]\d\d?:\d\d.*", "", regex=True)
+    if "medication" in text:
+        states = {cell: medication_state(cell) for cell in text["medication"].unique()}
+        labels["medication"] = text["medication"].map(states).fillna(UNSTATED)
+        if unknown := [f"'{cell[:20]}'" for cell, state in states.items() if cell and not state]:
+            remarks.warnings.append(f"Medication states that are neither ON nor OFF: {listed(unknown)}.")
+    elif "patient" in text:
+        split = {cell: split_state(cell) for cell in labels["patient"].unique() if cell}
+        if all(patient and state != UNSTATED for patient, state in split.values()):
+            labels["medication"] = labels["patient"].map({cell: both[1] for cell, both in split.items()})
+            labels["patient"] = labels["patient"].map({cell: both[0] for cell, both in split.items()})
+            labels = labels.fillna("")
+            remarks.notes.append("The medication state was taken from the end of each id.")
+    if "medication" not in text and sheet.medication != UNSTATED:
+        remarks.notes.append(f"{sheet.medication.upper()} medication was taken from the file's name.")
+
+    keep = (labels["patient"] != "") & ~labels["patient"].str.casefold().isin(_SUMMARY_ROWS)
+    filled = np.any([np.isfinite(column) for column in values.values()], axis=0)
+    if dropped := int((~keep & filled).sum()):
+        remarks.warnings.append(f"Rows with no patient id, or that sum up others, were left out: {dropped}.")
+    if "task" in text:
+        keep &= _usual_walking(text["task"], task, sheet, remarks)
+    rows = keep.to_numpy()
+    return Rows(labels[rows], {key: column[rows] for key, column in values.items()})
+
+
+def _text(cells: pd.Series) -> pd.Series:
+    texts = cells.astype("string").fillna("").astype(str).str.split().str.join(" ").astype(str)
+    return texts.str.removesuffix(".0") if pd.api.types.is_float_dtype(cells) else texts
+
+
+def _values(sheet: Sheet, columns: list[Column], remarks: Remarks) -> dict[Key, np.ndarray]:
+    values: dict[Key, np.ndarray] = {}
+    changed: dict[str, list[str]] = {}
+    for column in columns:
+        role, numbers = ROLES[column.role], sheet.table.numbers(column.header)
+        with np.errstate(over="ignore"):
+            converted = numbers * factor(column)
+        statistic, (low, high) = column.statistic, role.possible
+        if statistic == "asymmetry":
+            converted = np.abs(converted)
+            statistic = "asymmetry" if column.unit in SHARE else "difference"
+        if statistic != "mean":
+            low, high = 0, 200 if statistic in ("cv", "asymmetry") else high
+        possible = (converted >= low) & (converted <= high)
+        if (column.role, statistic) == ("step_length", "mean"):
+            # A shuffling foot can land beside the other, or behind it.
+            possible |= (converted > -_LONGEST_STEP_BEHIND_M) & (converted < low) & (converted != 0)
+        if wrong := int((sheet.table.frame[column.header].notna().to_numpy() & ~possible).sum()):
+            # Only a gait measure bears on the estimate, and a zero is how exports say "not measured".
+            doubtful = column.role in GAIT and np.nan_to_num(numbers[~possible], nan=0).any()
+            (remarks.warnings if doubtful else remarks.notes).append(
+                f"Values of '{column.header}' that are impossible or not numbers were left out: {wrong}."
+            )
+        if not possible.any():
+            continue
+        values[column.role, column.side, statistic] = np.where(possible, converted, np.nan)
+        if column.assumed or factor(column) != 1:
+            how = "Unit judged from the values" if column.assumed else "Converted from the stated unit"
+            changed.setdefault(f"{how}, {column.unit}", []).append(column.header)
+    remarks.notes += [f"{how}: {listed(headers)}." for how, headers in changed.items()]
+    return values
+
+
+def _by_side(values: dict[Key, np.ndarray], cells: pd.Series) -> dict[Key, np.ndarray]:
+    """Split columns by a column that says which foot each row is."""
+    sides = cells.str.casefold().str.extract(r"^(l|r)(?:eft|ight|t)?\b", expand=False).fillna("").to_numpy()
+    split = dict(values)
+    for (role, side, statistic), column in values.items():
+        if role in GAIT and not side:
+            for name in ("left", "right", ""):
+                split[role, name, statistic] = np.where(sides == name[:1], column, np.nan)
+                if name and (role, name, statistic) in values:
+                    split[role, name, statistic] = values[role, name, statistic]
+    return split
+
+
+def _patients(
+    sheet: Sheet,
+    columns: list[Column],
+    text: dict[str, pd.Series],
+    values: dict[Key, np.ndarray],
+    remarks: Remarks,
+) -> pd.Series:
+    frame = sheet.table.frame
+    names = [column.header for column in columns if column.role == "name"]
+    if names:
+        remarks.notes.append("Names were dropped on reading.")
+    if "patient" in text:
+        return text["patient"]
+    if "name" in text:
+        people = frame.groupby(names, dropna=False, sort=False).ngroup() + 1
+        remarks.notes.append("No column holds an id, so the people named are numbered in order.")
+        return people.map(lambda number: f"Person {number} of {sheet.table.source.sha256[:4]}")
+    heights = values.get(("height", "", "mean"), np.empty(0))
+    if len(np.unique(heights[np.isfinite(heights)])) > 1:
+        raise NeedsInput(
+            "The rows are of several people, since their heights differ, but no column says who is who.",
+            "Name that column 'Patient id', in the file or among the corrections.",
+            setting="columns",
+            file=sheet.table.source.name,
+        )
+    if len(frame) > 1 and sheet.layout != "C3D walk":
+        remarks.warnings.append(
+            "No column holds a patient id, so all the rows of a file are taken as one patient's walking."
+        )
+    return pd.Series(sheet.patient, index=frame.index)
+
+
+def _usual_walking(tasks: pd.Series, chosen: str | None, sheet: Sheet, remarks: Remarks) -> pd.Series:
+    """The rows of one task. Hurried, tandem or dual-task walks would pass for a different severity."""
+    names = [name for name in tasks.unique() if name]
+    if chosen is not None:
+        kept = [name for name in names if normalise(name) == normalise(chosen)]
+    elif len(names) == 1:
+        kept = names
+    else:
+        kept = [n for n in names if _USUAL_WALK.search(normalise(n)) and not _OTHER_WALK.search(normalise(n))]
+    if not kept:
+        raise NeedsInput(
+            f"The table holds several walking tasks ({listed(names)}), and it is unclear which to use.",
+            "Choose the one that is straight walking at the patient's usual pace (--task).",
+            setting="task",
+            choices=names[:50],
+            file=sheet.table.source.name,
+        )
+    if len(kept) < len(names):
+        remarks.notes.append(f"Only the rows of this task were used: {listed(kept)}.")
+    if any(_OTHER_WALK.search(normalise(name)) for name in kept):
+        remarks.warnings.append(f"'{kept[0]}' does not look like straight walking at the usual pace.")
+    return tasks.isin(kept) | (len(names) == 1)

@@ -1,0 +1,197 @@
+"""Training a severity model on a cohort, with its strict validation."""
+
+import secrets
+from collections import Counter
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from fogcore.errors import FogError
+from fogcore.explain.summary import FeatureSummary
+from fogcore.learning.cards import ModelCard
+from fogcore.learning.portable import to_portable
+from fogcore.results import Progress, no_progress
+from fogcore.severity import search, validation
+from fogcore.severity.cohort import MIN_PER_GROUP, Cohort, cohort_of
+from fogcore.severity.designs import AUTO, GRID_SIZE, Design, Plan, is_network, plan_for
+from fogcore.severity.gait_table import OFF, ON, STATE_PHRASES, UNSTATED, GaitTable
+from fogcore.severity.measures import MEASURES, MINIMAL_DETECTABLE_CHANGE, named
+from fogcore.severity.model import Route, SeverityModel, StoredNetwork, route_label
+from fogcore.severity.reference import calls_of, reference_of
+from fogcore.severity.validation import HeldOut
+
+# Calibrating an SVM and normalising a batch need more of each group inside the inner folds.
+_MIN_PER_GROUP_DEMANDING = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Training:
+    """A trained model, and its main route's held-out predictions under both protocols."""
+
+    model: SeverityModel
+    strict: HeldOut
+    published: HeldOut
+    notes: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def train(
+    table: GaitTable,
+    model: str = AUTO,
+    *,
+    framework: str = "independent",
+    second: str | None = None,
+    grid_size: int = GRID_SIZE,
+    repeats: int = validation.REPEATS,
+    other_repeats: int = 1,
+    origin: str = "",
+    seed: int = 0,
+    progress: Progress = no_progress,
+) -> Training:
+    """Train one route per medication state, with and without body size, and validate each strictly.
+
+    Xu et al. use OFF visits only. That is the main route here; the others serve patients who come without
+    an OFF visit or a height, and carry their own figures. A freezer is a patient whose NFOG-Q is above 0.
+
+    Args:
+        table: Visits with NFOG-Q totals.
+        model, framework, second, grid_size: See ``designs.plan_for``.
+        repeats, other_repeats: Rounds of five-fold validation for the main route, and for the others.
+        origin: Words that follow "20 patients" on the card, such as "of the Leeds study".
+        seed: Fixes the folds and the estimators.
+        progress: Told of each fold.
+    """
+    plan = plan_for(model, framework, second, grid_size)
+    demanding = any(name == "svm" or is_network(name) for name in (model, second or model))
+    cohorts = _cohorts(table, _MIN_PER_GROUP_DEMANDING if demanding else MIN_PER_GROUP)
+    rounds = [repeats] + [min(repeats, other_repeats)] * (len(cohorts) - 1)
+    identity = secrets.token_hex(6)
+    routes, validated = [], []
+    for index, (state, cohort) in enumerate(cohorts):
+        step = f"Validating: {route_label(state, cohort.scaled)}"
+
+        def within(done: float, _: str, index: int = index, step: str = step) -> None:
+            progress(0.9 * (sum(rounds[:index]) + done * rounds[index]) / sum(rounds), step)
+
+        held_out = validation.strict(plan, cohort, rounds[index], seed, progress=within)
+        route = _route(plan, state, cohort, held_out, origin, seed)
+        routes.append(replace(route, card=replace(route.card, identity=identity, simulated=table.simulated)))
+        validated.append(held_out)
+
+    progress(0.9, "Running the published protocol and summarising the cohort")
+    main = cohorts[0][1]
+    labelled = [visit for visit in table.visits if visit.nfogq is not None]
+    trained = SeverityModel(routes[0].card, tuple(routes), reference_of(labelled, main, seed))
+    notes = (*table.notes, *_left_out(table, *cohorts[0]))
+    return Training(
+        trained, validated[0], validation.published(plan, main, repeats, seed), notes, table.warnings
+    )
+
+
+def _cohorts(table: GaitTable, least: int) -> list[tuple[str, Cohort]]:
+    if all(visit.nfogq is None for visit in table.visits):
+        raise FogError(
+            "No visit has an NFOG-Q total to learn from.",
+            "Add a column named NFOG-Q, with 0 for non-freezers, or a participants table with one.",
+            table.file,
+        )
+    states = {visit.medication for visit in table.visits}
+    found = [
+        (state, cohort)
+        for state in ((OFF, ON, UNSTATED) if len(states) > 1 else states)
+        for scaled in (True, False)
+        if (cohort := cohort_of([v for v in table.visits if state in (v.medication, UNSTATED)], scaled))
+    ]
+    if enough := [(state, cohort) for state, cohort in found if cohort.smaller_group >= least]:
+        return enough
+    freezers = {visit.patient for visit in table.visits if visit.nfogq and visit.measures}
+    others = {visit.patient for visit in table.visits if visit.nfogq == 0 and visit.measures} - freezers
+    raise FogError(
+        f"There are {len(freezers)} freezers and {len(others)} non-freezers with a score and gait measures.",
+        f"Training needs at least {least} of each with the same measures, and a non-freezer scores 0.",
+        table.file,
+    )
+
+
+def _left_out(table: GaitTable, state: str, cohort: Cohort) -> list[str]:
+    visits = [visit for visit in table.visits if state in (visit.medication, UNSTATED)]
+    notes = []
+    if dropped := len(visits) - len(cohort.x):
+        notes.append(f"Visits left out of the main route for lack of a score, height or measure: {dropped}.")
+    if rare := [key for key in MEASURES if key not in cohort.keys and any(key in v.measures for v in visits)]:
+        notes.append(f"Too many visits lack these measures, which were left out: {named(rare)}.")
+    return notes
+
+
+def _stored(hurdle: Any) -> Any:
+    if not hasattr(hurdle, "architecture"):
+        return to_portable(hurdle)
+    from fogcore.severity.networks.estimators import BY_TASK
+
+    return StoredNetwork(next(task for task, kind in BY_TASK.items() if type(hurdle) is kind), hurdle.state())
+
+
+def _route(plan: Plan, state: str, cohort: Cohort, held_out: HeldOut, origin: str, seed: int) -> Route:
+    everyone = np.arange(len(cohort.x))
+    design, margin = search.tune(plan, cohort, everyone, seed)
+    # No narrower than the intervals whose coverage was measured.
+    margin = max(margin, float(np.median(held_out.margin)))
+    fitted = search.fit(design, cohort, everyone, seed)
+    columns = np.array(search.columns_of(design, cohort))[fitted.selected_]
+    measures = tuple(cohort.keys[column] for column in columns)
+    first, second = _stored(fitted.first_), _stored(fitted.second_)
+    holds_rows = any(getattr(hurdle, "holds_rows", False) for hurdle in (first, second))
+    return Route(
+        state,
+        cohort.scaled,
+        measures,
+        fitted.mean_,
+        fitted.scale_,
+        first,
+        second,
+        design.rule,
+        margin,
+        _card(design, state, cohort, measures, held_out, origin, holds_rows),
+        FeatureSummary.of(cohort.real[:, columns]),
+        calls_of(held_out),
+    )
+
+
+def _card(
+    design: Design,
+    state: str,
+    cohort: Cohort,
+    measures: tuple[str, ...],
+    held_out: HeldOut,
+    origin: str,
+    holds_rows: bool,
+) -> ModelCard:
+    who = f"{cohort.n_patients} patients {origin}".strip()
+    when = "" if state == UNSTATED else f", {STATE_PHRASES[state]}"
+    limits = [
+        "It reads steady, straight walking at the usual pace. It does not replace the questionnaire.",
+        f"The questionnaire's own minimal detectable change is {MINIMAL_DETECTABLE_CHANGE} points.",
+        "Other equipment, protocols and populations may give other errors. The probability holds where "
+        f"{cohort.n_freezers / cohort.n_patients:.0%} of patients freeze, as in training.",
+    ]
+    if holds_rows:
+        limits.append("Its support vectors are patients' measures: share the file as you would those.")
+    return ModelCard(
+        name=design.label,
+        kind="severity",
+        trained_on=f"{who} ({cohort.n_freezers} freezers{when})",
+        simulated=False,
+        inputs=(*(MEASURES[key].label for key in measures), *["Height or leg length"] * cohort.scaled),
+        scores=held_out.scores(),
+        baseline="guessing the mean",
+        validation="patients held out",
+        limits=tuple(limits),
+        details={
+            "first_hurdle": {"name": design.first.name, **design.first.settings},
+            "second_hurdle": {"name": design.second.name, **design.second.settings},
+            "rule": design.rule,
+            "folds": len(held_out.designs),
+            "chosen_in_folds": dict(Counter(chosen.summary for chosen in held_out.designs).most_common()),
+        },
+    )

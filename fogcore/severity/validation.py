@@ -1,0 +1,132 @@
+"""Five times five-fold cross-validation by patient, under both protocols.
+
+``published`` is the paper's: the grid search picks the settings that score best on the very folds that are
+reported, and each figure is a mean over folds of four or five patients. ``strict`` repeats the whole search
+inside each training fold, and pools the held-out patients.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from fogcore.learning.cards import Score
+from fogcore.learning.metrics import auroc, binary_metrics, bootstrap_interval, rmse
+from fogcore.learning.splits import Fold
+from fogcore.results import Progress, no_progress
+from fogcore.severity import search
+from fogcore.severity.cohort import Cohort
+from fogcore.severity.designs import Design, Plan
+from fogcore.severity.hurdle_rules import NFOGQ, P_FOG
+
+N_FOLDS, REPEATS = 5, 5
+METRICS = ("accuracy", "precision", "recall", "f1", "auroc", "cc", "rmse", "rmse_mean_guess")
+
+
+def correlation(truth: np.ndarray, estimate: np.ndarray) -> float:
+    """Pearson's coefficient; NaN if either side is constant."""
+    if np.ptp(truth) < 1e-9 or np.ptp(estimate) < 1e-9:
+        return math.nan
+    a, b = truth - truth.mean(), estimate - estimate.mean()
+    return float(a @ b / math.sqrt((a @ a) * (b @ b)))
+
+
+@dataclass(frozen=True, eq=False)
+class HeldOut:
+    """Every held-out prediction of a cross-validation, with the fold and design that made it."""
+
+    patients: np.ndarray
+    truth: np.ndarray
+    p_fog: np.ndarray
+    nfogq: np.ndarray
+    mean_guess: np.ndarray
+    fold: np.ndarray
+    margin: np.ndarray
+    designs: tuple[Design, ...]
+
+    def figures(self, rows: np.ndarray | slice = slice(None)) -> dict[str, float]:
+        """``METRICS`` over all the predictions, or over ``rows``."""
+        truth, estimate = self.truth[rows], self.nfogq[rows]
+        figures = binary_metrics(truth > 0, self.p_fog[rows])
+        figures |= {"cc": correlation(truth, estimate), "rmse": rmse(truth, estimate)}
+        figures["rmse_mean_guess"] = rmse(truth, self.mean_guess[rows])
+        return {name: figures[name] for name in METRICS}
+
+    def by_fold(self) -> dict[str, tuple[float, float]]:
+        """The paper's summary: each metric's mean and standard deviation over the folds that define it."""
+        folds = [self.figures(self.fold == fold) for fold in np.unique(self.fold)]
+        defined = {name: [f[name] for f in folds if math.isfinite(f[name])] or [math.nan] for name in METRICS}
+        return {name: (float(np.mean(values)), float(np.std(values))) for name, values in defined.items()}
+
+    def _interval(self, statistic: Callable[..., float], *arrays: np.ndarray) -> tuple[float, float, float]:
+        return statistic(*arrays), *bootstrap_interval(statistic, *arrays, groups=self.patients)
+
+    def scores(self) -> tuple[Score, ...]:
+        """RMSE, AUROC, correlation and the interval's coverage, with 95% intervals over patients."""
+        baseline = rmse(self.truth, self.mean_guess)
+        covered = np.abs(self.nfogq - self.truth) <= self.margin
+        scores = (
+            Score("RMSE", *self._interval(rmse, self.truth, self.nfogq), baseline, higher_is_better=False),
+            Score("AUROC", *self._interval(auroc, self.truth > 0, self.p_fog), baseline=0.5),
+            Score("Correlation", *self._interval(correlation, self.truth, self.nfogq), baseline=0.0),
+            Score("Interval coverage", *self._interval(lambda hits: float(hits.mean()), covered)),
+        )
+        return scores if np.isfinite(self.margin).all() else scores[:-1]
+
+    def gain_over_mean_guess(self) -> tuple[float, float, float]:
+        """By how many points the RMSE is below the mean guess's, with its paired 95% interval."""
+        return self._interval(
+            lambda y, a, b: rmse(y, b) - rmse(y, a), self.truth, self.nfogq, self.mean_guess
+        )
+
+
+def outer_folds(cohort: Cohort, repeats: int = REPEATS, seed: int = 0) -> list[Fold]:
+    """The folds that both protocols report on."""
+    return search.folds_of(cohort, np.arange(len(cohort.x)), N_FOLDS, repeats, seed)
+
+
+def _held_out(
+    cohort: Cohort, folds: list[Fold], outputs: np.ndarray, margins: list[float], designs: list[Design]
+) -> HeldOut:
+    rows = search.tested(folds)
+    fold = np.repeat(np.arange(len(folds)), [len(test) for _, test in folds])
+    means = np.array([cohort.nfogq[train].mean() for train, _ in folds])
+    return HeldOut(
+        cohort.patients[rows],
+        cohort.nfogq[rows],
+        outputs[:, P_FOG],
+        outputs[:, NFOGQ],
+        means[fold],
+        fold,
+        np.array(margins)[fold],
+        tuple(designs),
+    )
+
+
+def published(plan: Plan, cohort: Cohort, repeats: int = REPEATS, seed: int = 0) -> HeldOut:
+    """The best design's predictions on the folds that chose it. With one design, this is also strict."""
+    folds = outer_folds(cohort, repeats, seed)
+    trial = search.choose(plan, cohort, folds, seed)
+    return _held_out(cohort, folds, trial.outputs, [math.nan] * len(folds), [trial.design] * len(folds))
+
+
+def strict(
+    plan: Plan,
+    cohort: Cohort,
+    repeats: int = REPEATS,
+    seed: int = 0,
+    *,
+    inner_folds: int = N_FOLDS,
+    progress: Progress = no_progress,
+) -> HeldOut:
+    """Predictions and intervals for patients who had no part in scaling, selection or tuning."""
+    folds = outer_folds(cohort, repeats, seed)
+    outputs, margins, designs = [], [], []
+    for index, fold in enumerate(folds):
+        progress(index / len(folds), f"fold {index + 1} of {len(folds)}")
+        design, margin = search.tune(plan, cohort, fold[0], seed + index, inner_folds)
+        outputs.append(search.held_out(design, cohort, fold, seed))
+        margins.append(margin)
+        designs.append(design)
+    return _held_out(cohort, folds, np.vstack(outputs), margins, designs)

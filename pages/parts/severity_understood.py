@@ -1,0 +1,177 @@
+"""What was understood of gait files, with the controls to correct it. Shared by both severity pages."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from fogcore.errors import FogError, NeedsInput
+from fogcore.files import Upload, staged
+from pages.shared import state, widgets
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fogcore.severity.gait_table import Column, GaitTable
+
+_NOT_USED, _BOTH, _AUTOMATIC = "Not used", "Both or none", "From the values"
+_STATISTICS = {"mean": "Value or mean", "sd": "SD", "cv": "CV", "asymmetry": "Asymmetry"}
+_MEDICATION = {None: "Not known", "off": "OFF", "on": "ON"}
+
+
+@dataclass(frozen=True)
+class Settings:
+    """The user's corrections, which hold for the files with these ``digests``."""
+
+    digests: tuple[str, ...]
+    columns: dict[str, str] = field(default_factory=dict)
+    medication: str | None = None
+    height_cm: float | None = None
+    task: str | None = None
+
+    def read(self, files: Sequence[Upload]) -> GaitTable:
+        """Read the files with these corrections."""
+        from fogcore.severity.read import read_gait
+
+        height_m = None if self.height_cm is None else self.height_cm / 100
+        with staged(files) as paths:
+            return read_gait(
+                paths, columns=self.columns, medication=self.medication, height_m=height_m, task=self.task
+            )
+
+
+def settings(files: Sequence[Upload], name: str) -> Settings:
+    """The corrections made so far; other files start without any."""
+    fresh = Settings(tuple(file.sha256 for file in files))
+    held: Settings = st.session_state.get(state.key(f"{name}-settings"), fresh)
+    return held if held.digests == fresh.digests else fresh
+
+
+def _apply(new: Settings, name: str) -> None:
+    st.session_state[state.key(f"{name}-settings")] = new
+    st.session_state[state.key(f"{name}-edition")] = st.session_state.get(state.key(f"{name}-edition"), 0) + 1
+    st.rerun()
+
+
+def after_refusal(files: Sequence[Upload], name: str, error: FogError) -> None:
+    """The controls that may settle a refusal, if the files are tables at all."""
+    from fogcore.severity.read import survey
+
+    held = settings(files, name)
+    if isinstance(error, NeedsInput) and error.setting == "task":
+        if task := st.selectbox("Walking task", error.choices, index=None, key=state.key(f"{name}-task")):
+            _apply(replace(held, task=task), name)
+        return
+
+    def columns() -> tuple[Column, ...]:
+        with staged(files) as paths:
+            return survey(paths, held.columns)
+
+    try:
+        found = state.remember(f"{name}-survey", (files, held), columns)
+    except FogError:
+        return
+    with st.expander("Say what the columns hold", expanded=isinstance(error, NeedsInput)):
+        corrections(files, name, found, ask_height=held.height_cm is not None)
+
+
+def columns_table(columns: Sequence[Column]) -> pd.DataFrame:
+    """One row per column, those in use first."""
+    import pandas as pd
+
+    from fogcore.severity.read.vocabulary import ROLES
+
+    def remark(column: Column) -> str:
+        if column.problem:
+            return f"Not used: {column.problem}"
+        return "Unit judged from the values" if column.assumed else ""
+
+    return pd.DataFrame(
+        {
+            "Column": column.header,
+            "Holds": ROLES[column.role].label if column.role else _NOT_USED,
+            "Side": column.side or _BOTH,
+            "Statistic": _STATISTICS[column.statistic],
+            "Unit": column.unit or _AUTOMATIC if column.role and ROLES[column.role].units else "",
+            "Remark": remark(column),
+        }
+        for column in sorted(columns, key=lambda column: (not column.problem, not column.role))
+    )
+
+
+def corrections(
+    files: Sequence[Upload],
+    name: str,
+    columns: Sequence[Column],
+    *,
+    ask_medication: bool = False,
+    ask_height: bool = False,
+) -> None:
+    """An editable table of the columns, and what else the files leave open."""
+    from fogcore.severity.gait_table import Column
+    from fogcore.severity.read.columns import describe
+    from fogcore.severity.read.vocabulary import ROLES, UNITS
+
+    held, shown = settings(files, name), columns_table(columns)
+    edition = f"{name}-{held.digests[0][:8]}-{st.session_state.get(state.key(f'{name}-edition'), 0)}"
+    roles = {role.label: key for key, role in ROLES.items()}
+    statistics = {label: key for key, label in _STATISTICS.items()}
+    options = {
+        "Holds": [_NOT_USED, *roles],
+        "Side": [_BOTH, "left", "right"],
+        "Statistic": list(statistics),
+        "Unit": [_AUTOMATIC, *UNITS],
+    }
+    with st.form(state.key(f"corrections-{edition}"), border=False):
+        medication, height_cm = held.medication, held.height_cm
+        with st.container(horizontal=True):
+            if ask_medication or medication:
+                medication = st.selectbox(
+                    "Medication, where the file does not say",
+                    _MEDICATION,
+                    index=list(_MEDICATION).index(medication),
+                    format_func=_MEDICATION.__getitem__,
+                    width=300,
+                )
+            if ask_height or height_cm is not None:
+                height_cm = st.number_input("Height (cm)", value=height_cm, step=1.0, width=200)
+        st.caption("Double-click a cell to correct what a column holds, or its unit.")
+        edited = st.data_editor(
+            shown,
+            hide_index=True,
+            disabled=["Column", "Remark"],
+            column_config={
+                title: st.column_config.SelectboxColumn(options=o) for title, o in options.items()
+            },
+            key=state.key(f"editor-{edition}"),
+        )
+        with st.container(horizontal=True):
+            applied = st.form_submit_button("Apply", type="primary")
+            undone = st.form_submit_button("Undo my corrections", disabled=held == Settings(held.digests))
+    if undone:
+        _apply(Settings(held.digests), name)
+    if applied:
+        changes = {
+            row.Column: describe(
+                Column(
+                    row.Column,
+                    roles.get(row.Holds, ""),
+                    row.Side if row.Side in ("left", "right") else "",
+                    statistics.get(row.Statistic, "mean"),
+                    row.Unit if row.Unit in UNITS else "",
+                )
+            )
+            for row in edited[(edited != shown).any(axis=1)].itertuples()
+        }
+        _apply(
+            replace(held, columns=held.columns | changes, medication=medication, height_cm=height_cm), name
+        )
+
+
+def layouts(names: Sequence[str], n_patients: int) -> None:
+    """The formats that were recognised."""
+    people = "1 patient" if n_patients == 1 else f"{n_patients} patients"
+    st.markdown(f"**Read as:** {widgets.plain(', '.join(names))}; {people}.")
