@@ -239,6 +239,7 @@ class NetworkClassifier(ClassifierMixin, NetworkEstimator):
     """One output per class, trained by cross-entropy; `balanced` gives every class the same weight."""
 
     balanced: bool = False
+    label_smoothing: float = 0.0
 
     def encode(self, y: np.ndarray) -> tuple[np.ndarray, int, np.ndarray]:
         check_classification_targets(y)
@@ -250,7 +251,7 @@ class NetworkClassifier(ClassifierMixin, NetworkEstimator):
 
     def loss(self, output: Tensor, target: Tensor) -> Tensor:
         weight = torch.tensor(self.class_weight_, dtype=output.dtype)
-        return nn.functional.cross_entropy(output, target, weight=weight)
+        return nn.functional.cross_entropy(output, target, weight, label_smoothing=self.label_smoothing)
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """The probability of each of `classes_`."""

@@ -1,0 +1,38 @@
+"""The bundled EEG classifiers: demonstrations from a simulated cohort, and the Tel Aviv descriptors model."""
+
+import sys
+from dataclasses import replace
+
+from benchmarks.data import DATA
+from fogcore.eeg.cohort.load import load_cohort
+from fogcore.eeg.cohort.simulate import simulate_cohort
+from fogcore.eeg.models.bundled import DEMONSTRATIONS, MONTAGE_LAB, TEL_AVIV
+from fogcore.eeg.models.design import Design
+from fogcore.eeg.models.lab import compare_montages
+from fogcore.eeg.models.model import EegModel
+from fogcore.eeg.models.study import Study
+from fogcore.eeg.models.train import train, train_in
+from fogcore.learning.model_files import bundled_path, save_model
+
+
+def tel_aviv() -> EegModel:
+    """Logistic regression on age and disease duration; a freezer scores above 0 on MDS-UPDRS 2.13 or 3.11."""
+    cohort = load_cohort(DATA / "eeg" / "telaviv", "2.13,3.11", signals=False)
+    cohort = replace(cohort, name="a Tel Aviv study (OpenNeuro ds007526)")
+    model = train(cohort, Design("logistic", "descriptors"), with_published=False).model
+    meaning = "A freezer here is a patient with MDS-UPDRS item 2.13 or 3.11 above 0."
+    return replace(model, card=replace(model.card, limits=(meaning, *model.card.limits)))
+
+
+def build() -> None:
+    """Train and write them all."""
+    save_model(tel_aviv(), bundled_path(TEL_AVIV))
+    study = Study(simulate_cohort())
+    for name, design in DEMONSTRATIONS.items():
+        training = train_in(study, design, with_published=False)
+        save_model(training.model, bundled_path(name))
+        print(f"{name}: simulated {training.strict.auroc}, trust {training.model.trust}", file=sys.stderr)
+    lab = compare_montages(study, Design(modality="both"))
+    # Covariances would take megabytes, and the lab keeps the whole cap's reference.
+    cohort = replace(lab.cohort, covariance=None, beta_epochs={})
+    save_model(replace(lab, cohort=cohort), bundled_path(MONTAGE_LAB))

@@ -1,0 +1,120 @@
+"""The people of a cohort and what was measured on them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Self
+
+import numpy as np
+
+from fogcore.storage import storable
+
+CONTROL, NEGATIVE, POSITIVE = 0, 1, 2
+UNLABELLED = -1
+DESCRIPTORS = {"age": "Age", "education": "Education", "duration": "Disease duration"}
+"""Mitin's descriptors, all in years."""
+PLAUSIBLE_Y = {"age": (15.0, 110.0), "education": (0.0, 35.0), "duration": (0.0, 60.0)}
+
+
+@storable("eeg.target")
+@dataclass(frozen=True)
+class Target:
+    """What the label means.
+
+    ``rule`` says who is positive ("2.13 or 3.11 above 0"). ``freezing`` is false when nothing in the label's
+    name or values says that it is about freezing; results then quote the rule instead of saying "freezer".
+    """
+
+    rule: str
+    negative: str = "FOG−"
+    positive: str = "FOG+"
+    freezing: bool = True
+
+    @property
+    def outcome(self) -> str:
+        """Completes "the probability of ..."."""
+        return "being a freezer" if self.freezing else f"“{self.rule}”"
+
+
+@storable("eeg.cohort")
+@dataclass(frozen=True, eq=False)
+class Cohort:
+    """One row per person.
+
+    Attributes:
+        groups: ``CONTROL``, ``NEGATIVE`` (a patient without the label) or ``POSITIVE``.
+        descriptors: Years by key of ``DESCRIPTORS``, NaN where unknown; only those that the cohort has.
+        power: ``(people, channels, bands)``, in ``unit``, against the average of ``channels``.
+        covariance: ``(people, bands, channels, channels)`` when the recordings were read; it gives power
+            against any other average.
+        beta_epochs: Roy's beta power under "Cz" and "cluster", ``(people, 30)``; short ones end in NaN.
+        skipped: Why each person who is not here was left out.
+    """
+
+    name: str
+    ids: tuple[str, ...]
+    groups: np.ndarray
+    target: Target
+    descriptors: dict[str, np.ndarray] = field(default_factory=dict)
+    channels: tuple[str, ...] = ()
+    bands: tuple[str, ...] = ()
+    power: np.ndarray | None = None
+    unit: str = "µV²"
+    covariance: np.ndarray | None = None
+    beta_epochs: dict[str, np.ndarray] = field(default_factory=dict)
+    skipped: dict[str, str] = field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    simulated: bool = False
+    ica: bool = True
+
+    def take(self, rows: Sequence[int] | np.ndarray) -> Self:
+        """The same cohort with only these people."""
+        rows = np.asarray(rows, dtype=int)
+        return replace(
+            self,
+            ids=tuple(self.ids[row] for row in rows),
+            groups=self.groups[rows],
+            descriptors={name: values[rows] for name, values in self.descriptors.items()},
+            power=None if self.power is None else self.power[rows],
+            covariance=None if self.covariance is None else self.covariance[rows],
+            beta_epochs={name: values[rows] for name, values in self.beta_epochs.items()},
+        )
+
+    def without(self, reasons: dict[str, str]) -> Self:
+        """The same cohort less the people that ``reasons`` names, who join ``skipped``."""
+        rows = [row for row, person in enumerate(self.ids) if person not in reasons]
+        return replace(self.take(rows), skipped=self.skipped | reasons)
+
+    @property
+    def counts(self) -> dict[str, int]:
+        """The size of each group that has anyone in it."""
+        names = ("Healthy controls", self.target.negative, self.target.positive)
+        sizes = np.bincount(self.groups, minlength=len(names))
+        return {name: int(size) for name, size in zip(names, sizes, strict=True) if size}
+
+
+@dataclass(frozen=True)
+class CohortOptions:
+    """How to read a cohort. Whatever is None is worked out from the tables, with a note.
+
+    Attributes:
+        label: The label's column, or several joined by commas, of which any may pass the cut-off.
+        cutoff: A numeric label above this is positive.
+        positive: The positive values of a text label, joined by commas.
+        labels_table: A second table that holds the label.
+        join: The id columns that tie the two tables, as ``"in_participants=in_second_table"``.
+        group_column: The column that marks healthy controls; "" for none.
+        columns: The column of each descriptor; "" leaves it out.
+        units: "years" or "months" for each descriptor.
+        bids_task: The ``task-`` entity of the recordings to use.
+    """
+
+    label: str
+    cutoff: float | None = None
+    positive: str | None = None
+    labels_table: str | None = None
+    join: str | None = None
+    group_column: str | None = None
+    columns: dict[str, str] = field(default_factory=dict)
+    units: dict[str, str] = field(default_factory=dict)
+    bids_task: str | None = None
+    ica: bool = True

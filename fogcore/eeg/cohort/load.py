@@ -1,0 +1,140 @@
+"""Read a cohort: a BIDS folder, a folder of recordings with a participants table, or a table of powers."""
+
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fogcore.eeg.cohort.cohort import UNLABELLED, Cohort, CohortOptions
+from fogcore.eeg.cohort.descriptors import read_descriptors
+from fogcore.eeg.cohort.extract import RecordingFeatures, extract_features, with_features
+from fogcore.eeg.cohort.labels import label_names, read_labels
+from fogcore.eeg.cohort.participants import (
+    column_named,
+    id_column,
+    joined,
+    one_row_each,
+    other_tables,
+    participants_path,
+    read_participants,
+    require_column,
+    texts,
+)
+from fogcore.eeg.cohort.power_table import split_power_table, with_power
+from fogcore.eeg.cohort.recordings import find_recordings
+from fogcore.errors import FogError, NeedsInput
+from fogcore.results import Progress, no_progress
+from fogcore.tables import Table, read_table
+
+
+def load_cohort(
+    path: str | Path,
+    options: CohortOptions | str,
+    *,
+    signals: bool = True,
+    n_jobs: int = -1,
+    scheduler: str | None = None,
+    progress: Progress = no_progress,
+) -> Cohort:
+    """Read the labels and descriptors, and with ``signals`` the band power, of everyone who has them.
+
+    ``options`` may be just the label's column. A person without a label or a usable recording is named in
+    ``skipped``, and the rest go on. ``n_jobs`` and ``scheduler`` are those of ``parallel.map_jobs``.
+    """
+    path = Path(path)
+    options = CohortOptions(options) if isinstance(options, str) else options
+    table = people_table(path)
+    everyone = texts(table.frame[id_column(table)])
+    cohort = _people(path, _with_label(path, table, options), options)
+    if not signals:
+        return cohort
+    if not path.is_dir():
+        return with_power(cohort, split_power_table(read_participants(path))[1])
+    found, notes = find_recordings(path, everyone, options.bids_task)
+    recordings = {person: found[person] for person in cohort.ids if person in found}
+    if not recordings:
+        raise FogError(
+            "No recording is named after a labelled person of the participants table.",
+            f"Start each file's name with its participant_id, as in {cohort.ids[0]}.edf, "
+            "or train on descriptors alone.",
+            cohort.name,
+        )
+    results = extract_features(
+        recordings, ica=options.ica, n_jobs=n_jobs, scheduler=scheduler, progress=progress
+    )
+    features = {person: result for person, result in results.items() if isinstance(result, RecordingFeatures)}
+    failures = {
+        person: str(results.get(person, "No recording was found."))
+        for person in cohort.ids
+        if person not in features
+    }
+    if not features:
+        first = results[next(iter(recordings))]
+        raise FogError(f"None of the recordings could be used. {first}", "Then train again.", cohort.name)
+    if not options.ica:
+        notes.append("Ocular components were not removed.")
+    return with_features(replace(cohort, notes=(*cohort.notes, *notes)).without(failures), features)
+
+
+def people_table(path: Path) -> Table:
+    """One row per person, from a folder's participants table or from a table of band powers."""
+    try:
+        if not path.exists():
+            raise FogError("There is no such folder or file.", "Check the path.", path.name)
+        table = read_participants(participants_path(path) if path.is_dir() else path)
+    except OSError as error:
+        raise FogError(f"It could not be read ({error.strerror}).", "Check the path.", path.name) from error
+    ids = texts(table.frame[id_column(table)])
+    if not path.is_dir() and len(set(ids)) < len(ids):
+        table = split_power_table(table)[0]
+    return one_row_each(table)
+
+
+def label_columns(path: Path) -> dict[str, list[str]]:
+    """The columns that could be the label, by the name of their table; the people's own table first."""
+    others = other_tables(path) if path.is_dir() else ()
+    return {
+        table.source.name: list(table.frame.columns)
+        for table in (people_table(path), *(t for _, t in others))
+    }
+
+
+def _with_label(path: Path, table: Table, options: CohortOptions) -> Table:
+    """``table`` with the label's columns, fetched from a second table if it lacks them."""
+
+    def has_label(candidate: Table) -> bool:
+        return all(column_named(candidate, name) for name in label_names(candidate, options.label))
+
+    if options.labels_table:
+        inside = path / options.labels_table
+        second = read_table(
+            inside if path.is_dir() and inside.is_file() else options.labels_table, header=True
+        )
+    elif has_label(table) or not path.is_dir():
+        return table
+    else:
+        holders = {
+            str(file.relative_to(path)): other for file, other in other_tables(path) if has_label(other)
+        }
+        if not holders:
+            return table
+        if len(holders) > 1:
+            raise NeedsInput(
+                f"Several tables hold the label: {', '.join(holders)}.",
+                "Name one (--labels-table).",
+                "labels_table",
+                list(holders),
+                path.name,
+            )
+        (second,) = holders.values()
+    columns = [require_column(second, name, "label") for name in label_names(second, options.label)]
+    return joined(table, second, columns, options.join)
+
+
+def _people(path: Path, table: Table, options: CohortOptions) -> Cohort:
+    groups, target, label_notes = read_labels(table, options)
+    descriptors, descriptor_notes = read_descriptors(table, options)
+    ids = tuple(texts(table.frame[id_column(table)]))
+    notes = (*table.notes, *label_notes, *descriptor_notes)
+    cohort = Cohort(path.resolve().name, ids, groups, target, descriptors, notes=notes, ica=options.ica)
+    return cohort.without({ids[row]: "The label is missing." for row in np.flatnonzero(groups == UNLABELLED)})

@@ -1,0 +1,1 @@
+"""Classifiers of resting EEG and descriptors: the networks, their training and their validation."""

@@ -1,0 +1,31 @@
+"""The models that ship with the package."""
+
+from fogcore.eeg.models.design import Design
+from fogcore.eeg.models.model import EegModel
+from fogcore.eeg.montages import ALL, MONTAGES, TOP
+from fogcore.learning.model_files import bundled_model
+
+TEL_AVIV = "eeg-telaviv-descriptors"
+MONTAGE_LAB = "eeg-montage-lab"
+
+DEMONSTRATIONS = {
+    **{
+        f"eeg-demo-{modality}-{montage}": Design("bisam", modality, montage)
+        for modality in ("eeg", "both")
+        for montage in (ALL, *MONTAGES, *TOP)
+    },
+    "eeg-demo-lstm": Design("lstm", montage="cz_cluster"),
+    "eeg-demo-descriptors": Design("bisam", "descriptors"),
+}
+"""File names and designs of the models trained on the simulated cohort, the preferred montage first."""
+
+
+def demonstration_models(modality: str) -> list[EegModel]:
+    """The demonstration models of one modality, the preferred montage first."""
+    names = (name for name, design in DEMONSTRATIONS.items() if design.modality == modality)
+    return [bundled_model(name, EegModel) for name in names]
+
+
+def tel_aviv_model() -> EegModel:
+    """The one bundled model of real patients: age and disease duration, from OpenNeuro ds007526."""
+    return bundled_model(TEL_AVIV, EegModel)

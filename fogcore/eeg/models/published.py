@@ -1,0 +1,74 @@
+"""The papers' own protocols, for comparison with the strict one. Their figures are not accuracy."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from fogcore.eeg.models.design import Design
+from fogcore.eeg.models.predictor import fit_predictor
+from fogcore.eeg.models.scores import Validation, metric
+from fogcore.eeg.models.study import Study
+from fogcore.learning.portable.base import probabilities
+from fogcore.learning.splits import Fold, patient_folds
+from fogcore.results import Progress, no_progress
+
+
+def published(study: Study, design: Design, progress: Progress = no_progress) -> Validation:
+    """Roy's protocol for a model of beta epochs, and Mitin's for any other."""
+    if design.uses_beta_epochs:
+        return _roy(study, design, progress)
+    method = "one 80/20 split of the people"
+    return study.predict_held_out(design, [mitin_split(study)], "published", method, progress)
+
+
+def mitin_split(study: Study) -> Fold:
+    """Mitin's single split: a fifth of each group for testing, the same for every design."""
+    order = np.random.default_rng(study.seed).permutation(study.everyone)
+    members = [order[study.cohort.groups[order] == group] for group in np.unique(study.cohort.groups)]
+    # Largest remainders, so that 41, 41 and 42 people give the paper's 25.
+    exact = np.array([len(people) / 5 for people in members])
+    sizes = exact.astype(int)
+    sizes[np.argsort(sizes - exact, kind="stable")[: int(np.ceil(exact.sum() - 1e-9)) - sizes.sum()]] += 1
+    test = np.sort(
+        np.concatenate([people[: max(size, 1)] for people, size in zip(members, sizes, strict=True)])
+    )
+    return np.setdiff1d(study.everyone, test), test
+
+
+def _roy(study: Study, design: Design, progress: Progress) -> Validation:
+    """Each person's series is scaled from 0 to 1, and the settings are chosen on the folds that score them.
+
+    Except for the LSTM, every epoch is a sample: the 10-fold schemes shuffle a person's epochs into both
+    sides, and the scores count epochs.
+    """
+    inputs = study.inputs(design, study.everyone)
+    rows, y, person = inputs.rows(study.cohort), study.y, study.everyone
+    series = rows[:, : inputs.n_epochs]
+    series -= np.nanmin(series, axis=1, keepdims=True)
+    series /= np.maximum(np.nanmax(series, axis=1, keepdims=True), 1e-12)
+    fixed: dict[str, Any] = {}
+    if design.model == "lstm":
+        fixed = {"validation_fraction": 0.0, "learning_rate": 0.001, "epochs": 50}
+    else:
+        person, epoch = np.nonzero(np.isfinite(series))
+        rows, y = np.column_stack([series[person, epoch], rows[person, inputs.n_epochs :]]), y[person]
+        inputs = replace(inputs, n_epochs=1)
+    inputs = replace(inputs, logarithm=False)
+    if study.scheme == "loso":
+        folds, method = patient_folds(person, n_folds=len(study.y)), study.method
+    else:
+        strata = y if study.scheme == "stratified" else None
+        folds = patient_folds(np.arange(len(y)), strata, n_folds=10, seed=study.seed)
+        method = f"10 folds of shuffled {'people' if design.model == 'lstm' else 'epochs'}"
+
+    candidates, outcomes = design.candidates(study.seed), []
+    for number, settings in enumerate(candidates):
+        progress(number / len(candidates), f"setting {number + 1} of {len(candidates)}")
+        probability = np.zeros((len(y), len(study.classes)))
+        for train, test in folds:
+            fitted = fit_predictor(design.model, inputs, rows[train], y[train], fixed | settings, study.seed)
+            probability[test] = probabilities(fitted.logits(rows[test]) + np.log(fitted.prior))
+        outcomes.append(probability)
+    best = max(outcomes, key=lambda probability: metric("accuracy", y, probability))
+    return Validation("published", method, study.classes, y, best, best)
