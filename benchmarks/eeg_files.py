@@ -31,7 +31,7 @@ def write_signals(path: Path, signals: Sequence[tuple[str, np.ndarray, float, st
     import edfio
 
     file, signal = (edfio.Bdf, edfio.BdfSignal) if path.suffix == ".bdf" else (edfio.Edf, edfio.EdfSignal)
-    stored = [
+    stored: list[Any] = [
         signal(values.astype(float), rate_hz, label=label, physical_dimension=unit)
         for label, values, rate_hz, unit in signals
     ]

@@ -136,6 +136,7 @@ def _spectrum(analysis: EegAnalysis) -> None:
 
 def _importance(analysis: EegAnalysis) -> None:
     from fogcore.eeg.classify import channel_importance
+    from fogcore.eeg.models.importance import IMPORTANCE_UNIT
 
     result = state.patient().classification
     if result is not None and result.channel_importance:
@@ -152,7 +153,7 @@ def _importance(analysis: EegAnalysis) -> None:
         figure = state.remember(
             "eeg-importance-map",
             (values, title),
-            lambda: scalp_map(values, unit="Importance (loss when shuffled)", title=title, highlight=top),
+            lambda: scalp_map(values, unit=IMPORTANCE_UNIT, title=title, highlight=top),
         )
         widgets.chart(figure, "channel-importance")
     with right:

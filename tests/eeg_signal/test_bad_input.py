@@ -1,7 +1,10 @@
 """Wrong, damaged and oversized files, and files that name other files."""
 
 import os
+import shutil
 import struct
+import subprocess
+import sys
 import tempfile
 import tracemalloc
 import zipfile
@@ -14,6 +17,7 @@ from hypothesis import strategies as st
 
 from benchmarks import eeg_files as write
 from benchmarks.fuzz_eeg import check, damaged_copy, seed_files
+from fogcore import limits
 from fogcore.eeg.read import ReadOptions, read_eeg
 from fogcore.errors import FogError, NeedsInput
 
@@ -132,20 +136,23 @@ def test_of_hours_only_the_chosen_stretch_is_loaded(rest, tmp_path):
             read_eeg(path, options)
 
 
-def test_limits_are_refused_before_anything_is_loaded(rest, tmp_path):
+def test_limits_are_refused_under_a_cap_on_memory_and_time(rest, tmp_path):
+    resource = pytest.importorskip("resource")
     path = write.edf(tmp_path, rest)
     content = path.read_bytes()
     (tmp_path / "wide.edf").write_bytes(content[:252] + b"9999" + content[256:])
     (tmp_path / "slow.edf").write_bytes(content[:244] + b"4       " + content[252:])
     swollen = write.eeglab_fdt(tmp_path, rest, data=np.zeros((19, 1_000_000), np.float32))
-    tracemalloc.start()
-    for refused, cause in (
-        (tmp_path / "wide.edf", "9999 channels"),
-        (tmp_path / "slow.edf", "50 Hz"),
-        (swollen, "Unpacked"),
-    ):
-        with pytest.raises(FogError, match=cause):
-            read_eeg(refused)
-    peak = tracemalloc.get_traced_memory()[1]
-    tracemalloc.stop()
-    assert peak < 20 * 2**20
+    huge = shutil.copy(path, tmp_path / "huge.edf")
+    os.truncate(huge, limits.MAX_FILE_BYTES + 1)
+
+    def cap():
+        resource.setrlimit(resource.RLIMIT_DATA, (2**30, 2**30))
+        resource.setrlimit(resource.RLIMIT_CPU, (20, 20))
+
+    files = [tmp_path / "wide.edf", tmp_path / "slow.edf", swollen, huge]
+    command = [sys.executable, "-m", "fogcore", "eeg", "features", *files]
+    run = subprocess.run(command, preexec_fn=cap, capture_output=True, text=True)
+    assert run.returncode == 2
+    causes = ("9999 channels", "50 Hz", "Unpacked", "larger than the limit")
+    assert all(cause in line for cause, line in zip(causes, run.stderr.splitlines(), strict=True))

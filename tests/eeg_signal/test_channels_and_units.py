@@ -202,6 +202,12 @@ def test_channels_in_different_units_agree(rest, tmp_path, same_signal):
     same_signal(read_eeg(write.write_signals(tmp_path / "a.edf", signals)).data_uv, rest.data_uv)
 
 
+def test_a_stated_unit_stands_if_any_channel_bears_it_out(rest, tmp_path, same_signal):
+    faint = rest.data_uv / 100
+    faint[0] = rest.data_uv[0]
+    same_signal(read_eeg(write.edf(tmp_path, dataclasses.replace(rest, data_uv=faint))).data_uv, faint)
+
+
 def test_numbers_that_fit_no_unit_are_asked_about(rest, tmp_path):
     counts = dataclasses.replace(rest, data_uv=rest.data_uv * 40)
     path = write.write_signals(tmp_path / "a.edf", write.signals_of(counts, ""))

@@ -118,14 +118,12 @@ def _integers(stored: np.ndarray, width: int) -> np.ndarray:
 
 
 def _calibration(fields: dict[str, list[str]], signal: int) -> tuple[float, float]:
-    """Physical units per step, and the value of step zero."""
+    """Physical units per step, and the value of step zero. A channel with no scale comes out flat."""
     low, high, digital_low, digital_high = (
         float(fields[name][signal].replace(",", "."))
         for name in ("physical_min", "physical_max", "digital_min", "digital_max")
     )
-    if digital_high == digital_low:
-        raise damaged(f"the channel {fields['label'][signal]} has no scale")
-    gain = (high - low) / (digital_high - digital_low)
+    gain = (high - low) / (digital_high - digital_low) if digital_high != digital_low else 0.0
     return gain, low - gain * digital_low
 
 

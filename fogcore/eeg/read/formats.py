@@ -48,6 +48,11 @@ _FORMAT_OF_SUFFIX = {".edf": "EDF", ".bdf": "BDF", ".vhdr": "BrainVision", ".set
 _FORMATS = "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Persyst, Nicolet, Neuroscan CNT, EGI or a table"
 
 
+def is_eeg_format(path: Path) -> bool:
+    """Whether the content is that of a recording's main file, in a format other than a table or a zip."""
+    return _opener(path) is not None
+
+
 def completes(held: Sequence[str], new: Sequence[str], incomplete: bool) -> bool:
     """Whether files of the ``new`` names belong to the recording ``held``, rather than start another."""
     if all(bids.SIDECAR.fullmatch(name) or name.lower().endswith((".21e", ".pnt", ".log")) for name in new):

@@ -35,8 +35,9 @@ def _typical_amplitude(data: np.ndarray, rate_hz: float) -> float:
 def settle_unit(data: np.ndarray, rate_hz: float, written: str, chosen: str | None) -> tuple[str, list[str]]:
     """The unit of ``(n_channels, n)`` numbers, and a note unless it is plainly the one ``written``."""
     stated, amplitude = unit_named(written), _typical_amplitude(data, rate_hz)
-    # A test signal or a filtered export may be all slow waves: its unit is right, and it is not EEG.
-    slow_uv = np.median(data[:, :: max(1, data.shape[1] // 2000)].std(axis=1)) * UNITS.get(stated or "", 0)
+    # A test signal may be all slow waves, or faint but for one channel, and yet be in the stated unit.
+    spreads = data[:, :: max(1, data.shape[1] // 2000)].std(axis=1) * UNITS.get(stated or "", 0)
+    could_be_stated = spreads.max() >= 2 and np.median(spreads) <= 500
 
     def fits(unit: str, bounds: tuple[float, float]) -> bool:
         return not amplitude or bounds[0] <= amplitude * UNITS[unit] <= bounds[1]
@@ -44,7 +45,7 @@ def settle_unit(data: np.ndarray, rate_hz: float, written: str, chosen: str | No
     if chosen and fits(chosen, _IF_CHOSEN):
         doubt = "" if fits(chosen, _IF_STATED) else ", although that makes the EEG implausibly large or small"
         return chosen, [f"The values were read as {chosen}, as you chose{doubt}."]
-    if not chosen and stated and (fits(stated, _IF_STATED) or 2 <= slow_uv <= 500):
+    if not chosen and stated and (fits(stated, _IF_STATED) or could_be_stated):
         usual = written in ("µV", "μV", "uV", "mV", "V", "nV")
         return stated, [] if usual else [f"The unit “{written}” was read as {stated}."]
     guessed = next((unit for unit in UNITS if fits(unit, _IF_GUESSED)), None)
