@@ -7,7 +7,7 @@ GB = 2**30
 HOUR_S = 3600
 
 MAX_FILE_BYTES = 16 * GB
-MAX_UPLOAD_BYTES = 2 * GB
+MAX_UPLOAD_BYTES = GB
 MAX_UNPACKED_BYTES = 16 * GB
 MAX_ARCHIVE_FILES = 2000
 # Measurements pack at most a few dozen to one. Small archives may pack as well as they like.

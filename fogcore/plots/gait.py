@@ -24,9 +24,10 @@ LANES_AXIS = "y"
 """The axis of the lanes of episodes. A click on it means an episode; on any other, a moment."""
 
 _LABELS_COLOUR = PALETTE[1]
-_SIGNAL_COLOUR = "#5F6B78"
+_SIGNAL_COLOUR = "#6C7887"
 _BAND_OPACITY = {"rest": 0.25, "walking": 0.25, "pre_fog": 0.55, "fog": 0.45}
 _LANE_PX, _GAP_PX, _MARGINS_PX = 22, 14, 80
+_LEAST_TOP_G = 1.6
 _CLOCK_AXIS_FROM_S = 3600
 _TICK_STEPS_S = (1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 10800, 21600, 43200, 86400)
 
@@ -124,7 +125,7 @@ def _spectrogram(review: GaitReview, view: Episode, domain: tuple[float, float])
         "z": power_db,
         "yaxis": "y5",
         "colorscale": SEQUENTIAL,
-        "zmin": top_db - 35,
+        "zmin": top_db - 30,
         "zmax": top_db,
         "zsmooth": "best",
         "colorbar": {
@@ -215,7 +216,9 @@ def timeline(
     view = view or Episode(0.0, recording.duration_s)
     lanes, traces = _lanes(review, view)
     signal = display.magnitude_trace(recording, view)
-    top_g = 1.05 * float(np.nanmax(signal[1], initial=1.5))
+    # A few glitches of tens of g must not flatten the walking, so they run off the top.
+    sizes_g = np.append(signal[1][np.isfinite(signal[1])], _LEAST_TOP_G)
+    top_g = max(_LEAST_TOP_G, float(min(1.05 * sizes_g.max(), 2 * np.quantile(sizes_g, 0.99))))
     traces += _bands(review, view, pre_fog, top_g)
     traces += [
         _line(signal, "y2", "Acceleration", _SIGNAL_COLOUR, 1),

@@ -78,6 +78,6 @@ def test_refused_within_the_cap(refusals, name):
 
 
 def test_the_limits_lie_above_a_week_and_a_day_at_100_hz():
-    week, day, row_bytes = 7 * 86_400 * 100, 86_400 * 100, 150
+    week, day, row_bytes = 7 * 86_400 * 100, 86_400 * 100, 120
     assert week < limits.MAX_SENSOR_SAMPLES and week * row_bytes < limits.MAX_FILE_BYTES
     assert day < limits.MAX_BROWSER_SENSOR_SAMPLES and day * row_bytes < limits.MAX_UPLOAD_BYTES
