@@ -264,3 +264,15 @@ def test_defog_labels_count_only_where_valid_and_in_a_task(data):
 def test_an_unnamed_site_is_guessed_from_real_movement(data, read, name):
     known = read_recording(data / "imu" / name)
     assert read(named("xyz", known.acc_g), rate_hz=128).site == known.site
+
+
+def test_ten_unnamed_columns_are_daphnet_only_if_they_are_three_accelerometers(read, walk):
+    start = {"t": walk[0]} | named("abc", walk[1])
+    assert "Daphnet" in read(start | named("defghi", np.tile(walk[1], 2)), csv=NO_HEADER).reading.format
+    with pytest.raises(NeedsInput, match="without a header"):
+        read(start | named("def", walk[2]) | named("ghi", walk[1] * 40), csv=NO_HEADER)
+
+
+def test_a_column_of_postures_does_not_split_the_recording(read, walk):
+    posture = np.where(walk[0] < 8, "sitting", "standing")
+    check(read({"time": walk[0], "position": posture} | named("xyz", walk[1])), walk, "Plain")

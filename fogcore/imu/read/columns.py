@@ -16,7 +16,7 @@ _KINDS = (
 )
 _PREFIXED_AXIS = re.compile(r"(a|f|g|w)([xyz])")
 _AXES = {axis: axis for axis in ("x", "y", "z", "e", "n", "u", "v", "ml", "ap")} | {
-    **dict.fromkeys(("vertical", "vert", "vt", "si", "is"), "v"),
+    **dict.fromkeys(("vertical", "up", "vert", "vt", "si", "is"), "v"),
     **dict.fromkeys(("lat", "lateral", "mediolateral"), "ml"),
     **dict.fromkeys(("fw", "fwd", "forward", "anteroposterior"), "ap"),
 }
@@ -53,7 +53,9 @@ def _axis_of(name: str) -> tuple[str, str, tuple[str, ...]] | None:
     rest = tuple(word for word in words if word not in _FILLER)
     if kind is None:
         said = " ".join(rest)
-        if _NOT_ACCELERATION.search(said) or not (place_in(said) or re.fullmatch(r"\d*", said)):
+        if _NOT_ACCELERATION.search(said) or not (
+            place_in(said) or re.fullmatch(r"(imu|sensor)? ?\d*", said)
+        ):
             return None
     return kind or "acc", _AXES[axis], rest
 

@@ -3,10 +3,13 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import pairwise
+
+import numpy as np
+import pyarrow as pa
 
 from fogcore.errors import FogError
 from fogcore.tables import normalise
+from fogcore.tables.cells import to_numbers
 
 
 @dataclass(frozen=True)
@@ -17,25 +20,24 @@ class Layout:
     name: str
     rate_hz: float | None = None
     site: str | None = None
-    units: str = ""
 
 
 PLAIN = Layout("plain", "Plain table")
-DAPHNET = Layout("daphnet", "Daphnet data set", 64.0, units="mg")
-TDCSFOG = Layout("tdcsfog", "tdcsfog data set", 128.0, "back", "m/s2")
-DEFOG = Layout("defog", "defog data set", 100.0, "back", "g")
-TURNING = Layout("turning", "Turning-in-place data set", 128.0, "shank", "g")
+DAPHNET = Layout("daphnet", "Daphnet data set", 64.0)
+TDCSFOG = Layout("tdcsfog", "tdcsfog data set", 128.0, "back")
+DEFOG = Layout("defog", "defog data set", 100.0, "back")
+TURNING = Layout("turning", "Turning-in-place data set", 128.0, "shank")
 MULTIMODAL = Layout("multimodal", "Multimodal freezing data set", 500.0)
 # tdcsfog and defog share their signal columns, and are told apart by their unit.
 TDCSFOG_OR_DEFOG = Layout("tdcsfog_or_defog", "tdcsfog or defog data set", site="back")
-AXIVITY = Layout("axivity", "Axivity export", units="g")
-GENEACTIV = Layout("geneactiv", "GENEActiv export", units="g")
-ACTIGRAPH = Layout("actigraph", "ActiGraph export", units="g")
-XSENS = Layout("xsens", "Xsens export", units="m/s2")
+AXIVITY = Layout("axivity", "Axivity export")
+GENEACTIV = Layout("geneactiv", "GENEActiv export")
+ACTIGRAPH = Layout("actigraph", "ActiGraph export")
+XSENS = Layout("xsens", "Xsens export")
 SHIMMER = Layout("shimmer", "Shimmer export")
 PHYPHOX = Layout("phyphox", "phyphox export")
-SENSOR_LOGGER = Layout("sensor_logger", "Sensor Logger export", units="m/s2")
-APDM = Layout("apdm", "APDM HDF5", units="m/s2")
+SENSOR_LOGGER = Layout("sensor_logger", "Sensor Logger export")
+APDM = Layout("apdm", "APDM HDF5")
 
 # The layouts that settle something a file may leave open, and so are worth choosing by hand.
 CHOICES = {layout.key: layout for layout in (PLAIN, DAPHNET, TDCSFOG, DEFOG, TURNING, MULTIMODAL, GENEACTIV)}
@@ -69,10 +71,15 @@ def rate_in(preamble: Sequence[str]) -> float | None:
 
 
 def _is_daphnet(rows: Sequence[Sequence[str]]) -> bool:
-    """Ten columns and perhaps a label, with time in whole milliseconds at 64 Hz."""
-    times = [int(row[0]) for row in rows[:20] if re.fullmatch(r"\d{1,15}", row[0])]
-    steps = {later - earlier for earlier, later in pairwise(times)}
-    return len(rows[0]) in (10, 11) and steps >= {15, 16}
+    """Time, three accelerometers and perhaps a label. Known by its clock, or by gravity on all three."""
+    if len(rows[0]) not in (10, 11):
+        return False
+    cells = pa.array([cell for row in rows for cell in row[:10]])
+    values = to_numbers(cells, "either")[0].reshape(-1, 10).clip(-1e20, 1e20)
+    first, *others = np.median(np.linalg.norm(np.nan_to_num(values[:, 1:]).reshape(-1, 3, 3), axis=2), axis=0)
+    at_64_hz = {15.0, 16.0} <= set(np.diff(values[:20, 0]))
+    counts_rows = bool((np.diff(values[:, 0]) == 1).all())
+    return at_64_hz or (not counts_rows and all(0.7 * first < size < 1.4 * first for size in others))
 
 
 def recognise(names: Sequence[str] | None, preamble: Sequence[str], rows: Sequence[Sequence[str]]) -> Layout:
@@ -96,7 +103,7 @@ def recognise(names: Sequence[str] | None, preamble: Sequence[str], rows: Sequen
     keys = {normalise(name) for name in names}
     if any(key.startswith("shimmer") for key in keys):
         return SHIMMER
-    if _is_daphnet(rows) and all(any(place in key for key in keys) for place in ("ankle", "thigh", "trunk")):
+    if all(any(place in key for key in keys) for place in ("ankle", "thigh", "trunk")) and _is_daphnet(rows):
         return DAPHNET
     return next((layout for layout, needed in _BY_COLUMNS if needed <= keys), PLAIN)
 
@@ -104,8 +111,8 @@ def recognise(names: Sequence[str] | None, preamble: Sequence[str], rows: Sequen
 def by_unit(units: str, columns: Sequence[str]) -> Layout:
     """Whether a file with their common columns is tdcsfog or defog; neither if its other columns disagree."""
     keys = {normalise(name) for name in columns}
-    if units == TDCSFOG.units and "valid" not in keys:
+    if units == "m/s2" and "valid" not in keys:
         return TDCSFOG
-    if units == DEFOG.units and ("valid" in keys or "starthesitation" not in keys):
+    if units == "g" and ("valid" in keys or "starthesitation" not in keys):
         return DEFOG
     return TDCSFOG_OR_DEFOG

@@ -21,7 +21,7 @@ from fogcore.tables.clock import Clock, is_clock, unwrapped
 from fogcore.tables.stream import Block, TableStream, open_table
 
 _SITE_COLUMN = re.compile(
-    r"(sensor|device|imu|body)?_?(site|location|position|placement|segment|name|id|type)?"
+    r"(sensor|device|imu)(_?(name|id))?|((sensor|device|imu|body)_?)?(site|location|position|placement|segment)"
 )
 _TIME_UNITS_S = {
     **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
@@ -45,9 +45,7 @@ class _SensorTable:
         recognised = layouts.recognise(self.names if self.named else None, stream.preamble, stream.first_rows)
         self.layout = layouts.CHOICES[request.layout] if request.layout else recognised
         keys = {name: normalise(name) for name in self.names}
-        self.site_column = next(
-            (name for name, key in keys.items() if key and _SITE_COLUMN.fullmatch(key)), None
-        )
+        self.site_column = next((name for name, key in keys.items() if _SITE_COLUMN.fullmatch(key)), None)
 
     def _first_cells(self, name: str) -> list[str]:
         index = self.names.index(name)
@@ -111,7 +109,9 @@ class _SensorTable:
             found.update(dict.fromkeys(name for name in distinct if name and name != self.site_column))
             if len(found) > _MOST_SENSORS:
                 return []
-        if len(found) == 1 and not site.place_in(next(iter(found))):
+        # A column of postures or places in the building may be called "position" or "location" too.
+        names_devices = normalise(self.site_column).startswith(("sensor", "device", "imu")) and len(found) > 1
+        if not names_devices and not any(map(site.place_in, found)):
             return []
         return [replace(sensor, name=name, place=site.place_in(name)) for name in found]
 
@@ -191,9 +191,9 @@ class _SensorTable:
         if stream.overlong_rows:
             notes.append(f"Rows with too many cells, treated as missing: {stream.overlong_rows}.")
         if not self.named and not request.columns:
-            first = self.names.index(sensor.acc[0]) + 1
+            taken = ", ".join(sensor.acc)
             notes.append(
-                f"The table has no header; acceleration was taken from column {first} and the next two."
+                f"The table has no header. Counting from 0, acceleration was taken from columns {taken}."
             )
         coded = labels.interpret({name: arrays[f"label {name}"] for name in marks}, self.layout, notes)
         return Samples(

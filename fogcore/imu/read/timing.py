@@ -142,8 +142,8 @@ def _choose_rate(
 ) -> float:
     layout, stamps = samples.layout, samples.stamps
     found = []
-    if measured and stamps and (_in_range(measured[0]) or not samples.header_rate_hz):
-        found.append((_rounded(measured[0], len(samples.acc)), f"the column '{stamps.name}'{measured[1]}"))
+    if measured and (_in_range(measured[0]) or not samples.header_rate_hz):
+        found.append((_rounded(measured[0], len(samples.acc)), f"the time column{measured[1]}"))
     if samples.header_rate_hz:
         found.append((samples.header_rate_hz, "the file's header"))
     if not found and layout.rate_hz and counts_by_one:
