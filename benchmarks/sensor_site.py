@@ -6,8 +6,9 @@ The rule's three weights were chosen on these same recordings, so the figures fl
 from benchmarks.data import DATA
 from fogcore.imu.read import read_recording
 from fogcore.imu.read.site import site_from_motion
+from fogcore.imu.recording import Site
 
-SETS = (
+SETS: tuple[tuple[str, str, Site], ...] = (
     ("turning", "turning/IMU/SUB*_[0-9].*", "shank"),
     ("Daphnet ankle", "daphnet/*/S*.txt", "shank"),
     ("Daphnet trunk", "daphnet/*/S*.txt", "back"),

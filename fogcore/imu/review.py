@@ -143,7 +143,7 @@ class GaitReview:
     @property
     def sources(self) -> tuple[Source, ...]:
         """The sensor file, and the annotation file if there is one."""
-        return tuple(filter(None, (self.recording.source, self.track and self.track.source)))
+        return tuple(filter(None, (self.recording.source, self.track.source if self.track else None)))
 
     def entry(self, number: int | None) -> Entry | None:
         """The entry with this number, if it exists."""

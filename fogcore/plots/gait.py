@@ -45,7 +45,7 @@ def episode_boxes(episodes: Sequence[Episode], low: float, high: float, **style:
     ]
     return {
         "type": "scatter",
-        "x": np.array(corners or [np.nan], dtype=float).ravel(),
+        "x": np.array(corners or [(np.nan,) * 6], dtype=float).ravel(),
         "y": np.tile(np.array([low, high, high, low, low, np.nan], dtype=np.float32), len(corners) or 1),
         "mode": "lines",
         "fill": "toself",

@@ -124,8 +124,8 @@ def read_annotation_table(path: Path) -> tuple[Tiers, list[str]]:
     if tier_column or not others or table.find("model_start_s") or not table.has_header:
         names = _texts(table, tier_column) if tier_column else ["Episodes"] * n_rows
         values = _texts(table, value_column) if value_column else [""] * n_rows
-        for name, *mark in zip(names, starts, ends, values, strict=True):
-            tiers.setdefault(name, []).append(Mark(*mark))
+        for name, mark in zip(names, map(Mark, starts, ends, values), strict=True):
+            tiers.setdefault(name, []).append(mark)
     else:
         for name in others:
             tiers[name] = [

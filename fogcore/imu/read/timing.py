@@ -39,21 +39,25 @@ def _median(values: np.ndarray) -> float:
     return float(np.median(values[:: len(values) // 200_000 * 2 + 1]))
 
 
-def _rising(stamps: Stamps, log: Log) -> np.ndarray | str:
-    """The stamps with isolated faults mended, or else what is wrong with them."""
+def _unusable(cause: str) -> NeedsInput:
+    return NeedsInput(
+        cause, "Split the file, or give the rate (--rate) to read its rows in order.", "rate_hz"
+    )
+
+
+def _rising(stamps: Stamps, log: Log) -> np.ndarray:
+    """The stamps with isolated faults mended."""
     times = stamps.values
     faulty = ~(np.abs(times) < 1e20)
     with np.errstate(invalid="ignore"):
         before, middle, after = times[:-2], times[1:-1], times[2:]
         faulty[1:-1] |= (before <= after) & ((middle < before) | (middle > after))
-    if faulty.mean() > 0.5:
-        return f"Most cells of '{stamps.name}' are not times."
     # The last line of an interrupted recording is often cut off inside its time stamp.
     faulty[-1] |= times[-1] < times[-2]
+    if faulty.mean() > 0.5:
+        raise _unusable(f"Most cells of '{stamps.name}' are not times.")
     if faulty.any():
         known = np.flatnonzero(~faulty)
-        if len(known) < 2:
-            return f"Most cells of '{stamps.name}' are not times."
         rows = np.arange(len(times))
         step = _median(np.diff(times[known]) / np.diff(known))
         times = np.interp(rows, known, times[known]) + (rows - rows.clip(known[0], known[-1])) * step
@@ -62,9 +66,9 @@ def _rising(stamps: Stamps, log: Log) -> np.ndarray | str:
         )
     steps = np.diff(times)
     if not (steps > 0).any():
-        return f"The time in '{stamps.name}' does not advance."
+        raise _unusable(f"The time in '{stamps.name}' does not advance.")
     if steps.min() < -_LONGEST_JITTER_STEPS * _median(steps[steps > 0]) or np.mean(steps < 0) > 0.3:
-        return (
+        raise _unusable(
             f"The time in '{stamps.name}' runs backwards at data row {steps.argmin() + 2}, "
             "as when recordings are joined or a clock is reset."
         )
@@ -178,14 +182,14 @@ def _choose_rate(
 def find_grid(samples: Samples, request: Request, log: Log) -> Grid:
     """The rate by the user, the time column, the header or the known layout, in that order."""
     stamps = samples.stamps
-    times = _rising(stamps, log) if stamps else ""
-    if stamps is None or isinstance(times, str):
-        if times and not request.rate_hz:
-            raise NeedsInput(
-                times, "Split the file, or give the rate (--rate) to read its rows in order.", "rate_hz"
-            )
-        if times:
-            log.warn(f"{times} The rows were read in order, without gaps.")
+    try:
+        times = _rising(stamps, log) if stamps else None
+    except NeedsInput as fault:
+        if not request.rate_hz:
+            raise
+        log.warn(f"{fault.cause} The rows were read in order, without gaps.")
+        times = None
+    if stamps is None or times is None:
         return Grid(_choose_rate(samples, None, True, request, log))
 
     first = float(times[0])

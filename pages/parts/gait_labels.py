@@ -1,0 +1,158 @@
+"""A second opinion on the timeline: labels from the sensor file or from ELAN, and their agreement."""
+
+from __future__ import annotations
+
+import dataclasses
+from typing import TYPE_CHECKING
+
+import streamlit as st
+
+from fogcore import files
+from fogcore.imu.label_track import Agreement, LabelTrack
+from fogcore.imu.review import GaitReview, duration_text, percent_text
+from pages.parts import gait_view
+from pages.shared import state, uploads, widgets
+
+if TYPE_CHECKING:
+    from fogcore.imu.annotations import Annotations
+
+_HOW_COMPARED = (
+    "The last four figures count time, with no tolerance at onset. "
+    "On the timeline, pale green is the time that was rated."
+)
+
+
+def _read(upload: files.Upload) -> Annotations:
+    from fogcore.imu.annotations import read_annotations
+
+    with files.staged([upload]) as (path,):
+        return read_annotations(path)
+
+
+def _chosen_track(annotations: Annotations, name: str) -> LabelTrack | None:
+    tiers = list(annotations.tiers)
+    suggested = annotations.freezing_tier
+    left, middle, right = st.columns([1, 2, 1])
+    tier = left.selectbox(
+        "Tier that marks freezing",
+        tiers,
+        tiers.index(suggested) if suggested else None,
+        key=f"{name}-tier",
+        persist_state="session",
+    )
+    if tier is None:
+        st.info("No one tier is clearly the freezing episodes. Choose it.")
+        return None
+    values = middle.multiselect(
+        "Values that count as freezing",
+        annotations.values(tier),
+        annotations.freezing_values(tier),
+        format_func=lambda value: value or "(empty)",
+        key=f"{name}-values-{tier}",
+        persist_state="session",
+    )
+    rated = right.selectbox(
+        "Compare only within",
+        tiers,
+        None,
+        placeholder="The whole recording",
+        help="A tier that marks what the rater watched, such as the walking tasks.",
+        key=f"{name}-rated",
+        persist_state="session",
+    )
+    return annotations.track(tier, values=values, rated_tier=rated)
+
+
+def _offset(track: LabelTrack) -> float:
+    return st.number_input(
+        "Offset (s)",
+        -1e6,
+        1e6,
+        track.offset_s,
+        step=0.1,
+        help="The sensor's time at the video's first frame. It is added to the labels' times.",
+        key=state.key(f"gait-offset-{track.source.sha256 if track.source else ''}"),
+        width=220,
+    )
+
+
+def _ratio(value: float | None, as_percent: bool = True) -> str:
+    return "–" if value is None else f"{value:.0%}" if as_percent else f"{value:.2f}"
+
+
+def _row(name: str, found: Agreement) -> str:
+    counts = found.counts
+    cells = (
+        percent_text(100 * found.called_s / found.compared_s),
+        f"{counts.found} of {counts.reference}",
+        f"{counts.false_alarms} of {counts.called}",
+        _ratio(found.sensitivity),
+        _ratio(found.precision),
+        _ratio(found.f1, as_percent=False),
+        _ratio(found.kappa, as_percent=False),
+    )
+    return f"| {name} | {' | '.join(cells)} |"
+
+
+def _agreement(review: GaitReview, track: LabelTrack) -> None:
+    model = review.agreement()
+    if model is None or (track.marks and track.source and not model.labelled_s):
+        st.warning(
+            "None of the labels fall within the analysed time. Check the offset.", icon=":material/warning:"
+        )
+        return
+    lines = [
+        f"**{widgets.plain(track.name)}**: "
+        f"{percent_text(100 * model.labelled_s / model.compared_s)} frozen, "
+        f"over the {duration_text(model.compared_s)} that were both rated and analysed.\n",
+        "| | Time frozen | Labelled episodes found | Episodes with no label "
+        "| Sensitivity | Precision | F1 | Kappa |",
+        "|---|--:|--:|--:|--:|--:|--:|--:|",
+        _row("Model's calls", model),
+    ]
+    if review.edits and (reviewed := review.agreement(reviewed=True)):
+        lines.append(_row("After your review", reviewed))
+    st.markdown("\n".join(lines))
+    st.caption(widgets.plain(" ".join((_HOW_COMPARED, *track.notes))))
+
+
+def draw(review: GaitReview) -> None:
+    """The agreement with the present labels, and an uploader for others."""
+    track = review.track
+    with st.container():
+        if track:
+            _agreement(review, track)
+        else:
+            st.markdown(
+                "This recording has no labels. Add a rater's from ELAN to see them beside the model's."
+            )
+    actions = st.container(horizontal=True, vertical_alignment="bottom")
+    # Annotations belong to one recording, so another recording starts without them.
+    name = f"gait-labels-{review.recording.source.sha256[:12] if review.recording.source else ''}"
+    held: uploads.Uploads = ()
+    if not state.patient().demonstration:
+        with st.container(key="upload-gait-labels"):
+            held = uploads.upload(
+                "ELAN annotations (.eaf or tab-delimited export)",
+                name,
+                on_remove=lambda: gait_view.edit(lambda review: review.with_track(None)),
+            )
+    with widgets.guarded():
+        if held:
+            annotations = state.remember("gait-annotations", held[0].sha256, lambda: _read(held[0]))
+            track = _chosen_track(annotations, state.key(f"gait-{held[0].sha256}")) or track
+    with actions:
+        if track and track.source:
+            shown = review.track if review.track and review.track.source == track.source else track
+            track = dataclasses.replace(track, offset_s=_offset(shown))
+        if track:
+            st.button(
+                "Use the labels as the episodes",
+                icon=":material/swap_horiz:",
+                on_click=gait_view.edit,
+                args=[GaitReview.adopt_labels],
+                help="For example, to train an early warning on them. Undo brings the model's calls back.",
+            )
+    if track != review.track:
+        state.patient().gait = review.with_track(track)
+        st.rerun()

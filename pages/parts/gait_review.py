@@ -1,0 +1,131 @@
+"""The findings of the gait timeline: figures first, then the timeline, then its tabs."""
+
+from pathlib import PurePath
+
+import streamlit as st
+
+from fogcore.imu.review import GaitReview, duration_text, percent_text
+from fogcore.plots.gait import clock_text
+from pages.parts import gait_labels, gait_timeline, gait_view
+from pages.shared import state, widgets
+
+_HOUR_S = 3600
+
+
+def _figures(review: GaitReview) -> None:
+    frozen, count, median, longest, analysed = st.columns([1, 0.8, 1.1, 1.1, 1.2])
+    frozen.metric(
+        "Time frozen", percent_text(review.percent_time_frozen), help="Of the time analysed, rest included."
+    )
+    count.metric("Episodes", len(review.episodes))
+    median.metric(
+        "Median episode", duration_text(review.median_episode_s) if review.median_episode_s else "–"
+    )
+    longest.metric(
+        "Longest episode", duration_text(review.longest_episode_s) if review.longest_episode_s else "–"
+    )
+    analysed.metric("Time analysed", duration_text(review.detection.analysed_s))
+
+
+def _episode_table(review: GaitReview) -> None:
+    table = state.remember("gait-table", review, review.table)
+    if review.recording.duration_s > _HOUR_S:
+        table = table.assign(clock=table["start_s"].map(clock_text))
+    # A new key clears the ticked row, which would otherwise outlast a change of episode by other means.
+    name = state.key(f"gait-table-{len(review.edits)}-{gait_view.current().selected}")
+
+    def zoom_to_row() -> None:
+        if cells := st.session_state[name].selection.cells:
+            gait_view.select(review.entries[cells[0][0]])
+
+    order = ["episode", "clock", "start_s", "end_s", "duration_s", "status", "peak_p_fog"]
+    st.dataframe(
+        table,
+        hide_index=True,
+        column_order=order + ["model_start_s", "model_end_s"] * bool(review.edits),
+        column_config={
+            "episode": st.column_config.NumberColumn("Episode"),
+            "clock": "At",
+            "start_s": st.column_config.NumberColumn("Start (s)", format="%.1f"),
+            "end_s": st.column_config.NumberColumn("End (s)", format="%.1f"),
+            "duration_s": st.column_config.NumberColumn("Duration (s)", format="%.1f"),
+            "status": "Review",
+            "peak_p_fog": st.column_config.NumberColumn("Peak probability", format="%.2f"),
+            "model_start_s": st.column_config.NumberColumn("Model's start (s)", format="%.1f"),
+            "model_end_s": st.column_config.NumberColumn("Model's end (s)", format="%.1f"),
+        },
+        placeholder="–",
+        height=min(35 * len(table) + 38, 318),
+        key=name,
+        on_select=zoom_to_row,
+        selection_mode="single-cell",
+    )
+
+
+def _episodes(review: GaitReview) -> None:
+    if review.entries:
+        st.caption("Click a row to zoom to that episode.")
+        _episode_table(review)
+    else:
+        st.markdown(
+            "No freezing was found. If you saw an episode, drag over it on the timeline and press **Add**."
+        )
+    stem = PurePath(review.recording.name).stem
+
+    def elan_file() -> bytes:
+        from fogcore.imu.annotations import to_eaf_bytes
+
+        return to_eaf_bytes(review, review.track.offset_s if review.track else 0.0)
+
+    with st.container(horizontal=True):
+        st.button(
+            "Confirm all remaining",
+            icon=":material/done_all:",
+            disabled=not review.unreviewed,
+            on_click=gait_view.edit,
+            args=[lambda review: review.accept(*review.unreviewed)],
+        )
+        widgets.download_table(
+            state.remember("gait-export", review, review.export_table), f"{stem}-episodes.csv"
+        )
+        st.download_button(
+            "Download for ELAN",
+            elan_file,
+            f"{stem}-episodes.eaf",
+            "application/xml",
+            on_click="ignore",
+            icon=":material/download:",
+            help="On the video's clock, if you set an offset under Labels and agreement.",
+        )
+
+
+def _why(review: GaitReview) -> None:
+    from fogcore.imu.detector.explanation import explainable
+
+    from pages.shared.explanation import panel
+
+    view = gait_view.current()
+    at_s = view.moment_s if view.moment_s is not None else review.telling_moment_s(view.selected)
+    st.caption(f"The model's reasons at **{at_s:.1f} s**. Click another moment on the timeline to change it.")
+    with widgets.guarded():
+        subject = state.remember(
+            "gait-why", (review.detection, at_s), lambda: explainable(review.recording, at_s)
+        )
+        panel(subject, "gait-why-panel", at_s=at_s, on_moment=gait_view.explain, show_card=False)
+
+
+def draw(review: GaitReview) -> None:
+    """Everything below the file's headline."""
+    finding = review.finding()
+    with st.container(gap="xxsmall"):
+        _figures(review)
+        st.markdown(widgets.plain(finding.uncertainty))
+        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+            widgets.model_summary(review.card)
+    with st.container():
+        widgets.warnings(finding.warnings)
+    gait_timeline.draw(review)
+    label, tab = widgets.tabs(gait_view.TABS, gait_view.TABS_KEY)
+    with tab:
+        dict(zip(gait_view.TABS, (_episodes, gait_labels.draw, _why), strict=True))[label](review)
+    widgets.notes([note for note in finding.notes if note not in finding.warnings])

@@ -1,0 +1,151 @@
+"""The timeline, with the buttons that step through its episodes and correct them."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import streamlit as st
+
+from fogcore.imu import display
+from fogcore.imu.recording import Episode
+from fogcore.imu.review import Entry, GaitReview
+from fogcore.plots.gait import LANES_AXIS, timeline
+from pages.parts import gait_view
+from pages.shared import state, widgets
+
+_CONTAINER = "gait-timeline"
+_POINTER_SCRIPT = Path(__file__).with_name("gait_pointer.js").read_text("utf-8")
+_TOOLS = {"modeBarButtons": [["zoom2d", "pan2d", "zoomIn2d", "zoomOut2d", "toImage"]], "doubleClick": False}
+
+
+def _pointed() -> None:
+    event = st.session_state[state.key("gait-pointer")].get("pointed")
+    if not event or state.patient().gait is None:
+        return
+    review, view = gait_view.current_review(), gait_view.current()
+    if "range" in event:
+        view.zoom = (
+            display.view_between(*event["range"], review.recording.duration_s) if event["range"] else None
+        )
+    elif event["axis"] != LANES_AXIS:
+        gait_view.explain(event["at_s"])
+    elif entry := review.entry_near(event["at_s"], event["reach_s"]):
+        gait_view.select(entry)
+    elif review.track:
+        under = [each for each in review.track.episodes if each.start_s <= event["at_s"] < each.end_s]
+        view.zoom = display.view_around(under[0], review.recording.duration_s) if under else view.zoom
+
+
+def _span_form(
+    label: str, icon: str, span: Episode | None, change: Callable[[GaitReview, float, float], GaitReview]
+) -> None:
+    """A button that asks for a start and an end."""
+    name = state.key(f"gait-{label}")
+    # The fields start afresh whenever the span that they offer changes.
+    start_key, end_key = f"{name}-start-{span}", f"{name}-end-{span}"
+
+    def submit() -> None:
+        st.session_state[name] = False
+        gait_view.edit(lambda review: change(review, st.session_state[start_key], st.session_state[end_key]))
+
+    with st.popover(label, icon=f":material/{icon}:", disabled=span is None, key=name, on_change="rerun"):
+        if span is not None and st.session_state.get(name):
+            with st.form(f"{name}-form", border=False):
+                st.number_input("Start (s)", value=round(span.start_s, 2), step=0.5, key=start_key)
+                st.number_input("End (s)", value=round(span.end_s, 2), step=0.5, key=end_key)
+                st.form_submit_button(f"{label} episode", on_click=submit, type="primary")
+
+
+def _add(review: GaitReview, start_s: float, end_s: float) -> GaitReview:
+    added = review.add(start_s, end_s)
+    gait_view.current().selected = len(added.entries)
+    return added
+
+
+def _toolbar(review: GaitReview, entry: Entry | None, zoom: Episode | None) -> None:
+    number = entry.number if entry else 0
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        none = not review.entries
+        st.button(
+            "Previous", icon=":material/chevron_left:", disabled=none, on_click=gait_view.step, args=[False]
+        )
+        st.button(
+            "Next", icon=":material/chevron_right:", disabled=none, on_click=gait_view.step, args=[True]
+        )
+        st.button(
+            "Show all",
+            icon=":material/zoom_out_map:",
+            disabled=not (zoom or entry),
+            on_click=gait_view.select,
+            args=[None],
+        )
+        st.space("stretch")
+        st.button(
+            "Accept",
+            icon=":material/check:",
+            disabled=not entry or entry.status not in ("unreviewed", "rejected"),
+            on_click=gait_view.edit,
+            args=[lambda review: review.accept(number)],
+        )
+        st.button(
+            "Reject",
+            icon=":material/block:",
+            disabled=not entry or entry.status == "rejected",
+            on_click=gait_view.edit,
+            args=[lambda review: review.reject(number)],
+        )
+        _span_form(
+            "Trim",
+            "content_cut",
+            entry.episode if entry else None,
+            lambda review, *span: review.trim(number, *span),
+        )
+        _span_form("Add", "add", zoom or Episode(0.0, min(5.0, review.recording.duration_s)), _add)
+        st.button(
+            "Undo",
+            icon=":material/undo:",
+            disabled=not review.edits,
+            on_click=gait_view.edit,
+            args=[GaitReview.undo],
+        )
+
+
+def _status(review: GaitReview, entry: Entry | None) -> str:
+    if entry is None:
+        return "Drag to zoom. Click an episode in the top lane to review it, or a moment below to see why."
+    span = entry.episode
+    return (
+        f"**Episode {entry.number}** of {len(review.entries)}, {span.start_s:.1f} to {span.end_s:.1f} s: "
+        f"**{entry.status}**. In the spectrogram, steps lie below 3 Hz and trembling at 3 to 8 Hz."
+    )
+
+
+def _pre_fog(review: GaitReview) -> tuple[Episode, ...]:
+    """A personal model's warnings, if they were given on this same recording."""
+    patient = state.patient()
+    if patient.warning is None:
+        return ()
+    same = patient.demonstration or review.recording.source in patient.warning.sources
+    return tuple(patient.warning.pre_fog) if same else ()
+
+
+def draw(review: GaitReview) -> None:
+    """The toolbar and the figure."""
+    view = gait_view.current()
+    entry, pre_fog = review.entry(view.selected), _pre_fog(review)
+    selected = entry.episode if entry else None
+    with st.container(key=_CONTAINER, gap="xsmall"):
+        _toolbar(review, entry, view.zoom)
+        with st.container():
+            if view.problem:
+                widgets.show_error(view.problem)
+                view.problem = None
+            else:
+                st.caption(_status(review, entry))
+        figure = state.remember(
+            "gait-figure",
+            (review, view.zoom, selected, view.moment_s, pre_fog),
+            lambda: timeline(review, view.zoom, pre_fog=pre_fog, selected=selected, moment_s=view.moment_s),
+        )
+        widgets.chart(figure, "gait-figure", config=_TOOLS)
+        pointer = st.components.v2.component("timeline_pointer", js=_POINTER_SCRIPT)
+        pointer(data={"container": _CONTAINER}, key=state.key("gait-pointer"), on_pointed_change=_pointed)
