@@ -16,3 +16,15 @@ UnitsOption = Annotated[
     Literal["g", "mg", "m/s2"] | None,
     typer.Option("--units", help="The unit of acceleration. By default it is inferred from gravity."),
 ]
+SensorOption = Annotated[
+    str | None, typer.Option("--sensor", metavar="NAME", help="Which sensor, if the file holds several.")
+]
+ColumnsOption = Annotated[
+    str | None, typer.Option("--columns", metavar="X,Y,Z", help="The three columns of acceleration.")
+]
+TimeColumnOption = Annotated[
+    str | None, typer.Option("--time-column", metavar="NAME", help="The column of times; empty for none.")
+]
+SheetOption = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="Which sheet of a workbook.")
+]
