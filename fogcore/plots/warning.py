@@ -7,6 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from fogcore.imu.display import visible
+from fogcore.imu.episodes import episodes_on_timeline
 from fogcore.imu.personal.labels import FOG, PRE_FOG, STATES
 from fogcore.imu.personal.replay import Replay
 from fogcore.imu.personal.settings import ESTIMATORS
@@ -15,7 +16,7 @@ from fogcore.imu.personal.windows import HOP_S
 from fogcore.imu.personal.wording import OUTCOME_NAMES, warning_event
 from fogcore.imu.recording import Episode
 from fogcore.learning.cards import Score
-from fogcore.plots.gait import _boxes
+from fogcore.plots.gait import episode_boxes
 from fogcore.plots.style import NEUTRAL, PALETTE, PRIMARY, STATE_COLOURS, STATE_NAMES, styled, translucent
 
 PROTOCOL_NAMES = {"strict": "Strict: time held out", "published": "Published: shuffled windows"}
@@ -34,7 +35,14 @@ _BEFORE_S, _AFTER_S = 10.0, 8.0
 def replay_timeline(played: Replay, moment_s: float | None = None) -> go.Figure:
     """The whole recording: warnings, the signal over the labelled freezes, and the probabilities."""
     view = Episode(0.0, float(played.time_s[-1]) + HOP_S)
-    figure = _frame(_traces(played, view, view.end_s), played, view)
+    traces = _traces(played, view, view.end_s)
+    if played.labelled.any() and not played.labelled.all():
+        unlabelled = episodes_on_timeline(~played.labelled, played.time_s, HOP_S)
+        grey = translucent(NEUTRAL, 0.15)
+        traces.insert(
+            0, episode_boxes(unlabelled, 0, 1, name="Not labelled", fillcolor=grey, line={"width": 0})
+        )
+    figure = _frame(traces, played, view)
     if moment_s is not None:
         figure.add_shape(
             type="line",
@@ -107,7 +115,8 @@ def _frame(traces: list[dict[str, Any]], played: Replay, view: Episode) -> go.Fi
 
 
 def _top_g(signal_g: np.ndarray) -> float:
-    return 1.05 * float(np.nanmax(signal_g, initial=1.5))
+    """The top of the signal's axis. A knock on the sensor is let run off it."""
+    return 1.15 * float(np.nanpercentile(np.append(signal_g, 1.5), 99))
 
 
 def _signal(played: Replay, view: Episode) -> tuple[np.ndarray, np.ndarray]:
@@ -127,7 +136,7 @@ def _traces(played: Replay, view: Episode, now_s: float) -> list[dict[str, Any]]
     ]
     colour = translucent(STATE_COLOURS["fog"], 0.4)
     traces = [
-        _boxes(
+        episode_boxes(
             freezes,
             0,
             _top_g(signal_g),

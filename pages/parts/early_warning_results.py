@@ -18,8 +18,9 @@ def draw(played: Replay) -> None:
     """The figures first, then tabs for the replay, the accuracy, the research checks and the reasons."""
     _figures(played)
     code, model = state.patient().code, played.model
-    renamed = [model.ownership_doubt(code)] if code and model.patient and not model.card.demonstration else []
-    widgets.warnings(filter(None, dict.fromkeys((*renamed, *played.warnings))))
+    # The patient's code may have been given or changed since the replay.
+    doubt = model.ownership_doubt(code) if code and model.patient else ""
+    widgets.warnings(filter(None, (doubt or played.ownership_doubt, *played.warnings)))
     label, tab = widgets.tabs(("Replay", "Accuracy", "Features and models", "Why"), "personal-tabs")
     with tab:
         if label == "Replay":
@@ -30,7 +31,7 @@ def draw(played: Replay) -> None:
             _why(played)
         else:
             early_warning_validation.features_and_models(model)
-    widgets.notes(tuple(dict.fromkeys((*played.notes, *model.notes))))
+    widgets.notes([*played.notes, *(note for note in model.notes if not note.startswith(f"{played.name}: "))])
     if not state.demo_mode() and not model.card.demonstration:
         _saving(played)
 
@@ -86,45 +87,47 @@ def _metric(place: Any, label: str, value: str, below: str, help: str) -> None:
     place.metric(label, value, below, delta_color="off", delta_arrow="off", help=help, border=True)
 
 
-def _moment(played: Replay, place: Any) -> float:
-    """The decision in view: one of the warnings and missed freezes, or the one last clicked."""
-    events = state.remember("personal-events", played, played.events)
-    chosen = state.remember(
-        "personal-moment", played, lambda: {"at_s": next(iter(events), float(played.time_s[0]))}
+def _chosen(played: Replay) -> dict[str, float]:
+    """Holds ``at_s``, the time of the decision in view, until the replay changes."""
+    return state.remember(
+        "personal-moment", played, lambda: {"at_s": next(iter(played.events()), float(played.time_s[0]))}
     )
-    options = dict(sorted(({chosen["at_s"]: f"The decision at {chosen['at_s']:.1f} s"} | events).items()))
-    key = state.key(f"personal-event-{chosen['at_s']}-{id(played)}")
-    place.selectbox(
+
+
+def _choose(played: Replay, at_s: float) -> None:
+    _chosen(played)["at_s"] = played.nearest_decision_s(at_s)
+
+
+def _moment_picker(played: Replay) -> float:
+    """Offer the warnings, the missed freezes and the moment last clicked; return the one in view."""
+    at_s = _chosen(played)["at_s"]
+    events = state.remember("personal-events", played, played.events)
+    options = dict(sorted(({at_s: f"The decision at {at_s:.1f} s"} | events).items()))
+    key = state.key(f"personal-event-{at_s}-{id(played)}")
+    st.selectbox(
         "Look at",
         list(options),
-        list(options).index(chosen["at_s"]),
+        list(options).index(at_s),
         options.__getitem__,
         key=key,
-        on_change=lambda: chosen.update(at_s=st.session_state[key]),
+        on_change=lambda: _choose(played, st.session_state[key]),
         width=420,
     )
-    return chosen["at_s"]
+    return at_s
 
 
 def _replay(played: Replay) -> None:
-    timeline = st.container()
-    at_s = _moment(played, st)
-
     def clicked() -> None:
-        points = st.session_state[state.key("personal-timeline")].selection.points
-        if points:
-            state.remember("personal-moment", played, dict).update(
-                at_s=played.nearest_decision_s(points[0]["x"])
-            )
+        if points := st.session_state[state.key("personal-timeline")].selection.points:
+            _choose(played, points[0]["x"])
 
-    with timeline:
-        figure = state.remember(
-            "personal-timeline", (played, at_s), lambda: plots.replay_timeline(played, at_s)
-        )
-        widgets.chart(figure, "personal-timeline", on_select=clicked, selection_mode="points")
-        st.caption(
-            "Each decision uses only the 5 s before it. Click a warning or a curve to look at that moment."
-        )
+    at_s = _chosen(played)["at_s"]
+    figure = state.remember("personal-timeline", (played, at_s), lambda: plots.replay_timeline(played, at_s))
+    widgets.chart(figure, "personal-timeline", on_select=clicked, selection_mode="points")
+    st.caption(
+        "Each decision uses only the 5 s before it. Click a warning or a curve to look at that moment."
+    )
+    _moment_picker(played)
     close_up = state.remember(
         "personal-close-up", (played, at_s), lambda: plots.replay_close_up(played, at_s)
     )
@@ -144,11 +147,9 @@ def _why(played: Replay) -> None:
     from fogcore.imu.personal.explanation import explain_replay
     from pages.shared.explanation import panel
 
-    at_s = _moment(played, st)
-    panel(
-        state.remember("personal-subject", (played, at_s), lambda: explain_replay(played, at_s)),
-        "personal-why",
-    )
+    at_s = _moment_picker(played)
+    subject = state.remember("personal-subject", (played, at_s), lambda: explain_replay(played, at_s))
+    panel(subject, "personal-why", at_s=at_s, on_moment=lambda at_s: _choose(played, at_s), show_card=False)
 
 
 def _saving(played: Replay) -> None:

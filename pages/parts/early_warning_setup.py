@@ -16,14 +16,16 @@ from pages.shared import state, uploads, widgets
 
 if TYPE_CHECKING:
     from fogcore.imu.personal.model import PersonalModel
+    from fogcore.imu.personal.replay import Replay
 
 _UPLOADS = "personal-recordings"
+_DIGESTS = "personal-digests"
 _AUTOMATIC = "Automatic"
 
 
 def has_recordings() -> bool:
     """Whether there is anything to train on or replay."""
-    return state.patient().gait is not None or bool(st.session_state.get(state.key("personal-has-uploads")))
+    return state.patient().gait is not None or bool(st.session_state.get(state.key(_DIGESTS)))
 
 
 def draw() -> None:
@@ -38,15 +40,18 @@ def draw() -> None:
     with left:
         _training(recordings)
     with right:
-        _replaying(recordings, played.model if played else None)
+        _replaying(recordings, played)
 
 
 def _recordings() -> dict[str, Recording]:
     listing = st.container(gap="xsmall")
     held = uploads.upload(
-        "Add recordings of the same patient, from the same sensor site", _UPLOADS, multiple=True
+        "Add recordings of the same patient, from the same sensor site",
+        _UPLOADS,
+        multiple=True,
+        on_remove=_forget_uploads,
     )
-    st.session_state[state.key("personal-has-uploads")] = bool(held)
+    st.session_state[state.key(_DIGESTS)] = {upload.sha256 for upload in held}
     settings = _reading_settings() if held else {}
     recordings = {}
     with listing:
@@ -64,6 +69,15 @@ def _recordings() -> dict[str, Recording]:
         if recordings:
             st.markdown(state.remember("personal-listing", recordings, lambda: _listing(recordings)))
     return recordings
+
+
+def _forget_uploads() -> None:
+    """Drop a result that rests on the files being removed."""
+    patient = state.patient()
+    if (played := patient.warning) is not None:
+        sources = (*played.sources, *(known.source for known in played.model.recordings))
+        if any(source and source.sha256 in st.session_state[state.key(_DIGESTS)] for source in sources):
+            patient.warning = None
 
 
 def _current_recording() -> Recording | None:
@@ -208,8 +222,8 @@ def _settings() -> tuple[Settings, dict[str, bool]]:
         }
 
 
-def _replaying(recordings: dict[str, Recording], in_use: PersonalModel | None) -> None:
-    code = state.patient().code
+def _replaying(recordings: dict[str, Recording], played: Replay | None) -> None:
+    code, in_use = state.patient().code, played.model if played else None
     st.subheader("Replay a recording" if in_use else "Or use a saved model", anchor=False)
     choices = st.container()
     models = {"The model shown above": in_use} if in_use else {}
@@ -223,7 +237,7 @@ def _replaying(recordings: dict[str, Recording], in_use: PersonalModel | None) -
         recording = recordings[
             st.selectbox("Recording", list(recordings), key=state.key("personal-replayed"))
         ]
-        doubt = model.ownership_doubt(code) if model is not in_use else _standing_doubt()
+        doubt = played.ownership_doubt if played and model is in_use else model.ownership_doubt(code)
         allowed = True
         if doubt and model is not in_use:
             widgets.warnings([doubt])
@@ -237,25 +251,31 @@ def _replaying(recordings: dict[str, Recording], in_use: PersonalModel | None) -
 def _saved_models(code: str) -> dict[str, PersonalModel]:
     """The models kept under this patient's code, oldest first, and then one from a file."""
     held = uploads.upload("A personal model file", "personal-model")
-    if not (held or code):
-        st.caption(
-            "Models kept on this computer are listed once the patient has a code: use Save in the sidebar."
+    patient = state.patient()
+    if not patient.code:
+        hint = "Only the models kept under this code are offered."
+        field = state.key("personal-code")
+        st.text_input(
+            "Or the patient's code, to find a kept model",
+            max_chars=80,
+            help=hint,
+            key=field,
+            on_change=lambda: setattr(patient, "code", st.session_state[field].strip()),
         )
+    if not (held or code):
         return {}
     from fogcore.imu.personal.model import PersonalModel
     from fogcore.learning.model_files import kept_models, model_from_bytes
 
     own = [model for model in reversed(kept_models(PersonalModel)) if model.belongs_to(code)]
     models = {f"Kept: {model.card.trained_on} ({model.card.identity})": model for model in own}
+    if not (own or held or patient.warning):
+        st.caption(f"No model is kept for patient {widgets.plain(code)}.")
     for file in held:
         with widgets.guarded():
             load = partial(model_from_bytes, file.data, file.name, PersonalModel)
             models[file.name] = state.remember("personal-model", file.sha256, load)
     return models
-
-
-def _standing_doubt() -> str:
-    return str(st.session_state.get(state.key("personal-doubt"), ""))
 
 
 def _replay(recording: Recording, model: PersonalModel, doubt: str = "") -> None:
@@ -264,6 +284,5 @@ def _replay(recording: Recording, model: PersonalModel, doubt: str = "") -> None
 
     with st.spinner("Replaying the recording"):
         played = replay(recording, model)
-    st.session_state[state.key("personal-doubt")] = doubt
-    state.patient().warning = dataclasses.replace(played, warnings=(*filter(None, [doubt]), *played.warnings))
+    state.patient().warning = dataclasses.replace(played, ownership_doubt=doubt)
     st.rerun()

@@ -37,7 +37,7 @@ def accuracy(model: PersonalModel) -> None:
         f"the paper's test, on shuffled 5 s windows {model.published_step_s:.2g} s apart. Each has a near "
         "copy in training, so it scores far higher than a patient would experience."
     )
-    table, chart = st.columns([5, 6], vertical_alignment="center")
+    table, chart = st.columns([7, 6], vertical_alignment="center")
     with table:
         _table(
             ("Windows", "Strict (95% interval)", "Published", "Baseline"),

@@ -59,9 +59,9 @@ class Alert:
 class Experience:
     """What wearing the predictor would have been like. Each score's baseline is chance.
 
-    Chance is the same warnings, with the same spacing, slid to other places in the time that was not
-    frozen. ``p_value`` is the share of such slides that warn of as many freezes. ``lead_s`` has one
-    entry per onset, NaN where no warning came in the 5 s before it.
+    Chance is the same warnings, with the same spacing, slid to other places in the time spent moving and
+    not frozen, so that telling walking from rest earns nothing. ``p_value`` is the share of such slides
+    that warn of as many freezes. ``lead_s`` has one entry per onset, NaN where no warning came in time.
     """
 
     onset_s: np.ndarray
@@ -123,7 +123,9 @@ def judge(warning_s: np.ndarray, labelled: np.ndarray, freezes: Sequence[Episode
     )
 
 
-def experience(time_s: np.ndarray, warned: np.ndarray, freezes: Sequence[Episode]) -> Experience:
+def experience(
+    time_s: np.ndarray, warned: np.ndarray, moving: np.ndarray, freezes: Sequence[Episode]
+) -> Experience:
     """Score the warnings among the decisions at ``time_s``, all in labelled time, against the freezes.
 
     A warning during a freeze never counts for the next one.
@@ -131,7 +133,7 @@ def experience(time_s: np.ndarray, warned: np.ndarray, freezes: Sequence[Episode
     from scipy import stats
 
     edges_s = [edge for freeze in freezes for edge in (freeze.start_s, freeze.end_s)]
-    free = np.searchsorted(edges_s, time_s, side="right") % 2 == 0
+    free = (np.searchsorted(edges_s, time_s, side="right") % 2 == 0) & (moving | warned)
     free_s, at = time_s[free], np.flatnonzero(warned[free])
     onset_s, is_false = warnable(time_s, freezes), outcomes(free_s, freezes) == FALSE
     hours = len(time_s) * HOP_S / 3600

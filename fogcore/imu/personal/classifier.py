@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fogcore.imu.personal.features import MOVEMENT_COLUMN
+from fogcore.imu.personal.features import MOVEMENT_COLUMN, STILL_G
 from fogcore.imu.personal.labels import STATES, WALKING
 from fogcore.imu.personal.settings import Settings
 from fogcore.learning.estimators import NEEDS_SCALING, make_classifier
@@ -25,7 +25,6 @@ DEFAULT_HYPERPARAMETERS: dict[str, Hyperparameters] = {
     "gradient_boosting": {"n_estimators": 100, "max_depth": 5, "learning_rate": 0.15, "max_features": "log2"},
 }
 MAX_WINDOWS_PER_STATE = 2000
-STILL_G = 0.02
 
 
 @storable("imu.personal.classifier")

@@ -10,7 +10,7 @@ from fogcore.errors import FogError
 from fogcore.imu.personal.alerts import warnable
 from fogcore.imu.personal.labels import PRE_FOG, STATES, WALKING, labelled_freezes, window_states
 from fogcore.imu.personal.mounting import Mounting, align, samples_of
-from fogcore.imu.personal.overlap import movement_trace, shared_offset
+from fogcore.imu.personal.overlap import movement_trace, shared_offset_s
 from fogcore.imu.personal.windows import WINDOW_S, Windows, WindowStream
 from fogcore.imu.recording import UNLABELLED, Episode, Recording, Site
 from fogcore.results import Source
@@ -109,8 +109,8 @@ def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: 
     for recording in recordings:
         samples, turned, tilted = align(samples_of(recording, gyroscope), mounting)
         windows = complete_windows(recording, samples)
-        trace = movement_trace(windows)
-        twin = next((seen for seen in known if shared_offset(trace, seen.movement_g) is not None), None)
+        trace = movement_trace(samples, recording.rate_hz)
+        twin = next((seen for seen in known if shared_offset_s(trace, seen.movement_g) is not None), None)
         if twin is not None:
             notes.append(
                 f"{recording.name} was left out: it repeats {twin.name}, and a repeat would "

@@ -19,4 +19,4 @@ def demonstration(recording: Recording, freezer: bool) -> Replay:
         "A patient who never freezes cannot have a personal model. The simulated freezer's stands in here, "
         "to show what the page looks like."
     )
-    return replace(played, warnings=(borrowed, *played.warnings))
+    return replace(played, ownership_doubt=borrowed)

@@ -68,7 +68,7 @@ def _subject(played: Replay, time_s: np.ndarray, at_s: float, shown: int) -> Exp
         )
     classifier = played.classifier_at(index)
     at_rest = classifier.at_rest(played.features)
-    notes = list(played.warnings)
+    notes = list(played.finding().warnings)
     if played.stretch is not None:
         notes.append(
             "This is the copy of the model that made this decision without having seen this stretch."

@@ -44,6 +44,12 @@ def feature_keys(gyroscope: bool) -> tuple[str, ...]:
 
 # How much the sensor moved in a window, whichever way round it is worn.
 MOVEMENT_COLUMN = feature_keys(gyroscope=False).index("acc_magnitude_sd")
+STILL_G = 0.02
+
+
+def moving(features: np.ndarray) -> np.ndarray:
+    """Which rows of features describe more movement than standing or sitting."""
+    return features[:, MOVEMENT_COLUMN] >= STILL_G
 
 
 def with_magnitudes(samples: np.ndarray) -> np.ndarray:

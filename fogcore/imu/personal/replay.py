@@ -13,10 +13,11 @@ from fogcore.imu.personal import wording
 from fogcore.imu.personal.alerts import Alert, Experience, experience, judge, raise_warnings
 from fogcore.imu.personal.classifier import StateClassifier, predict_each
 from fogcore.imu.personal.dataset import check_length, complete_windows
+from fogcore.imu.personal.features import moving
 from fogcore.imu.personal.labels import PRE_FOG, labelled_freezes, window_states
 from fogcore.imu.personal.model import PersonalModel
 from fogcore.imu.personal.mounting import align, samples_of
-from fogcore.imu.personal.overlap import movement_trace, shared_offset
+from fogcore.imu.personal.overlap import movement_trace, shared_offset_s
 from fogcore.imu.personal.stream import StreamingPredictor
 from fogcore.imu.personal.windows import HOP_S, WINDOW_S, Windows
 from fogcore.imu.recording import UNLABELLED, Episode, Recording
@@ -56,6 +57,7 @@ class Replay:
         experience: The warnings judged against them; None without labels.
         latency_s: The median time that one streaming step took on this computer.
         signal_g: The acceleration magnitude, thinned for drawing, ``signal_step_s`` apart.
+        ownership_doubt: Why the model may be another patient's, if the user chose to go on regardless.
     """
 
     model: PersonalModel
@@ -76,6 +78,7 @@ class Replay:
     simulated: bool
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+    ownership_doubt: str = ""
 
     @property
     def states(self) -> np.ndarray:
@@ -142,7 +145,7 @@ class Replay:
             facts=facts | {"Time to compute a decision": f"{self.latency_s * 1000:.1f} ms"},
             card=self.model.card,
             notes=self.notes,
-            warnings=self.warnings,
+            warnings=(self.ownership_doubt, *self.warnings) if self.ownership_doubt else self.warnings,
             demonstration=self.demonstration,
         )
 
@@ -164,7 +167,7 @@ def replay(recording: Recording, model: PersonalModel, *, held_out: bool = True)
         doubt for doubt in model.warnings if doubt.removeprefix(f"{recording.name}: ") not in warnings
     ]
 
-    place = _place_in_training(windows, model)
+    place = _place_in_training(movement_trace(samples, recording.rate_hz), model)
     stretch = None
     if place is not None and held_out and model.held_out is not None:
         stretch = model.held_out.stretch_of(windows.end_s + place).astype(np.int8)
@@ -190,7 +193,11 @@ def replay(recording: Recording, model: PersonalModel, *, held_out: bool = True)
         stretch=stretch,
         trained_on=place is not None,
         freezes=freezes,
-        experience=experience(windows.end_s[labelled], warned[labelled], freezes) if labelled.any() else None,
+        experience=experience(
+            windows.end_s[labelled], warned[labelled], moving(windows.features)[labelled], freezes
+        )
+        if labelled.any()
+        else None,
         latency_s=_latency_s(samples, recording.rate_hz, windows, model),
         signal_g=signal_g,
         signal_step_s=signal_step_s,
@@ -201,20 +208,19 @@ def replay(recording: Recording, model: PersonalModel, *, held_out: bool = True)
     )
 
 
-def _place_in_training(windows: Windows, model: PersonalModel) -> float | None:
+def _place_in_training(trace: np.ndarray, model: PersonalModel) -> float | None:
     """Where on the training axis this recording starts, in seconds; None if it is a new recording."""
-    trace = movement_trace(windows)
     for known in model.recordings:
-        offset = shared_offset(trace, known.movement_g)
-        if offset is not None:
-            return known.start_s + offset * HOP_S
+        offset_s = shared_offset_s(trace, known.movement_g)
+        if offset_s is not None:
+            return known.start_s + offset_s
     return None
 
 
 def _unfamiliar(windows: Windows, model: PersonalModel) -> list[str]:
-    moving = windows.features[~model.classifier.at_rest(windows.features)]
-    outside = ((moving < model.usual_range[0]) | (moving > model.usual_range[1])).mean(axis=1) > _UNFAMILIAR
-    if outside.sum() <= _UNFAMILIAR * len(moving):
+    rows = windows.features[moving(windows.features)]
+    outside = ((rows < model.usual_range[0]) | (rows > model.usual_range[1])).mean(axis=1) > _UNFAMILIAR
+    if outside.sum() <= _UNFAMILIAR * len(rows):
         return []
     return [
         f"{outside.mean():.0%} of the movement in this recording is unlike what the model was trained on. "

@@ -9,6 +9,7 @@ from fogcore.imu.personal import studies
 from fogcore.imu.personal.alerts import Experience, experience, raise_warnings
 from fogcore.imu.personal.classifier import DEFAULT_HYPERPARAMETERS, Hyperparameters, predict_each
 from fogcore.imu.personal.dataset import TrainingSet, check_enough, training_set
+from fogcore.imu.personal.features import moving
 from fogcore.imu.personal.model import PersonalModel
 from fogcore.imu.personal.protocols import (
     HeldOut,
@@ -113,7 +114,9 @@ def _held_out_experience(data: TrainingSet, held_out: HeldOut) -> Experience:
     windows, labelled = data.every, data.every.states != UNLABELLED
     probabilities = predict_each(held_out.classifiers, held_out.stretch_of(windows.end_s), windows.features)
     warned = raise_warnings(windows.end_s, probabilities.argmax(axis=1))
-    return experience(windows.end_s[labelled], warned[labelled], data.freezes)
+    return experience(
+        windows.end_s[labelled], warned[labelled], moving(windows.features)[labelled], data.freezes
+    )
 
 
 def _cautions(data: TrainingSet) -> tuple[str, ...]:

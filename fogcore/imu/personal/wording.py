@@ -5,7 +5,7 @@ import math
 from fogcore.imu.personal.alerts import Alert, Experience
 from fogcore.imu.personal.labels import labelled_freezes
 from fogcore.imu.personal.studies import BothProtocols
-from fogcore.imu.recording import SITE_NAMES, Recording
+from fogcore.imu.recording import SITE_NAMES, UNLABELLED, Recording
 from fogcore.learning.cards import Score
 
 Digest = tuple[str, str, dict[str, str]]
@@ -114,7 +114,10 @@ def recording_line(recording: Recording) -> str:
         else counted(len(labelled_freezes(recording)), "labelled freeze")
     )
     sensors = SITE_NAMES[recording.site] + (", with gyroscope" if recording.gyr_dps is not None else "")
-    minutes = recording.valid.sum() / recording.rate_hz / 60
+    usable = (
+        recording.valid if recording.labels is None else recording.valid & (recording.labels != UNLABELLED)
+    )
+    minutes = usable.sum() / recording.rate_hz / 60
     return f"{labels} in {minutes:.1f} min; {sensors}; {recording.rate_hz:.4g} Hz"
 
 

@@ -1,0 +1,44 @@
+from fogcore.imu.personal.model import PersonalModel
+from fogcore.imu.personal.replay import replay
+from fogcore.imu.read import read_recording
+from fogcore.learning.model_files import load_model
+
+
+def test_a_model_is_trained_kept_and_never_slips_to_another_patient(tab, data, tmp_path):
+    path = data / "imu/daphnet/dataset/S03R02.txt"
+    tab.open("early_warning")
+    assert "at least 3 freezes" in tab.text
+    tab.upload("personal-recordings", path)
+    assert "6 labelled freezes" in tab.text
+    tab.click("Train personal model")
+    assert "never saw that stretch" in tab.text
+
+    tab.click("Keep this model")
+    tab.fill("Patient code", "P1")
+    tab.click("Keep on this computer")
+    tab.page.keyboard.press("Escape")
+    saved = tmp_path / "personal.fogmodel"
+    saved.write_bytes(tab.download("Download this model"))
+    model = load_model(saved, PersonalModel)
+    felt = replay(read_recording(path), model).experience
+    assert model.patient == "P1"
+    assert tab.metric("Freezes warned in time") == f"{felt.n_warned} of {felt.n_freezes}"
+    assert tab.metric("False warnings per hour") == f"{felt.false_per_hour.value:.0f}"
+
+    tab.click("Accuracy", role="tab")
+    for protocol in ("strict", "published"):
+        assert f"{model.validation[protocol].f1['pre_fog'].value:.2f}" in tab.text
+
+    tab.open("early_warning").upload("personal-recordings", path)
+    tab.fill("Or the patient's code, to find a kept model", "P2")
+    assert "No model is kept for patient P2" in tab.text
+    tab.upload("personal-model", saved)
+    assert tab.main.get_by_role("button", name="Replay").is_disabled()
+    tab.press("This is the same patient")
+    tab.click("Replay")
+    assert tab.text.index("trained on patient P1, and this is patient P2") < tab.text.index("Look at")
+
+    tab.open("early_warning").upload("personal-recordings", path)
+    tab.fill("Or the patient's code, to find a kept model", "P1")
+    tab.click("Replay")
+    assert tab.metric("Freezes warned in time") == f"{felt.n_warned} of {felt.n_freezes}"

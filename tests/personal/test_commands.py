@@ -1,0 +1,78 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+
+def write(recording, path, labels=True):
+    table = pd.DataFrame(recording.acc_g, columns=["shank_acc_x", "shank_acc_y", "shank_acc_z"])
+    table.insert(0, "time_s", np.arange(len(table)) / recording.rate_hz)
+    (table.assign(fog=recording.labels) if labels else table).to_csv(path, index=False)
+    return path
+
+
+def test_a_model_is_trained_saved_and_applied(cli, training, unseen, tmp_path):
+    first, second, out = (
+        write(training, tmp_path / "a.csv"),
+        write(unseen, tmp_path / "b.csv"),
+        tmp_path / "m",
+    )
+    (trained,) = cli(
+        "imu", "personalize", first, "--out", out, "--patient", "P1", "--step", 50, "--json"
+    ).json
+    for protocol in ("strict", "published"):
+        assert trained["validation"][protocol]["accuracy"] > 0.8
+        assert set(trained["validation"][protocol]["f1"]) == {"walking", "pre_fog", "fog"}
+    assert trained["validation"]["strict"]["warnings"]["share_warned"]["chance"] < 0.5
+    assert "patient P1" in trained["model"]
+
+    seen, new = cli("imu", "warn", first, second, "--model-file", out, "--json").json
+    assert (seen["held_out"], new["trained_on"]) == (True, False)
+    assert seen["experience"] == trained["validation"]["strict"]["warnings"]
+    assert "warned in time" in cli("imu", "warn", second, "--model-file", out).out
+
+    (detected,) = cli("imu", "detect", second, "--model-file", out, "--json").json
+    assert detected["timeline"]["p_fog"] == pytest.approx(new["timeline"]["p_fog"], abs=1e-3)
+    assert len(detected["episodes"]) == new["experience"]["freezes"]
+    row = int(np.argmax(detected["timeline"]["p_fog"]))
+    at_s = detected["timeline"]["time_s"][row]
+    (explained,) = cli("imu", "explain", second, "--at", at_s, "--model-file", out, "--json").json
+    assert explained["output"] == pytest.approx(detected["timeline"]["p_fog"][row], abs=1e-3)
+
+
+def test_the_text_report_puts_the_protocols_side_by_side(cli, training, tmp_path):
+    file = write(training, tmp_path / "a.csv")
+    run = cli(
+        "imu", "personalize", file, "--out", tmp_path / "m", "--model", "knn", "--step", 50, "--control"
+    )
+    assert run.code == 0
+    assert run.out.count("strict (95% interval)   published") == 2
+    assert "Freezes at random" in run.out
+
+
+@pytest.mark.parametrize(
+    ("flags", "labels", "message"),
+    [
+        ((), False, "a.csv: It has no freezing labels"),
+        (("--step", 30), True, "10, 20 or 50"),
+        (("--model", "x"), True, "random_forest"),
+    ],
+)
+def test_refusals_exit_2_and_write_nothing(cli, training, tmp_path, flags, labels, message):
+    run = cli(
+        "imu",
+        "personalize",
+        write(training, tmp_path / "a.csv", labels),
+        "--out",
+        tmp_path / "m",
+        "--json",
+        *flags,
+    )
+    assert (run.code, run.out) == (2, "")
+    assert message in run.err
+    assert not (tmp_path / "m").exists()
+
+
+def test_a_recording_is_never_overwritten_by_its_model(cli, training, tmp_path):
+    file = write(training, tmp_path / "a.csv")
+    assert cli("imu", "personalize", file, "--out", file).code == 2
+    assert file.read_text().startswith("time_s")
