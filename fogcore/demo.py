@@ -1,41 +1,85 @@
 """The demonstration patients: simulated, and scored by bundled models with no training."""
 
 import contextlib
+import dataclasses
+import datetime
+import functools
 
+from fogcore.eeg import classify
+from fogcore.eeg.analysis import analyse
+from fogcore.eeg.simulate import simulate_eeg
+from fogcore.imu.detect import detect
+from fogcore.imu.personal import demonstration as personal
+from fogcore.imu.review import GaitReview, review_of
+from fogcore.imu.simulate import simulate_recording
+from fogcore.multimodal import demonstration as multimodal
 from fogcore.patient import Patient
+from fogcore.severity import simulate as severity
+from fogcore.visits import Visit, visit_of
+
+# Each other simulated visit: months ago, medication, and the freezer's NFOG-Q.
+_HISTORY = ((12, "OFF", 12), (12, "ON", 12), (6, "OFF", 17), (6, "ON", 17), (0, "ON", 21))
 
 
 def demonstration_patient(freezer: bool = True) -> Patient:
     """A simulated freezer or non-freezer with a result for every question."""
-    patient = Patient(
-        code="Demo freezer" if freezer else "Demo non-freezer", medication="OFF", demonstration=True
+    return dataclasses.replace(_patient(freezer), visit_date=datetime.date.today())
+
+
+def demonstration_visits(patient: Patient) -> list[Visit]:
+    """A demonstration patient's review, after a year of simulated visits that were analysed like it."""
+    earlier = (
+        dataclasses.replace(
+            visit, code=patient.code, visit_date=patient.visit_date - datetime.timedelta(days=30 * months)
+        )
+        for visit, (months, _, _) in zip(_history(_freezes(patient)), _HISTORY, strict=True)
     )
+    return [*earlier, visit_of(patient)]
+
+
+def _freezes(patient: Patient) -> bool:
+    labels = patient.gait.recording.labels if patient.gait else None
+    return labels is not None and bool((labels == 1).any())
+
+
+@functools.cache
+def _patient(freezer: bool) -> Patient:
+    """Results are frozen and belong to nobody, so every browser may share them."""
+    gait = _gait(freezer, seed=0)
+    eeg = analyse(simulate_eeg(freezer=freezer, seed=0))
+    classification = None
     with contextlib.suppress(Exception):
-        from fogcore.imu.simulate import simulate_recording
+        classification = classify.demonstration(eeg, freezer)
+    return Patient(
+        code="Demo freezer" if freezer else "Demo non-freezer",
+        medication="OFF",
+        demonstration=True,
+        gait=gait,
+        severity=severity.demonstration(freezer),
+        classification=classification,
+        eeg=eeg,
+        warning=personal.demonstration(gait.recording, freezer),
+        multimodal=multimodal.demonstration(freezer),
+    )
 
-        recording = simulate_recording(freezer=freezer)
-        with contextlib.suppress(Exception):
-            from fogcore.imu.detect import detect
-            from fogcore.imu.review import review_of
 
-            patient.gait = review_of(recording, detect(recording))
-        from fogcore.imu.personal.demonstration import demonstration as warning
+@functools.cache
+def _history(freezer: bool) -> tuple[Visit, ...]:
+    visits = []
+    for seed, (_, medication, nfogq) in enumerate(_HISTORY, 1):
+        score = nfogq * freezer
+        estimate = severity.demonstration(freezer, states=(medication,), nfogq=score)
+        # The same seed is the same person; a different length gives different epochs of them.
+        eeg = analyse(simulate_eeg(freezer=freezer, seed=0, duration_s=60 + 4 * seed), ica=False)
+        gait = _gait(freezer and medication == "OFF", seed)
+        visits.append(
+            visit_of(
+                Patient(medication=medication, demonstration=True, gait=gait, severity=estimate, eeg=eeg)
+            )
+        )
+    return tuple(visits)
 
-        patient.warning = warning(recording, freezer)
-    with contextlib.suppress(Exception):
-        from fogcore.eeg.analysis import analyse
-        from fogcore.eeg.simulate import simulate_eeg
 
-        patient.eeg = analyse(simulate_eeg(freezer=freezer, seed=0))
-        from fogcore.eeg.classify import demonstration as classification
-
-        patient.classification = classification(patient.eeg, freezer)
-    with contextlib.suppress(Exception):
-        from fogcore.severity.simulate import demonstration as severity
-
-        patient.severity = severity(freezer)
-    with contextlib.suppress(Exception):
-        from fogcore.multimodal.demonstration import demonstration as multimodal
-
-        patient.multimodal = multimodal(freezer)
-    return patient
+def _gait(freezer: bool, seed: int) -> GaitReview:
+    recording = simulate_recording(freezer=freezer, seed=seed)
+    return review_of(recording, detect(recording))

@@ -79,5 +79,5 @@ def _shade(axes: Axes, spans: Sequence[Episode], unit_s: float, state: str, opac
 
 def _svg(figure: Figure) -> str:
     text = io.StringIO()
-    figure.savefig(text, format="svg", dpi=150)
+    figure.savefig(text, format="svg", dpi=150, bbox_inches="tight", pad_inches=0.05)
     return text.getvalue()

@@ -10,6 +10,7 @@ from fogcore import __version__
 from fogcore.errors import FogError
 from fogcore.learning.cards import NOT_A_DEVICE, Finding, ModelCard
 from fogcore.patient import Patient
+from fogcore.plots.gait import clock_text
 from fogcore.reasons import Reasons, main_reasons
 
 LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "mne", "torch", "shap")
@@ -43,9 +44,7 @@ def content_of(patient: Patient, cautions: Sequence[str]) -> dict[str, Any]:
         "notes": patient.notes,
         "findings": [_finding(slot, finding, slot in stamped) for slot, finding in findings.items()],
         "episodes": _episodes(patient),
-        "reasons": [
-            _reasons(slot, reasons, slot in stamped) for slot, reasons in main_reasons(patient).items()
-        ],
+        "reasons": [_reasons(reasons, slot in stamped) for slot, reasons in main_reasons(patient).items()],
         "models": [_model(card) for card in cards.values()],
         "files": [{"name": source.name, "sha256": source.sha256} for source in patient.sources()],
         "versions": ", ".join((f"fogcore {__version__}", f"Python {platform.python_version()}", *libraries)),
@@ -75,22 +74,16 @@ def _episodes(patient: Patient) -> dict[str, Any]:
         if len(longest) == len(episodes)
         else f"The {len(longest)} longest of {len(episodes)} episodes",
         "listed": [
-            f"{_clock(episode.start_s)} for {episode.duration_s:.1f} s" for episode in sorted(longest)
+            f"{clock_text(episode.start_s)} for {episode.duration_s:.1f} s" for episode in sorted(longest)
         ],
     }
 
 
-def _clock(time_s: float) -> str:
-    minutes, seconds = divmod(int(time_s), 60)
-    return f"{minutes // 60}:{minutes % 60:02}:{seconds:02}" if minutes >= 60 else f"{minutes}:{seconds:02}"
-
-
-def _reasons(slot: str, reasons: Reasons, stamped: bool) -> dict[str, Any]:
+def _reasons(reasons: Reasons, stamped: bool) -> dict[str, Any]:
     top = reasons.top[:MOST_REASONS]
     largest = max((abs(value) for _, value in top), default=0.0) or 1.0
     factor, unit = (100, "percentage points") if reasons.scale == "probability" else (1, reasons.scale)
     return {
-        "topic": TOPICS[slot],
         "title": reasons.title,
         "sentences": " ".join(reasons.sentences),
         "bars": [

@@ -29,7 +29,7 @@
   data.cautions.map(caution).join()
   [= Findings]
   table(
-    columns: (32%, 1fr),
+    columns: (38%, 1fr),
     stroke: (x, y) => (top: 0.5pt + rule, bottom: 0.5pt + rule),
     inset: (left: 0pt, right: 8pt, y: 8pt),
     ..data.findings.map(finding => (
@@ -73,7 +73,7 @@
 #if data.reasons.len() > 0 [= Main reasons]
 #for reason in data.reasons {
   block(breakable: false, above: 1.3em)[
-    == #reason.topic: #reason.title #stamp(reason.stamped)
+    == #reason.title #stamp(reason.stamped)
     #reason.sentences
     #grid(
       columns: (1fr, 3.5em, 22%), column-gutter: 0.8em, row-gutter: 0.55em, align: (left, right, left),
