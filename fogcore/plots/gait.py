@@ -24,7 +24,7 @@ LANES_AXIS = "y"
 """The axis of the lanes of episodes. A click on it means an episode; on any other, a moment."""
 
 _LABELS_COLOUR = PALETTE[1]
-_SIGNAL_COLOUR = "#6C7887"
+_SIGNAL_ON_LIGHT, _SIGNAL_ON_DARK = "#4A5563", "#D5DBE2"
 _BAND_OPACITY = {"rest": 0.25, "walking": 0.25, "pre_fog": 0.55, "fog": 0.45}
 _LANE_PX, _GAP_PX, _MARGINS_PX = 22, 14, 80
 _LEAST_TOP_G = 1.6
@@ -205,11 +205,12 @@ def timeline(
     pre_fog: Sequence[Episode] = (),
     selected: Episode | None = None,
     moment_s: float | None = None,
+    dark: bool = False,
 ) -> go.Figure:
     """The whole recording, or the stretch ``view``, with a spectrogram when that is short.
 
     The figure holds a few thousand points however long the view is. ``pre_fog`` are a personal model's
-    warnings; ``selected`` and ``moment_s`` are marked with upright lines.
+    warnings; ``selected`` and ``moment_s`` are marked with upright lines. ``dark`` suits a dark page.
     """
     recording, detection = review.recording, review.detection
     close_up = view is not None and view.duration_s <= display.SPECTROGRAM_MAX_S
@@ -221,7 +222,7 @@ def timeline(
     top_g = max(_LEAST_TOP_G, float(min(1.05 * sizes_g.max(), 2 * np.quantile(sizes_g, 0.99))))
     traces += _bands(review, view, pre_fog, top_g)
     traces += [
-        _line(signal, "y2", "Acceleration", _SIGNAL_COLOUR, 1),
+        _line(signal, "y2", "Acceleration", _SIGNAL_ON_DARK if dark else _SIGNAL_ON_LIGHT, 1),
         _line(
             display.frame_trace(detection, detection.p_fog, view),
             "y3",

@@ -90,12 +90,13 @@ def _description(recording: Recording) -> str:
         "Sampling rate": f"from {reading.basis.get('rate_hz', 'the file')}",
         "Unit": f"from {reading.basis.get('units', 'the file')}",
         "Site": f"from {reading.basis.get('site', 'the file')}",
-        "Acceleration": ", ".join(reading.acc_columns),
-        "Gyroscope": ", ".join(reading.gyr_columns) or "none",
-        "Time": reading.time_column or "none",
-        "Labels": ", ".join(reading.label_columns) or "none",
+        "Acceleration columns": ", ".join(reading.acc_columns),
+        "Gyroscope columns": ", ".join(reading.gyr_columns) or "none",
+        "Time column": reading.time_column or "none",
+        "Label columns": ", ".join(reading.label_columns) or "none",
     }
-    return " &nbsp;·&nbsp; ".join(f"**{name}**: {widgets.plain(text)}" for name, text in lines.items())
+    parts = [f"**{name}**: {widgets.plain(text)}" for name, text in lines.items()]
+    return "  \n".join(" &nbsp;·&nbsp; ".join(line) for line in (parts[:3], parts[3:]))
 
 
 def _understood(
@@ -105,7 +106,7 @@ def _understood(
     doubtful = problem is not None or bool(recording and recording.warnings and "site" not in settings)
     with st.expander(label, expanded=doubtful and bool(digest), icon=":material/fact_check:"):
         if recording:
-            st.markdown(_description(recording))
+            st.caption(_description(recording))
         if not digest:
             st.caption("To correct any of this, upload the file again.")
             return

@@ -100,17 +100,14 @@ def _episodes(review: GaitReview) -> None:
 
 
 def _why(review: GaitReview) -> None:
-    from fogcore.imu.detector.explanation import explainable
-
+    from fogcore.imu.detector.explanation import explainable_of
     from pages.shared.explanation import panel
 
     view = gait_view.current()
     at_s = view.moment_s if view.moment_s is not None else review.telling_moment_s(view.selected)
     st.caption(f"The model's reasons at **{at_s:.1f} s**. Click another moment on the timeline to change it.")
     with widgets.guarded():
-        subject = state.remember(
-            "gait-why", (review.detection, at_s), lambda: explainable(review.recording, at_s)
-        )
+        subject = state.remember("gait-why", (review.detection, at_s), lambda: explainable_of(review, at_s))
         panel(subject, "gait-why-panel", at_s=at_s, on_moment=gait_view.explain, show_card=False)
 
 

@@ -133,6 +133,7 @@ def draw(review: GaitReview) -> None:
     view = gait_view.current()
     entry, pre_fog = review.entry(view.selected), _pre_fog(review)
     selected = entry.episode if entry else None
+    dark = st.context.theme.type == "dark"
     with st.container(key=_CONTAINER, gap="xsmall"):
         _toolbar(review, entry, view.zoom)
         with st.container():
@@ -143,8 +144,10 @@ def draw(review: GaitReview) -> None:
                 st.caption(_status(review, entry))
         figure = state.remember(
             "gait-figure",
-            (review, view.zoom, selected, view.moment_s, pre_fog),
-            lambda: timeline(review, view.zoom, pre_fog=pre_fog, selected=selected, moment_s=view.moment_s),
+            (review, view.zoom, selected, view.moment_s, pre_fog, dark),
+            lambda: timeline(
+                review, view.zoom, pre_fog=pre_fog, selected=selected, moment_s=view.moment_s, dark=dark
+            ),
         )
         widgets.chart(figure, "gait-figure", config=_TOOLS)
         pointer = st.components.v2.component("timeline_pointer", js=_POINTER_SCRIPT)

@@ -128,8 +128,8 @@ def decide_site(samples: Samples, request: Request, file_name: str, resembles: S
             SITES,
         )
     else:
-        place, basis = (resembles, "a guess from the movement") if resembles else ("back", "an assumption")
-        why = "which the movement resembles" if resembles else "though the movement does not tell"
+        place, basis = (resembles, "a guess") if resembles else ("back", "an assumption")
+        why = "a guess from the movement" if resembles else "though the movement does not tell"
         log.warn(
             f"The file does not say where the sensor was worn. "
             f"It is analysed as worn on the {SITE_NAMES[place]}, {why}. "
