@@ -12,6 +12,8 @@ Site = Literal["shank", "back"]
 SITES: tuple[Site, ...] = ("shank", "back")
 SITE_NAMES = {"shank": "shank or ankle", "back": "lower back"}
 
+SITE_GUESSED = "a guess"
+
 FREEZE, NO_FREEZE, UNLABELLED = 1, 0, -1
 
 
@@ -86,6 +88,11 @@ class Recording:
     def duration_s(self) -> float:
         """Time from the first sample to the end of the last, gaps included."""
         return len(self.valid) / self.rate_hz
+
+    @property
+    def site_guessed(self) -> bool:
+        """Whether neither the user nor the file gave the site."""
+        return self.reading.basis.get("site") == SITE_GUESSED
 
     @property
     def name(self) -> str:

@@ -194,6 +194,7 @@ def test_too_little_signal_is_refused(read, walk, rows, scale, cause):
 def test_an_unstated_site_is_a_warning_until_it_is_given(read, walk):
     columns = {"time": walk[0], **axes(walk[1])}
     assert said(read(columns).warnings, "does not say where", "--site")
+    assert read(columns).site_guessed and not read(columns, site="back").site_guessed
     assert read(columns, site="back").warnings == ()
     assert read(columns, name="LShank_1.csv").site == "shank"
 

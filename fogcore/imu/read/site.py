@@ -9,7 +9,7 @@ import numpy as np
 from fogcore.errors import NeedsInput
 from fogcore.imu.read.samples import Log, Request, Samples, Sensor
 from fogcore.imu.read.units import windows_of
-from fogcore.imu.recording import SITE_NAMES, SITES, Site
+from fogcore.imu.recording import SITE_GUESSED, SITE_NAMES, SITES, Site
 from fogcore.tables import normalise
 
 # The first pattern that matches decides, so "upper back" is not the back.
@@ -128,7 +128,7 @@ def decide_site(samples: Samples, request: Request, file_name: str, resembles: S
             SITES,
         )
     else:
-        place, basis = (resembles, "a guess") if resembles else ("back", "an assumption")
+        place, basis = resembles or "back", SITE_GUESSED
         why = "a guess from the movement" if resembles else "though the movement does not tell"
         log.warn(
             f"The file does not say where the sensor was worn. "
