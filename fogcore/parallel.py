@@ -1,5 +1,6 @@
 """Run one function over many items: on this computer's cores, or on an existing Dask cluster."""
 
+import queue
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from functools import partial
@@ -94,27 +95,38 @@ def _on_cluster(
     if_lost: Callable[[Item], Result],
 ) -> Iterator[tuple[int, Result]]:
     client = _connect(scheduler)
-    from distributed import KilledWorker, wait
+    from distributed import KilledWorker
 
     with client:
+        done: queue.SimpleQueue[Any] = queue.SimpleQueue()
         futures = {client.submit(job, index, item, pure=False): index for index, item in pending.items()}
+        for future in futures:
+            future.add_done_callback(done.put)
         while futures:
             try:
-                done = wait(list(futures), timeout=_POLL_S, return_when="FIRST_COMPLETED").done
-            except TimeoutError:
+                future = done.get(timeout=_POLL_S)
+            except queue.Empty:
                 _require_workers(client, scheduler)
                 continue
-            except CancelledError as error:
-                raise _cluster_gone(scheduler) from error
-            for future in done:
-                index = futures.pop(future)
-                try:
-                    outcome = future.result(timeout=WORKER_TIMEOUT_S)
-                except KilledWorker:
-                    outcome = index, if_lost(pending[index])
-                except (TimeoutError, CancelledError) as error:
-                    raise _cluster_gone(scheduler) from error
-                yield outcome
+            index = futures.pop(future)
+            try:
+                outcome = _fetched(future, client, scheduler)
+            except KilledWorker:
+                outcome = index, if_lost(pending[index])
+            yield outcome
+
+
+def _fetched(future: Any, client: Any, scheduler: str) -> Any:
+    """A finished job's result. If its worker has died since, this waits while another runs it again."""
+    while True:
+        try:
+            return future.result(timeout=WORKER_TIMEOUT_S)
+        except CancelledError as error:
+            raise _cluster_gone(scheduler) from error
+        except TimeoutError:
+            if future.status == "error":
+                raise
+            _require_workers(client, scheduler)
 
 
 def _cluster_gone(scheduler: str) -> FogError:

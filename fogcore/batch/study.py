@@ -1,0 +1,108 @@
+"""Running a study: find the files, analyse those not yet done, and write the table."""
+
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+import pandas as pd
+
+from fogcore.batch import journal
+from fogcore.batch.analyse import COLUMNS, FAILED, OK, Row, Settings, analyse_entry, failure
+from fogcore.batch.discover import discover
+from fogcore.datadir import write_whole
+from fogcore.errors import FogError
+from fogcore.files import first_bytes
+from fogcore.learning.model_files import BUNDLED_DIR, SUFFIX
+from fogcore.parallel import map_jobs
+from fogcore.results import Progress, no_progress, source_of
+from fogcore.tables import to_csv_bytes
+
+_LOST = (
+    "Analysing it stopped the worker, most likely for lack of memory. Try it alone, or with fewer processes."
+)
+
+
+@dataclass(frozen=True)
+class Study:
+    """``rows`` are in order of file name. ``n_resumed`` files were taken from an earlier run."""
+
+    rows: tuple[Row, ...]
+    n_files: int
+    n_resumed: int
+    passed_over: tuple[str, ...]
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row per recording or patient, and a column per measure."""
+        counts = {"n_episodes": "Int64", "n_channels": "Int64", "demonstration": "boolean"}
+        return pd.DataFrame(list(self.rows), columns=list(COLUMNS)).astype(counts)
+
+    @property
+    def failures(self) -> tuple[Row, ...]:
+        """The rows without a result."""
+        return tuple(row for row in self.rows if row["status"] == FAILED)
+
+
+def run_study(
+    folder: str | Path,
+    out: str | Path,
+    settings: Settings | None = None,
+    *,
+    n_jobs: int = -1,
+    scheduler: str | None = None,
+    restart: bool = False,
+    progress: Progress = no_progress,
+) -> Study:
+    """Analyse every recording under ``folder``, and write the table to ``out`` as CSV.
+
+    Finished files are noted in ``out`` + ``.journal``. Unless ``restart`` is set, a later run takes them
+    from there and analyses only what is new, changed or failed. The table is the same however the work was
+    divided or interrupted. For ``n_jobs`` and ``scheduler``, see :func:`fogcore.parallel.map_jobs`.
+    """
+    folder, out, settings = Path(folder).resolve(), Path(out).resolve(), settings or Settings()
+    _check_output(out)
+    log = out.with_name(out.name + journal.SUFFIX)
+    entries, passed_over = discover(folder, ignored={out, log})
+    if not entries:
+        raise FogError("It holds no recordings.", "Give a folder of sensor, EEG or gait files.", folder.name)
+    bundled = sorted(source_of(path).sha256 for path in BUNDLED_DIR.glob(f"*{SUFFIX}"))
+    fingerprint = [*settings.fingerprint(), *bundled]
+    keys = [journal.key_of(entry, fingerprint) for entry in entries]
+    earlier = {} if restart else journal.read(log)
+    finished = {key: earlier[key] for key in keys if key in earlier}
+    journal.start(log, finished)
+    n_resumed = len(finished)
+    pending = [(key, entry) for key, entry in zip(keys, entries, strict=True) if key not in finished]
+    progress(n_resumed / len(entries), f"{len(entries)} files, of which {n_resumed} are done already")
+    jobs = map_jobs(
+        partial(analyse_entry, settings=settings),
+        [entry for _, entry in pending],
+        n_jobs=n_jobs,
+        scheduler=scheduler,
+        if_lost=partial(failure, error=_LOST),
+    )
+    for index, rows in jobs:
+        key, entry = pending[index]
+        finished[key] = rows
+        succeeded = any(row["status"] == OK for row in rows)
+        if succeeded:
+            journal.append(log, key, rows)
+        progress(
+            len(finished) / len(entries), entry.name if succeeded else f"{entry.name}: {rows[0]['error']}"
+        )
+    study = Study(
+        tuple(row for key in keys for row in finished[key]), len(entries), n_resumed, tuple(passed_over)
+    )
+    write_whole(out, to_csv_bytes(study.table))
+    return study
+
+
+def _check_output(out: Path) -> None:
+    """Refuse a name that is not CSV's, and a file that is not an earlier table: it may be a recording."""
+    if out.suffix.lower() != ".csv":
+        raise FogError("The table is written as CSV.", "Give a name that ends in .csv.", out.name)
+    start = ",".join(COLUMNS[:4]).encode("utf-8-sig")
+    if out.exists() and (out.is_dir() or (out.stat().st_size and first_bytes(out, len(start)) != start)):
+        raise FogError(
+            "It exists, and is not a study's table.", "Choose another name, or delete it.", out.name
+        )

@@ -1,0 +1,71 @@
+"""``fogcore batch``."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from fogcore.cli.imu_options import RateOption, SiteOption, UnitsOption
+from fogcore.cli.output import JsonFlag, emit, progress_to_stderr
+from fogcore.errors import FogError
+
+app = typer.Typer()
+
+_INTERRUPTED = 130
+
+
+@app.command()
+def batch(
+    folder: Annotated[Path, typer.Argument(help="Sensor, EEG and gait files, at any depth.")],
+    out: Annotated[Path, typer.Option(help="The table to write, as CSV.")] = Path("fogcore-study.csv"),
+    site: SiteOption = None,
+    rate: RateOption = None,
+    units: UnitsOption = None,
+    model_files: Annotated[
+        list[Path] | None,
+        typer.Option("--model-file", help="A freeze detector, EEG classifier or severity model. Repeatable."),
+    ] = None,
+    demonstration: Annotated[
+        bool,
+        typer.Option("--demonstration", help="Score EEG with the model that learnt from simulated data."),
+    ] = False,
+    ica: Annotated[bool, typer.Option(help="Remove blinks from EEG by ICA.")] = True,
+    jobs: Annotated[int, typer.Option(help="Processes on this computer; -1 for one per core.")] = -1,
+    scheduler: Annotated[
+        str | None,
+        typer.Option(metavar="ADDRESS", help="Use a running Dask cluster that sees the same files."),
+    ] = None,
+    restart: Annotated[bool, typer.Option("--restart", help="Analyse finished files again.")] = False,
+    as_json: JsonFlag = False,
+) -> None:
+    """Analyse a folder of recordings into one table. Run it again to go on after an interruption."""
+    from fogcore.batch import Settings, run_study
+    from fogcore.learning.model_files import load_model
+
+    settings = Settings(site, rate, units, ica, demonstration)
+    for path in model_files or ():
+        settings = settings.with_model(load_model(path))
+    try:
+        study = run_study(
+            folder,
+            out,
+            settings,
+            n_jobs=jobs,
+            scheduler=scheduler,
+            restart=restart,
+            progress=progress_to_stderr,
+        )
+    except KeyboardInterrupt:
+        print("Interrupted. Run the same command again to go on.", file=sys.stderr)
+        raise typer.Exit(_INTERRUPTED) from None
+    if study.passed_over:
+        more = ", …" * (len(study.passed_over) > 10)
+        print(f"Passed over as not recordings: {', '.join(study.passed_over[:10])}{more}", file=sys.stderr)
+    if as_json:
+        for row in study.rows:
+            emit(row | {key: [row[key]] if row[key] else [] for key in ("notes", "warnings")}, "", as_json)
+    else:
+        print(f"{out}: {len(study.rows)} rows from {study.n_files} files; {len(study.failures)} failed.")
+    if len(study.failures) == len(study.rows):
+        raise FogError("No file could be analysed.", f"The reasons are in {out.name}.", folder.name)
