@@ -52,6 +52,12 @@ def montage_label(montage: str) -> str:
     return "All channels" if montage == ALL else f"Chosen {montage.count(',') + 1}"
 
 
+def montages_for(cap: Sequence[str], counts: Sequence[int] = (16, 8, 4)) -> list[str]:
+    """All channels, each of the top ``counts`` that is fewer, and the named montages that ``cap`` touches."""
+    named = [name for name, montage in MONTAGES.items() if set(montage.channels) & set(cap)]
+    return [ALL, *(f"top{count}" for count in counts if count < len(cap)), *named]
+
+
 def rereferenced_power(
     covariance: np.ndarray, cap: Sequence[str], channels: Sequence[str], reference: Sequence[str]
 ) -> np.ndarray:

@@ -55,6 +55,12 @@ def label_names(table: Table, label: str) -> list[str]:
     return [label] if label in table.frame.columns else [part for part in label.split(",") if part] or [""]
 
 
+def likely_labels(table: Table) -> list[str]:
+    """Columns to suggest: the first that is named after freezing, or both MDS-UPDRS freezing items."""
+    named = [column for column in table.frame.columns if _ABOUT_FREEZING.search(column)]
+    return named if not any(re.search("fog|fr", column, re.IGNORECASE) for column in named) else named[:1]
+
+
 def _from_numbers(
     numbers: np.ndarray, columns: list[str], cutoff: float | None, file: str
 ) -> tuple[np.ndarray, Target, list[str]]:

@@ -90,13 +90,11 @@ def people_table(path: Path) -> Table:
     return one_row_each(table)
 
 
-def label_columns(path: Path) -> dict[str, list[str]]:
-    """The columns that could be the label, by the name of their table; the people's own table first."""
+def cohort_tables(path: Path) -> dict[str, Table]:
+    """The tables that could hold the label, by their place in the folder; the people's own comes first."""
+    own = people_table(path)
     others = other_tables(path) if path.is_dir() else ()
-    return {
-        table.source.name: list(table.frame.columns)
-        for table in (people_table(path), *(t for _, t in others))
-    }
+    return {own.source.name: own} | {str(file.relative_to(path)): table for file, table in others}
 
 
 def _with_label(path: Path, table: Table, options: CohortOptions) -> Table:

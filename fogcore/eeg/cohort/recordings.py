@@ -12,7 +12,8 @@ from fogcore.errors import NeedsInput
 _NOT_RAW = frozenset(
     {"derivatives", "sourcedata", "code", "phenotype", "stimuli", "__macosx", "anat", "func"}
 )
-_TEXT_SUFFIXES = frozenset({".csv", ".tsv", ".txt", ".xlsx", ".xls", ".gz"})
+# Any of these may be a companion or a log that lies beside the recording, so they count only when alone.
+_LAST_RESORT = (".eeg", ".gz", ".csv", ".tsv", ".txt", ".xlsx", ".xls")
 _SIDECAR = re.compile(r"_(?:channels|electrodes|events|scans|sessions|physio|stim|beh|motion)\.")
 _TASK = re.compile(r"(?:^|_)task-([a-z0-9]+)")
 _DEEPEST = 4
@@ -39,9 +40,8 @@ def find_recordings(
     if wanted := _choose_task([path for paths in found.values() for path in paths], task, folder):
         found = {person: [p for p in paths if _task(p) in wanted] for person, paths in found.items()}
         notes.append(f"The recordings are those of the task {listed(sorted(wanted - {''}))}.")
-    # A table may be a log that lies beside the recording, so it counts only when there is nothing else.
     found = {
-        person: [path for path in paths if path.suffix.lower() not in _TEXT_SUFFIXES] or paths
+        person: [path for path in paths if path.suffix.lower() not in _LAST_RESORT] or paths
         for person, paths in found.items()
         if paths
     }
@@ -56,7 +56,11 @@ def _recordings(folder: Path) -> Iterator[Path]:
         bundles = [name for name in folders if name.lower().endswith(".mff")]
         folders[:] = [name for name in folders if not (deep or name.lower() in _NOT_RAW or "." in name[:1])]
         for name in files + bundles:
-            if name.lower().endswith(tuple(MAIN_SUFFIXES)) and not _SIDECAR.search(name) and name[0] != ".":
+            if (
+                name.lower().endswith((*MAIN_SUFFIXES, *_LAST_RESORT))
+                and not _SIDECAR.search(name)
+                and name[0] != "."
+            ):
                 yield Path(parent) / name
 
 

@@ -8,12 +8,12 @@ import numpy as np
 
 from fogcore.eeg.cohort.cohort import POSITIVE, Cohort
 from fogcore.eeg.models.design import MODELS, Design
-from fogcore.eeg.models.scores import Validation
+from fogcore.eeg.models.scores import Validation, score_text
 from fogcore.eeg.models.stages import stage
 from fogcore.eeg.models.study import Study
 from fogcore.eeg.models.train import BASELINE_NAME
-from fogcore.eeg.montages import ALL, MONTAGES, TOP, montage_label, top_count
-from fogcore.learning.cards import ModelCard
+from fogcore.eeg.montages import ALL, MONTAGES, TOP, montage_label, montages_for, top_count
+from fogcore.learning.cards import ModelCard, Score
 from fogcore.results import Progress, no_progress
 from fogcore.storage import storable
 
@@ -22,12 +22,22 @@ if TYPE_CHECKING:
 
 COMPARED = (ALL, "mitin16", "mitin8", "mitin4", "cz_cluster", "clinical19", *TOP)
 _CURVE_COUNTS = (1, 2, 4, 8, 16, 32)
+_READABLE = {
+    "auroc": "AUROC",
+    "accuracy": "Accuracy",
+    "f1": "F1",
+    "auroc_minus_all": "Lead over all channels",
+    "auroc_minus_baseline": "Lead over the baseline",
+}
 
 
 @storable("eeg.montage_lab")
 @dataclass(frozen=True, eq=False)
 class MontageLab:
-    """Strict validations of one design, by montage. ``cohort`` has only the people that the task covers."""
+    """Strict validations of one design, by montage. ``cohort`` has only the people that the task covers.
+
+    ``scores`` keeps each montage's metrics and paired leads, whose bootstraps take seconds.
+    """
 
     card: ModelCard
     cohort: Cohort
@@ -37,6 +47,7 @@ class MontageLab:
     design: Design
     results: dict[str, Validation]
     baseline: Validation
+    scores: dict[str, dict[str, Score]]
 
     def label(self, montage: str) -> str:
         """A montage's name, with how many of its channels the cohort has if not all."""
@@ -48,9 +59,19 @@ class MontageLab:
             return " ".join(names) if len(names) <= 3 else f"{' '.join(names[:2])} and {len(names) - 2} more"
         return montage_label(montage)
 
+    def montage_of(self, channels: Sequence[str]) -> str:
+        """The key of ``results`` for a chosen set of channels."""
+        return ",".join(name for name in self.cohort.channels if name in channels)
+
     def n_channels(self, montage: str) -> int:
         """How many channels each fold's model read."""
         return round(sum(self.results[montage].chosen.values()))
+
+    def importance(self, montage: str) -> dict[str, float]:
+        """Permutation importance of a montage's channels; of the cohort's own, those chosen most often."""
+        result = self.results[montage]
+        ranked = sorted(result.chosen, key=lambda name: (-result.chosen[name], -result.importance[name]))
+        return {name: result.importance[name] for name in ranked[: self.n_channels(montage)]}
 
     @property
     def compared(self) -> list[str]:
@@ -67,14 +88,22 @@ class MontageLab:
         import pandas as pd
 
         rows = []
-        for montage, result in self.results.items():
-            leads = {"auroc_minus_all": self.results[ALL], "auroc_minus_baseline": self.baseline}
-            scores = result.scores | {name: result.minus(other) for name, other in leads.items()}
+        for montage, scores in self.scores.items():
             row: dict[str, object] = {"montage": self.label(montage), "n_channels": self.n_channels(montage)}
             for name, score in scores.items():
                 row |= {name: score.value, f"{name}_low": score.low, f"{name}_high": score.high}
             rows.append(row | {"model": self.card.summary})
         return pd.DataFrame(rows)
+
+    def readable_table(self) -> "pd.DataFrame":
+        """The main columns of ``table`` as text, for the montages shown side by side."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {"Montage": self.label(montage)}
+            | {title: score_text(self.scores[montage][name]) for name, title in _READABLE.items()}
+            for montage in self.compared
+        )
 
     def channel_table(self) -> "pd.DataFrame":
         """Per channel: importance by montage, how often it was chosen, attention, group differences."""
@@ -100,15 +129,16 @@ def compare_montages(
     """
     design = design or Design()
     design = replace(design, montage=ALL, features="band_power", own_reference=bool(design.own_reference))
-    cap = study.cohort.channels
+    usable = montages_for(study.cohort.channels, _CURVE_COUNTS)
     wanted = dict.fromkeys((*COMPARED, *(f"top{count}" for count in _CURVE_COUNTS)))
-    montages = [name for name in wanted if _applies(name, cap)]
+    montages = [name for name in wanted if name in usable]
     results = {}
     for number, montage in enumerate(montages):
         part = stage(progress, number / len(montages), (number + 1) / len(montages), montage_label(montage))
         results[montage] = study.validate(replace(design, montage=montage), part)
     baseline = study.baseline()
     assert baseline is not None, "the validations above need EEG too"
+    scores = {name: _scores(result, results[ALL], baseline) for name, result in results.items()}
     card = ModelCard(
         name=MODELS[design.model],
         kind="eeg",
@@ -120,21 +150,25 @@ def compare_montages(
         validation=study.method,
         limits=("The best of several montages scores higher here than it would on new people.",),
     )
-    return MontageLab(card, study.cohort, study.task, study.scheme, study.seed, design, results, baseline)
+    return MontageLab(
+        card, study.cohort, study.task, study.scheme, study.seed, design, results, baseline, scores
+    )
 
 
 def with_montage(lab: MontageLab, channels: Sequence[str], progress: Progress = no_progress) -> MontageLab:
     """The lab with one more set of channels, validated on the same folds."""
-    montage = ",".join(name for name in lab.cohort.channels if name in channels)
+    montage = lab.montage_of(channels)
     study = Study(lab.cohort, lab.task, lab.scheme, lab.seed)
     result = study.validate(replace(lab.design, montage=montage), progress)
-    return replace(lab, results=lab.results | {montage: result})
+    scores = _scores(result, lab.results[ALL], lab.baseline)
+    return replace(lab, results=lab.results | {montage: result}, scores=lab.scores | {montage: scores})
 
 
-def _applies(montage: str, cap: tuple[str, ...]) -> bool:
-    if count := top_count(montage):
-        return count < len(cap)
-    return montage == ALL or any(name in cap for name in MONTAGES[montage].channels)
+def _scores(result: Validation, whole: Validation, baseline: Validation) -> dict[str, Score]:
+    return result.scores | {
+        "auroc_minus_all": result.minus(whole),
+        "auroc_minus_baseline": result.minus(baseline),
+    }
 
 
 def group_differences(cohort: Cohort) -> dict[str, dict[str, float]]:

@@ -12,10 +12,11 @@ import pandas as pd
 from fogcore.eeg.models.design import MODALITIES, Design
 from fogcore.eeg.models.predictor import make_network
 from fogcore.eeg.models.published import mitin_split
-from fogcore.eeg.models.scores import METRICS, metric
+from fogcore.eeg.models.scores import METRICS, metric, score_text
 from fogcore.eeg.models.stages import stage
 from fogcore.eeg.models.study import Study
 from fogcore.errors import FogError
+from fogcore.learning.cards import Score
 from fogcore.results import Progress, no_progress
 
 PAIRS = (("both", "eeg"), ("both", "descriptors"), ("eeg", "descriptors"))
@@ -71,6 +72,13 @@ def compare_modalities(study: Study, design: Design, progress: Progress = no_pro
         if name != "auroc"
     ]
     return ModalityComparison(pd.DataFrame(strict), pd.DataFrame(differences), pd.DataFrame(anova))
+
+
+def side_by_side(table: pd.DataFrame, by: str) -> pd.DataFrame:
+    """``strict`` or ``differences`` as text, with a row per metric and a column per value of ``by``."""
+    cells = [score_text(Score("", row.value, row.low, row.high)) for row in table.itertuples()]
+    wide = table.assign(text=cells).pivot(index="metric", columns=by, values="text")
+    return wide.loc[list(METRICS), table[by].unique()].rename(index=METRICS).reset_index()
 
 
 def _epoch_scores(study: Study, modality: str) -> dict[str, np.ndarray]:

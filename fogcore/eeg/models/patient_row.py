@@ -22,6 +22,15 @@ def missing_channels(model: EegModel, channels: Sequence[str]) -> list[str]:
     return [name for name in model.inputs.channels if name not in channels]
 
 
+def can_read(model: EegModel, analysis: EegAnalysis | None) -> bool:
+    """Whether the recording, if the model needs one, has what the model reads."""
+    try:
+        eeg_columns(model, analysis)
+    except FogError:
+        return False
+    return True
+
+
 def eeg_columns(model: EegModel, analysis: EegAnalysis | None) -> tuple[np.ndarray, list[str], list[str]]:
     """The EEG part of a row, against the average that the model was trained on; notes; warnings."""
     inputs = model.inputs

@@ -1,0 +1,13 @@
+"""Compare montages on one cohort: scores, importance, stability, group differences and attention."""
+
+import streamlit as st
+
+from pages.parts import montage_lab_source, montage_lab_views
+from pages.shared import frame, widgets
+
+frame.page("Montage lab", "Which electrodes carry the signal, and what is lost with fewer of them.")
+
+with widgets.guarded():
+    if name := montage_lab_source.choose():
+        widgets.model_summary(st.session_state[name].card, details=False)
+        montage_lab_views.draw(name)

@@ -1,0 +1,162 @@
+"""What the classification is based on: modality, descriptors, model, and consent to a demonstration."""
+
+from functools import partial
+
+import streamlit as st
+
+from fogcore.eeg.analysis import EegAnalysis
+from fogcore.eeg.classify import Classification, Descriptors, classify
+from fogcore.eeg.cohort.cohort import DESCRIPTORS, PLAUSIBLE_Y
+from fogcore.eeg.models.bundled import demonstration_models, tel_aviv_model
+from fogcore.eeg.models.model import EegModel
+from fogcore.eeg.models.patient_row import can_read, missing_channels
+from fogcore.errors import FogError
+from fogcore.learning.model_files import kept_models, model_from_bytes
+from pages.shared import frame, state, uploads, widgets
+
+_MODALITIES = {"descriptors": "Descriptors", "eeg": "EEG", "both": "Both"}
+
+
+def classify_as_chosen() -> Classification | None:
+    """Draw the controls, and keep the patient's slot equal to what they ask for."""
+    patient = state.patient()
+    held, analysis = patient.classification, patient.eeg
+    if held is not None:
+        # The held model stays on offer after a toggle, though its file may be gone.
+        st.session_state.setdefault(state.key("classification-first-model"), held.model)
+    choice, *fields = st.columns([1.6, 1, 1, 1], vertical_alignment="bottom")
+    modality = choice.segmented_control(
+        "Based on",
+        list(_MODALITIES),
+        default=held.model.modality if held else "descriptors" if analysis is None else "eeg",
+        format_func=_MODALITIES.__getitem__,
+        required=True,
+        key=state.key("classification-modality"),
+        persist_state="session",
+        help="The descriptors are age, education and disease duration.",
+    )
+    years = [
+        field.number_input(
+            f"{label} (years)",
+            *PLAUSIBLE_Y[name],
+            value=float(held.descriptors.known[name]) if held and name in held.descriptors.known else None,
+            step=1.0,
+            format="%g",
+            key=state.key(f"classification-{name}"),
+            persist_state="session",
+            disabled=modality == "eeg",
+        )
+        for field, (name, label) in zip(fields, DESCRIPTORS.items(), strict=True)
+    ]
+    result = None
+    with widgets.guarded():
+        if modality != "descriptors" and analysis is None:
+            _ask_for_eeg()
+            return None
+        model = _choose_model(modality or "eeg", analysis, held)
+        descriptors = Descriptors(*years)
+        if _ready(model, descriptors, held):
+            same = held and (held.card.identity, held.descriptors) == (model.card.identity, descriptors)
+            result = held if same else classify(analysis, descriptors, model, allow_demonstration=True)
+    patient.classification = result
+    return result
+
+
+def _ask_for_eeg() -> None:
+    widgets.empty_state(
+        "Add a resting EEG", "Or choose **Descriptors**, which need only age and disease duration."
+    )
+    st.page_link(frame.script("eeg"), label="Go to the EEG page", icon=":material/neurology:")
+
+
+def _choose_model(modality: str, analysis: EegAnalysis | None, held: Classification | None) -> EegModel:
+    """Models of real people come first, and of those the ones that can read this recording."""
+    listing, opener = st.columns([3.6, 1], vertical_alignment="bottom")
+    own = [] if state.demo_mode() else kept_models(EegModel)
+    with opener, widgets.guarded():
+        own = _opened_file() + own
+    first = st.session_state.get(state.key("classification-first-model"))
+    demonstrations = [model for model in demonstration_models(modality) if can_read(model, analysis)]
+    everything = [*own, tel_aviv_model(), *demonstrations, *([first] if first else [])]
+    if own and (elsewhere := {_MODALITIES[model.modality] for model in own} - {_MODALITIES[modality]}):
+        st.caption(f"You also have models under {' and '.join(sorted(elsewhere))}.")
+    fitting = sorted(everything, key=lambda model: not can_read(model, analysis))
+    models = {model.card.identity: model for model in fitting if model.modality == modality}
+    if not models:
+        raise FogError(
+            "No model fits this cap: the smallest bundled ones need Cz, or F3, F4, C3, C4, P3, P4, O1 and "
+            "O2.",
+            "Choose Descriptors, or train a model on a cohort recorded with these channels.",
+        )
+
+    def label(identity: str) -> str:
+        card = models[identity].card
+        origin = "demonstration" if card.demonstration else card.trained_on
+        mark = f" · {identity[:4]}" if any(model.card.identity == identity for model in own) else ""
+        return f"{card.name} · {origin}{mark}" + (
+            "" if can_read(models[identity], analysis) else " · does not fit"
+        )
+
+    # A new recording or a new model of one's own makes a new list, which starts again from its best entry.
+    news = (analysis and analysis.channels, [model.card.identity for model in own])
+    known = st.session_state.setdefault(state.key("classification-lists"), [])
+    if news not in known:
+        known.append(news)
+    keep = held is not None and held.card.identity in models and len(known) == 1
+    chosen = listing.selectbox(
+        "Model",
+        list(models),
+        index=list(models).index(held.card.identity) if held and keep else 0,
+        format_func=label,
+        key=state.key(f"classification-model-{modality}-{known.index(news)}"),
+        persist_state="session",
+    )
+    model = models[chosen]
+    if analysis is not None and (missing := missing_channels(model, analysis.channels)):
+        offer = next((other.card.name for other in models.values() if can_read(other, analysis)), None)
+        raise FogError(
+            f"This recording lacks {len(missing)} of the channels that the model needs, such as "
+            f"{', '.join(missing[:6])}.",
+            f"A montage that matches it is in the list: {offer}." if offer else "Train a model for this cap.",
+        )
+    return model
+
+
+def _opened_file() -> list[EegModel]:
+    if state.demo_mode():
+        return []
+    with st.popover("Open a model file", width="stretch"):
+        files = uploads.upload("Model file (.fogmodel)", "eeg-model", for_patient=False)
+    return [
+        state.remember(
+            "eeg-model-file", file.sha256, partial(model_from_bytes, file.data, file.name, EegModel)
+        )
+        for file in files
+    ]
+
+
+def _ready(model: EegModel, descriptors: Descriptors, held: Classification | None) -> bool:
+    """Whether the model may speak: it has all it needs, and consent if it is a demonstration."""
+    if model.card.demonstration and not state.patient().demonstration:
+        allowed = st.checkbox(
+            "Score this patient with a demonstration model",
+            value=held is not None and held.card.demonstration,
+            key=state.key("classification-opt-in"),
+            persist_state="session",
+        )
+        if not allowed:
+            st.info(
+                "This model learnt from simulated people, so **its answer says nothing about this patient**. "
+                "For a real answer, choose **Descriptors** and give age and disease duration, or train a "
+                "model on your own cohort.",
+                icon=":material/science:",
+            )
+            return False
+    if missing := [
+        DESCRIPTORS[name].lower() for name in model.inputs.descriptors if name not in descriptors.known
+    ]:
+        widgets.empty_state(
+            f"Enter {', '.join(missing[:-1])}{' and ' if len(missing) > 1 else ''}{missing[-1]}",
+            "The model needs them, and nothing is filled in for you. Disease duration counts from diagnosis.",
+        )
+    return not missing

@@ -1,0 +1,91 @@
+"""Choosing a model for a cohort, training it, and saving it."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from fogcore.eeg.cohort.cohort import Cohort
+from fogcore.eeg.models.design import FEATURES, MODALITIES, MODELS, SCHEMES, SEARCHES, TASKS, Design
+from fogcore.eeg.models.train import Training, train
+from fogcore.eeg.montages import montage_label, montages_for
+from fogcore.learning.model_files import SUFFIX, keep_model, model_bytes
+from pages.parts import eeg_training_results
+from pages.parts.eeg_design import available_models, available_tasks, pick
+from pages.shared import frame, widgets
+
+_TRAINED, _SAVED = "eeg-trained", "eeg-trained-saved"
+
+
+def draw(cohort: Cohort) -> None:
+    """The model's settings, and the last model trained on this cohort."""
+    st.subheader("2. Model", anchor=False)
+    design, task, scheme = _settings(cohort)
+    last = st.session_state.get(_TRAINED)
+    current = last is not None and last[0] is cohort
+    if st.button(
+        "Train and validate", type="secondary" if current and last[1] == (design, task, scheme) else "primary"
+    ):
+        with widgets.progress("Training") as progress:
+            training = train(cohort, design, task=task, scheme=scheme, progress=progress)
+        st.session_state[_TRAINED] = (cohort, (design, task, scheme), training)
+        st.rerun()
+    if last is not None and current:
+        st.subheader("3. How it holds up", anchor=False)
+        if last[1] != (design, task, scheme):
+            st.caption("This is the model that was last trained. The settings above have changed since.")
+        eeg_training_results.draw(last[2])
+        _save(last[2])
+
+
+def _settings(cohort: Cohort) -> tuple[Design, str, str]:
+    places = st.columns(4)
+    model = pick(places[0], "Model", MODELS, available_models(cohort))
+    modalities = list(MODALITIES) if cohort.descriptors else ["eeg"]
+    if cohort.power is None:
+        modalities = ["descriptors"]
+    modality = pick(
+        places[1], "Reads", MODALITIES, [m for m in modalities if (model, m) != ("lstm", "descriptors")]
+    )
+    task = pick(places[3], "Question", TASKS, available_tasks(cohort))
+    with st.expander("Features, validation and search"):
+        first, second, third = st.columns(3)
+        kinds = {"bisam": ["band_power"], "lstm": ["beta_epochs"]}.get(model, list(FEATURES))
+        features = pick(first, "Features", FEATURES, kinds if cohort.beta_epochs else ["band_power"])
+        scheme = pick(second, "People are held out in", SCHEMES)
+        search = pick(third, "Search for settings", SEARCHES)
+        if search == "full":
+            st.caption("The whole grid is searched inside every fold, which can take hours.")
+    montages = montages_for(cohort.channels) if modality != "descriptors" else ["all"]
+    if features == "beta_epochs" and modality != "descriptors":
+        sites = {"cz_cluster": "cluster", "cz": "Cz"}
+        montages = [montage for montage, site in sites.items() if site in cohort.beta_epochs]
+    montage = pick(places[2], "Montage", {name: montage_label(name) for name in montages})
+    return Design(model, modality, montage, features, search), task, scheme
+
+
+def _save(training: Training) -> None:
+    st.subheader("4. Keep it", anchor=False)
+    card = training.model.card
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        name = st.text_input(
+            "Name", card.name, max_chars=80, key=f"eeg-model-name-{card.identity}", width=420
+        )
+        model = replace(training.model, card=replace(card, name=name.strip() or card.name))
+        saved = st.session_state.get(_SAVED) == card.identity
+        if st.button("Save for the Classification page", type="primary", disabled=saved):
+            keep_model(model)
+            st.session_state[_SAVED] = card.identity
+            st.rerun()
+        st.download_button(
+            "Download the model file",
+            lambda: model_bytes(model),
+            f"eeg-{card.identity}{SUFFIX}",
+            on_click="ignore",
+            icon=":material/download:",
+        )
+    if saved:
+        st.success("Saved. It is in the Classification page's list of models.", icon=":material/check:")
+    if training.study.cohort.power is not None:
+        st.page_link(
+            frame.script("montage_lab"), label="Compare montages on this cohort", icon=":material/hub:"
+        )
