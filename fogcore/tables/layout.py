@@ -140,11 +140,13 @@ class _Rows:
         return max(named, key=naming), data
 
 
-def find_layout(rows: list[list[str]], header: Header, name: str) -> Layout:
-    """Find the header among ``rows``, the first rows that hold anything."""
+def find_layout(rows: list[list[str]], header: Header, name: str, spaced: bool) -> Layout:
+    """Find the header among ``rows``, the first rows that hold anything, split at spaces if ``spaced``."""
     table = _Rows(rows)
     numeric = frozenset(table.numeric)
     top, data = table.find_header(required=header is True)
+    if spaced and header == "auto" and top is not None and table.filled[top] < table.usual_filled:
+        top = None  # The words of a title.
     if top is None or header is False:
         start = data if numeric else 0
         width = max(map(_extent, rows[start:]), default=table.width)

@@ -54,7 +54,7 @@ class TableStream:
                 "Keep one column per measure and one row per sample or patient.",
                 self.name,
             )
-        self.layout = find_layout(rows, header, self.name)
+        self.layout = find_layout(rows, header, self.name, self.separator == dialect.SPACES)
         start, width = self.layout.first_data, len(self.layout.names)
         if start >= len(rows):
             raise FogError("The table has no rows of data.", "Export it again with its values.", self.name)

@@ -206,6 +206,14 @@ def test_a_wrist_is_refused_unless_the_user_overrules_it(read, walk):
     assert said(read(columns, site="shank").warnings, "puts it on the wrist")
 
 
+@pytest.mark.parametrize(
+    "name", ["a{}", "gF{}", "Accel{} (g)", "ACCELEROMETER{}", "Beschleunigung {}", "Acc{n}"]
+)
+def test_spellings_of_the_axes(read, walk, name):
+    columns = {name.format(axis, n=index + 1): walk[1][:, index] for index, axis in enumerate("xyz")}
+    np.testing.assert_allclose(read({"t": walk[0], **columns}).acc_g, walk[1], atol=1e-6)
+
+
 def test_unknown_columns_are_asked_for(read, walk):
     columns = {"when": walk[0], "p": walk[1][:, 0], "q": walk[1][:, 1], "r": walk[1][:, 2]}
     with pytest.raises(NeedsInput) as asked:

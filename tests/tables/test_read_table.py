@@ -139,6 +139,10 @@ def test_a_table_without_a_header_keeps_its_first_row(read):
     assert list(read("15,40\n31,50\n", header=True).frame) == ["15", "40"]
 
 
+def test_a_title_above_spaced_numbers_is_no_header(read):
+    assert read("Second walk today\n1 2 3 4\n5 6 7 8\n").frame.shape == (2, 4)
+
+
 def test_a_first_row_of_missing_values_is_data(read):
     assert read("id,a,b,c\nS1,n/a,-,\nS2,1,2,3\nS3,4,5,6\n").frame["id"].tolist() == ["S1", "S2", "S3"]
 

@@ -12,7 +12,12 @@ from fogcore.tables import normalise
 
 _KINDS = (
     ("gyr", re.compile(r"gyr(?:oscope|o)?s?|ang(?:ular)? ?(?:velocity|vel|rate)|rotation ?rate")),
-    ("acc", re.compile(r"acc(?:elerometers?|elerations?|el|l)?(?!uracy)|g force")),
+    (
+        "acc",
+        re.compile(
+            r"acc?eler[a-z]*?(?=[xyz]?\b|\d)|acc(?:el|l)?(?!uracy)|g force|beschleunigung|versnelling"
+        ),
+    ),
 )
 _PREFIXED_AXIS = re.compile(r"(a|f|g|w)([xyz])")
 _AXES = {axis: axis for axis in ("x", "y", "z", "e", "n", "u", "v", "ml", "ap")} | {
@@ -40,6 +45,8 @@ def _axis_of(name: str) -> tuple[str, str, tuple[str, ...]] | None:
     for _, pattern in _KINDS:
         text = pattern.sub(" ", text)
     words = text.split()
+    if kind and words[-1:] in (["1"], ["2"], ["3"]) and not any(word in _AXES for word in words):
+        words[-1] = "xyz"[int(words[-1]) - 1]
     at = max(
         (i for i, word in enumerate(words) if word in _AXES or _PREFIXED_AXIS.fullmatch(word)), default=-1
     )
