@@ -122,7 +122,7 @@ def _gait(review: GaitReview) -> tuple[Topic, ...]:
     timeline = Timeline(
         found.time_s, found.p_fog, "freezing", _spans(review.episodes), review.telling_moment_s()
     )
-    return (Topic("gait", "Gait timeline", lambda at_s: explainable_of(found, at_s), timeline),)
+    return (Topic("gait", "Gait timeline", lambda at_s: explainable_of(review, at_s), timeline),)
 
 
 def _warning(replay: Replay) -> tuple[Topic, ...]:
@@ -130,9 +130,7 @@ def _warning(replay: Replay) -> tuple[Topic, ...]:
     from fogcore.imu.personal.labels import PRE_FOG
 
     pre_fog = replay.probabilities[:, PRE_FOG]
-    early = np.flatnonzero(replay.warned & (replay.states == PRE_FOG))
-    telling_s = float(replay.time_s[early[0] if len(early) else pre_fog.argmax()])
-    timeline = Timeline(replay.time_s, pre_fog, "pre-FOG", _spans(replay.freezes), telling_s)
+    timeline = Timeline(replay.time_s, pre_fog, "pre-FOG", _spans(replay.freezes), replay.telling_moment_s())
     return (Topic("warning", "Early warning", lambda at_s: explain_replay(replay, at_s), timeline),)
 
 

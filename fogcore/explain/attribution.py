@@ -153,11 +153,12 @@ def _attribute(
 
     n_centres, n_coalitions = shap_kernel.plan(int(comparison.measured.sum()), evaluations)
     background, weights = shap_kernel.centres(comparison, n_centres)
+    estimate = shap_kernel.steadier_values if len(rows) == 1 else shap_kernel.kernel_values
     values = np.zeros_like(rows)
     for done, row in enumerate(rows):
         progress(done / len(rows), "Weighing each measure")
-        values[done] = shap_kernel.kernel_values(comparison, row, background, weights, n_coalitions)
-    exact = n_coalitions >= 2 ** int(comparison.measured.sum()) - 2
-    tried = "every combination" if exact else f"{n_coalitions} sampled combinations"
+        values[done] = estimate(comparison, row, background, weights, n_coalitions)
+    exact = shap_kernel.covers_all(comparison, n_coalitions)
+    tried = "every combination" if exact else "sampled combinations"
     method = f"Kernel SHAP on {tried} of the measures, against {len(background)} typical background rows"
     return result(values, float(comparison.predict(background) @ weights), method)

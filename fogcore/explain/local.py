@@ -88,11 +88,17 @@ class Explanation:
         return self.rules.flat or self.rules.r2 < POOR_FIT
 
     @property
+    def contrast_sentence(self) -> str:
+        """What LIME's rules compare the result with."""
+        answer = output_value(self.rules.at_contrast, self.attributions.scale)
+        return f"The rules set this result apart from a typical case whose answer is {answer}."
+
+    @property
     def fit_sentence(self) -> str:
         """How well LIME's rules imitate the model."""
         r2 = self.rules.r2
         if self.rules.flat:
-            return "The model answers much the same here as for a typical case, so LIME has no rules to give."
+            return "The model answers much the same throughout, so LIME has no rules to give."
         share = f"reproduce {min(r2, 0.99):.0%} of how the model varies near this result (R²\u00a0{r2:.2f})"
         if self.poor_fit:
             return f"LIME fits poorly here: its rules {share}. Do not rely on them."
@@ -108,12 +114,6 @@ class Explanation:
             f"SHAP and LIME {agreement.verdict}: they share {agreement.shared} of the {agreement.leading} "
             f"leading reasons (similarity {agreement.similarity:.2f})."
         )
-        if agreement.verdict == "agree":
-            return text
-        starts = self.base_value, self.rules.at_typical
-        if abs(starts[0] - starts[1]) > 0.3 * abs(self.output - self.base_value):
-            mean, typical = (output_value(start, self.attributions.scale) for start in starts)
-            text += f" SHAP starts from the average answer ({mean}), LIME from a typical case ({typical})."
         return text + (" Treat single reasons as uncertain." if agreement.verdict == "disagree" else "")
 
     def to_json(self) -> dict[str, Any]:
@@ -128,6 +128,7 @@ class Explanation:
             "shap": self.shap,
             "lime": self.lime,
             "lime_r2": self.rules.r2,
+            "lime_base_value": self.rules.at_contrast,
             "agreement": self.agreement.similarity,
             "sentences": [*self.sentences, self.agreement_sentence, self.fit_sentence],
             "features": {

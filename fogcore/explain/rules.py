@@ -3,9 +3,9 @@
 The lime package weighs the neighbours and fits the rules. Departures from its tabular defaults, which
 Elbatanouny et al. (2026, doi:10.1098/rsos.250818) use:
 
-- Neighbours lie between the result and the typical background row: each feature is near one or the other,
-  as words are kept or removed in LIME for text. The default draws every feature afresh from the whole
-  background, so that with many features no neighbour resembles the result and the rules fit badly.
+- Neighbours lie between the result and its contrast, the typical background row with a different answer.
+  Each feature is near one or the other, as words are kept or removed in LIME for text. The default draws
+  every feature afresh from the whole background, so with many features no neighbour resembles the result.
 - A rule's interval surrounds the result's own value. A quartile cannot tell a freeze, far beyond the third
   quartile, from brisk walking just above it.
 - Every feature gets a rule, and the fit is measured on neighbours that the rules were not fitted to.
@@ -22,7 +22,7 @@ from fogcore.explain.wording import quantity
 POOR_FIT, GOOD_FIT = 0.5, 0.75
 
 _REACH = 0.25
-"""A rule reaches this part of the distance to the typical value, on both sides of the result's own."""
+"""A rule reaches this part of the distance to the contrast, on both sides of the result's own."""
 _HELD_OUT = 0.2
 _LIME_SHARE = 0.35
 
@@ -33,15 +33,15 @@ class Rules:
 
     Attributes:
         conditions: For each feature, the interval that the result lies in, such as "above 2.5 Hz".
-        weights: ``(d,)`` what meeting each condition adds to the output, against a typical value.
-        at_typical: The model's output for the typical row, from which the rules start.
+        weights: ``(d,)`` what meeting each condition adds to the output, against the contrast's value.
+        at_contrast: The model's output for the contrast, from which the rules start.
         r2: The share of the model's variation near the result that the rules reproduce, from 0 to 1.
-        flat: The model barely varies between this result and a typical one, so there is nothing to fit.
+        flat: The model barely varies between this result and the background, so there is nothing to fit.
     """
 
     conditions: tuple[str, ...]
     weights: np.ndarray
-    at_typical: float
+    at_contrast: float
     r2: float
     flat: bool
 
@@ -51,15 +51,16 @@ def fit_rules(comparison: Comparison) -> Rules:
     from lime.lime_base import LimeBase
     from sklearn.metrics import r2_score
 
-    free = comparison.measured & (comparison.row != comparison.typical)
+    contrast = _contrast(comparison)
+    free = comparison.measured & (comparison.row != contrast)
     n_free = int(free.sum())
     weights = np.zeros(len(free))
-    conditions = _conditions(comparison)
+    conditions = _conditions(comparison, contrast)
     if n_free == 0:
         return Rules(conditions, weights, comparison.value, 0.0, flat=True)
 
     n_neighbours = max(min(int(comparison.subject.evaluations * _LIME_SHARE), 3000), 4 * n_free, 200)
-    met, neighbours = _neighbours(comparison, n_neighbours)
+    met, neighbours = _neighbours(comparison, contrast, n_neighbours)
     met = met[:, free].astype(float)
     outputs = comparison.predict(neighbours)
     distances = np.sqrt(n_free - met.sum(axis=1))
@@ -76,31 +77,48 @@ def fit_rules(comparison: Comparison) -> Rules:
     r2 = r2_score(outputs[cut:], imitated, sample_weight=closeness(distances[cut:]))
     noticeable = 0.005 if comparison.subject.scale == PROBABILITY else 1e-6 * max(abs(comparison.value), 1)
     flat = bool(np.ptp(outputs) < noticeable)
-    at_typical = float(comparison.predict(comparison.typical[None])[0])
-    return Rules(conditions, weights, at_typical, float(max(r2, 0)) if np.ptp(outputs) else 0.0, flat)
+    at_contrast = float(comparison.predict(contrast[None])[0])
+    return Rules(conditions, weights, at_contrast, float(max(r2, 0)) if np.ptp(outputs) else 0.0, flat)
 
 
-def _neighbours(comparison: Comparison, n: int) -> tuple[np.ndarray, np.ndarray]:
+def _contrast(comparison: Comparison) -> np.ndarray:
+    """The median background row among those that answer lower than a high result, or higher than a low.
+
+    Rows count by how far their answer is from the result's. The plain median would not do: in a balanced
+    cohort it sits on the model's decision boundary, and in a recording it is just like any walking moment.
+    """
+    gaps = comparison.value - comparison.background_outputs
+    weights = np.maximum(gaps if gaps.mean() >= 0 else -gaps, 0)
+    if not weights.any():
+        return comparison.typical
+    rows = np.nan_to_num(comparison.background)
+    return comparison.cleaned(np.quantile(rows, 0.5, axis=0, weights=weights, method="inverted_cdf"))
+
+
+def _neighbours(comparison: Comparison, contrast: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:
     """Which rules each neighbour meets, and the neighbours; the first is the result itself."""
     rng = np.random.default_rng(0)
     shape = n, len(comparison.row)
     met = rng.random(shape, dtype=np.float32) < rng.random((n, 1))
+    met[1::2] = ~met[: n - 1 : 2]  # opposites cancel the noise that pairs of features would add
     way = met + rng.uniform(-_REACH, _REACH, shape) * ~comparison.is_category
-    neighbours = _towards_result(comparison, way)
+    neighbours = _towards_result(comparison, contrast, way)
     met[0], neighbours[0] = True, comparison.row
     return met, neighbours
 
 
-def _towards_result(comparison: Comparison, way: np.ndarray) -> np.ndarray:
-    """Rows that lie ``way`` from the typical row (0) to the result (1), within the values seen."""
-    typical, own = comparison.to_even(np.array([comparison.typical, comparison.row]))
+def _towards_result(comparison: Comparison, contrast: np.ndarray, way: np.ndarray) -> np.ndarray:
+    """Rows that lie ``way`` from the contrast (0) to the result (1), within the values seen."""
+    start, own = comparison.to_even(np.array([contrast, comparison.row]))
     with np.errstate(invalid="ignore"):
-        rows = np.clip(comparison.from_even(typical + way * (own - typical)), *comparison.limits)
-    return np.where(comparison.measured & (own != typical), rows, comparison.row)
+        rows = np.clip(comparison.from_even(start + way * (own - start)), *comparison.limits)
+    return np.where(comparison.measured & (own != start), rows, comparison.row)
 
 
-def _conditions(comparison: Comparison) -> tuple[str, ...]:
-    lows, highs = np.sort(_towards_result(comparison, np.array([[1 - _REACH], [1 + _REACH]])), axis=0)
+def _conditions(comparison: Comparison, contrast: np.ndarray) -> tuple[str, ...]:
+    lows, highs = np.sort(
+        _towards_result(comparison, contrast, np.array([[1 - _REACH], [1 + _REACH]])), axis=0
+    )
     texts = []
     for feature, value, low, high, least, most in zip(
         comparison.subject.features, comparison.row, lows, highs, *comparison.limits, strict=True

@@ -2,6 +2,11 @@
 
 Every coalition of features is tried against every background row, so the background is first reduced to a
 few weighted cluster centres, as shap advises.
+
+When coalitions are sampled, the error grows with how far the model is from a sum of effects, and a steep
+sigmoid alone spreads several points of noise over every feature. So the same evaluations are also solved on
+the log-odds, rescaled to probability against each centre as the tree method does, and that solution is kept
+if it reproduces them at least twice as closely.
 """
 
 import threading
@@ -11,8 +16,10 @@ from contextlib import contextmanager
 import numpy as np
 
 from fogcore.explain.comparison import Comparison
+from fogcore.explain.subject import PROBABILITY
 
 _MOST_COALITIONS = 2046
+_CERTAIN = 1e-12
 _GLOBAL_GENERATOR = threading.Lock()
 
 
@@ -22,7 +29,7 @@ def plan(n_features: int, evaluations: int) -> tuple[int, int]:
     Coalitions come in complementary pairs, so fewer than two a feature could not be solved at all.
     """
     every = 2 ** min(n_features, 20) - 2
-    n_centres = int(np.clip(evaluations // max(min(8 * n_features, every), 1), 3, 24))
+    n_centres = int(np.clip(evaluations // max(min(8 * n_features, every), 1), 2, 24))
     return n_centres, max(min(evaluations // n_centres, _MOST_COALITIONS), 4 * n_features)
 
 
@@ -47,10 +54,38 @@ def centres(comparison: Comparison, most: int) -> tuple[np.ndarray, np.ndarray]:
     return comparison.cleaned(comparison.from_even(means)), counts / counts.sum()
 
 
-def kernel_values(
+def covers_all(comparison: Comparison, n_coalitions: int) -> bool:
+    """Whether every coalition is tried, which makes the values exact."""
+    return n_coalitions >= 2 ** int(comparison.measured.sum()) - 2
+
+
+def steadier_values(
     comparison: Comparison, row: np.ndarray, background: np.ndarray, weights: np.ndarray, n_coalitions: int
 ) -> np.ndarray:
-    """``(d,)`` SHAP values of ``row``; exact when ``n_coalitions`` covers every coalition."""
+    """As ``kernel_values``, but parts of the background get coalitions of their own.
+
+    The model is evaluated no more often, and the parts' sampling errors largely cancel.
+    """
+    n_parts = int(np.clip(_MOST_COALITIONS // n_coalitions, 1, len(background)))
+    if covers_all(comparison, n_coalitions):
+        n_parts = 1
+    parts = [np.argsort(weights)[first::n_parts] for first in range(n_parts)]
+    shares = [
+        kernel_values(comparison, row, background[part], weights[part], n_coalitions, seed)
+        for seed, part in enumerate(parts)
+    ]
+    return np.sum(shares, axis=0)
+
+
+def kernel_values(
+    comparison: Comparison,
+    row: np.ndarray,
+    background: np.ndarray,
+    weights: np.ndarray,
+    n_coalitions: int,
+    seed: int = 0,
+) -> np.ndarray:
+    """``(d,)`` SHAP values of ``row``: the sum of those against each background row, times its weight."""
     import shap
 
     free = comparison.measured & ~np.isclose(background, row, rtol=1e-12, atol=0).all(axis=0)
@@ -58,26 +93,49 @@ def kernel_values(
     if not free.any():
         return values
 
+    either_scale = comparison.subject.scale == PROBABILITY and not covers_all(comparison, n_coalitions)
+    slopes = _log_odds_slopes(comparison.predict(np.vstack([row, background]))) if either_scale else None
+    tried: list[tuple[np.ndarray, np.ndarray]] = []
+
     # shap is shown only which features are present. On real values it would take a small power for no
     # change, since it compares with an absolute tolerance.
     def worth(coalitions: np.ndarray) -> np.ndarray:
         present = np.ones((len(coalitions), len(row)), dtype=bool)
         present[:, free] = coalitions > 0
         mixtures = np.where(present[:, None], row, background).reshape(-1, len(row))
-        return comparison.predict(mixtures).reshape(len(coalitions), -1) @ weights
+        outputs = comparison.predict(mixtures).reshape(len(coalitions), -1)
+        scales = [outputs] if slopes is None else [outputs, _log_odds(outputs) * slopes]
+        tried.append((coalitions, np.column_stack([scale @ weights for scale in scales])))
+        return tried[-1][1]
 
     explainer = shap.KernelExplainer(worth, np.zeros((1, free.sum())))
-    with _seeded():
-        values[free] = explainer.shap_values(np.ones(free.sum()), nsamples=n_coalitions, l1_reg=False)
+    with _seeded(seed):
+        found = explainer.shap_values(np.ones(free.sum()), nsamples=n_coalitions, l1_reg=False)
+    found = found.reshape(free.sum(), -1)
+    coalitions, worths = (np.vstack(part) for part in zip(*tried, strict=True))
+    misfit = (worths - coalitions @ found).std(axis=0)
+    values[free] = found[:, -1 if misfit[-1] < misfit[0] / 2 else 0]
     return values
 
 
+def _log_odds(probabilities: np.ndarray) -> np.ndarray:
+    return np.log(np.maximum(probabilities, 0) + _CERTAIN) - np.log(
+        np.maximum(1 - probabilities, 0) + _CERTAIN
+    )
+
+
+def _log_odds_slopes(outputs: np.ndarray) -> np.ndarray:
+    """Probability per unit of log-odds, between the first output and each of the others."""
+    rise, run = outputs[1:] - outputs[0], _log_odds(outputs[1:]) - _log_odds(outputs[:1])
+    return np.divide(rise, run, out=outputs[1:] * (1 - outputs[1:]), where=np.abs(run) > 1e-9)
+
+
 @contextmanager
-def _seeded() -> Iterator[None]:
+def _seeded(seed: int) -> Iterator[None]:
     """Seed NumPy's global generator, the only one that shap draws from, and put it back afterwards."""
     with _GLOBAL_GENERATOR:
         before = np.random.get_bit_generator()
-        np.random.set_bit_generator(np.random.MT19937(0))
+        np.random.set_bit_generator(np.random.MT19937(seed))
         try:
             yield
         finally:

@@ -92,6 +92,7 @@ def _this_result(view: View, explanation: Explanation) -> None:
         st.markdown("**Simple rules near this result** (LIME)")
         if not explanation.rules.flat:
             view.chart("lime-rules", lambda: explain_result.lime_rules(explanation))
+            st.caption(widgets.plain(explanation.contrast_sentence))
         for sentence, warn in (
             (explanation.fit_sentence, explanation.poor_fit and not explanation.rules.flat),
             (explanation.agreement_sentence, doubtful),
@@ -107,7 +108,7 @@ def _this_result(view: View, explanation: Explanation) -> None:
         )
     )
     method = f"SHAP values by {attributions.method}."
-    rules = "LIME's rules compare this result with the background's median; the fit is on unseen neighbours."
+    rules = "LIME's rules are fitted to variations of this result, and their fit is measured on others."
     widgets.notes([*explanation.notes, method, rules], "How this was worked out")
     _download(view, explanation)
 

@@ -15,7 +15,7 @@ from pages.shared.explanation_view import View, on_click
 
 _NEARBY_S = 30
 _EACH_MEASURE = "No grouping"
-_WHOLE, _NEARBY = "Whole recording", "The minute around this moment"
+_WIDE, _NEARBY = "Wide view", "The minute around this moment"
 
 
 def along_recording(view: View, explanation: Explanation) -> None:
@@ -31,7 +31,7 @@ def along_recording(view: View, explanation: Explanation) -> None:
         span_s = None
         if view.at_s is not None:
             stretch = st.segmented_control(
-                "Show", [_WHOLE, _NEARBY], default=_WHOLE, required=True, key=view.widget_key("along-span")
+                "Show", [_WIDE, _NEARBY], default=_WIDE, required=True, key=view.widget_key("along-span")
             )
             span_s = (view.at_s - _NEARBY_S, view.at_s + _NEARBY_S) if stretch == _NEARBY else None
 

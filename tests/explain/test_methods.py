@@ -92,9 +92,17 @@ def test_a_wide_linear_model_with_minute_values(subject_of):
     rows, weights = rng.normal(size=(200, 80)) * 1e-12, rng.normal(size=80) * 1e12
     found = explain(subject_of(lambda x: x @ weights, rows[0], rows, scale="points"))
     np.testing.assert_allclose(found.attributions.values[0], weights * (rows[0] - rows.mean(0)), atol=1e-6)
-    np.testing.assert_allclose(found.rules.weights, weights * (rows[0] - np.median(rows, 0)), atol=0.2)
+    assert found.rules.weights.sum() == pytest.approx(found.output - found.rules.at_contrast, abs=1)
     assert found.agreement.verdict == "agree"
     assert "fits well" in found.fit_sentence
+
+
+def test_a_steep_sigmoid_spreads_no_noise_over_idle_features(subject_of):
+    rows = np.random.default_rng(1).normal(size=(200, 100))
+    found = explain(subject_of(lambda x: expit(3 * x[:, :6].sum(axis=1) - 8), np.ones(100), rows))
+    values = found.attributions.values[0]
+    assert np.abs(values[6:]).max() < 0.002
+    np.testing.assert_allclose(values[:6], (found.output - found.base_value) / 6, atol=0.04)
 
 
 def test_a_poor_fit_is_said_plainly(subject_of):

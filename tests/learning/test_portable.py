@@ -2,6 +2,7 @@
 
 import contextlib
 from dataclasses import fields, replace
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -181,3 +182,11 @@ def test_any_damage_is_refused_or_harmless(twins, data):
         damaged = replace(twin, **{name: damage[data.draw(st.integers(0, len(damage) - 1))]})
     if damaged is not None and damaged.n_features_in_ == ROWS.shape[1]:
         assert np.isfinite(damaged.scores(ROWS)).all()
+
+
+def test_twins_saved_by_the_first_release_give_their_recorded_outputs():
+    saved = unpack((Path(__file__).parents[1] / "formats" / "portable-v1.bin").read_bytes())
+    assert len(saved["twins"]) == 10
+    for twin, expected in saved["twins"]:
+        respond = twin.predict if twin.classes_ is None else twin.predict_proba
+        np.testing.assert_allclose(respond(saved["rows"]), expected, atol=2e-5)
