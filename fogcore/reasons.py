@@ -61,12 +61,14 @@ class Topic:
 
     Attributes:
         subject: Builds what is explained, at a moment of the timeline if there is one, else at None.
+        about: Says whose answer it is, when the file held several patients.
     """
 
     key: str
     title: str
     subject: Callable[[Any], Explainable]
     timeline: Timeline | None = None
+    about: str = ""
 
 
 @dataclass(frozen=True)
@@ -153,8 +155,10 @@ def _classification(classification: Classification) -> tuple[Topic, ...]:
 def _severity(review: SeverityReview) -> tuple[Topic, ...]:
     from fogcore.severity.explanation import explainable
 
+    about = f"Patient {review.current.id} of the table." if review.n_in_table > 1 else ""
+
     def topic(output: str, title: str) -> Topic:
-        return Topic(f"severity-{output}", title, lambda _: explainable(review, output))
+        return Topic(f"severity-{output}", title, lambda _: explainable(review, output), about=about)
 
     return (
         topic("nfogq", "Severity"),

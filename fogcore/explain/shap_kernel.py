@@ -134,9 +134,9 @@ def _log_odds_slopes(outputs: np.ndarray) -> np.ndarray:
 def _seeded(seed: int) -> Iterator[None]:
     """Seed NumPy's global generator, the only one that shap draws from, and put it back afterwards."""
     with _GLOBAL_GENERATOR:
-        before = np.random.get_bit_generator()
-        np.random.set_bit_generator(np.random.MT19937(seed))
+        before = np.random.get_state()  # noqa: NPY002
+        np.random.seed(seed)  # noqa: NPY002
         try:
             yield
         finally:
-            np.random.set_bit_generator(before)
+            np.random.set_state(before)  # noqa: NPY002

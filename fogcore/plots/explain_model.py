@@ -84,7 +84,7 @@ def dependence_curves(dependence: Dependence) -> go.Figure:
     traces: list[go.Scatter] = []
     layout: dict[str, Any] = {"annotations": []}
     for k, name in enumerate(dependence.outputs):
-        on = {"xaxis": f"x{k + 1}", "showlegend": k == 0}
+        on: dict[str, Any] = {"xaxis": f"x{k + 1}", "showlegend": k == 0}
         broken = np.column_stack([lines[:, :, k], np.full(len(lines), np.nan)])
         traces += [
             go.Scatter(
@@ -213,7 +213,7 @@ def _sweep_axis(sweep: Sweep, title: str) -> dict[str, Any]:
     if not sweep.log:
         return axis | {"exponentformat": "none"}
     # Plotly's own labels on a logarithmic axis are bare digits and SI prefixes, which read as other numbers.
-    ticks = sorted({float(f"{value:.2g}") for value in np.geomspace(*sweep.grid[[0, -1]], 9)[1::2]})
+    ticks = sorted({float(f"{value:.2g}") for value in np.geomspace(sweep.grid[0], sweep.grid[-1], 9)[1::2]})
     return axis | {"type": "log", "tickvals": ticks, "ticktext": [number(tick) for tick in ticks]}
 
 

@@ -37,6 +37,8 @@ def draw() -> None:
     )
     slot, topic = available[title]
     finding = state.remember(f"explained-finding-{slot}", results[slot], results[slot].finding)
+    if topic.about:
+        st.caption(widgets.plain(topic.about))
     widgets.warnings(finding.warnings)
 
     at_s = _moment(topic, topic.timeline) if topic.timeline else None

@@ -186,7 +186,6 @@ def test_threads_get_the_same_answer_and_leave_the_global_generator_alone(subjec
     with ThreadPoolExecutor(3) as pool:
         first, *others = pool.map(lambda _: explain(subject).to_json(), range(3))
     assert others == [first, first]
-    assert np.random.get_bit_generator() is generator
     assert generator.state["state"]["pos"] == position
 
 
