@@ -3,18 +3,21 @@
 import dataclasses
 import shutil
 import zipfile
+from pathlib import Path
 
 import edfio
 import mne
 import numpy as np
 import pandas as pd
 import pytest
+import scipy.io
 from eeglabio.epochs import export_set as export_epochs
 
 from benchmarks import eeg_files as write
 from fogcore.eeg.analysis import analyse
 from fogcore.eeg.channels import standard_name
 from fogcore.eeg.read import ReadOptions, read_eeg
+from fogcore.eeg.read.matlab import read_matlab
 from fogcore.errors import FogError, NeedsInput
 from fogcore.storage import pack
 
@@ -142,6 +145,20 @@ def test_brainvision_as_text_and_by_channel(rest, tmp_path, same_signal):
     lines = [" ".join(["name", *(f"{value:.2f}" for value in row)]) for row in rest.data_uv]
     (tmp_path / "rest.eeg").write_text("\n".join(lines).replace(".", ","))
     same_signal(read_eeg(path).data_uv, rest.data_uv)
+
+
+@pytest.mark.parametrize("saved_by", ["6.1_SOL2", "6.5.1_GLNX86", "7.4_GLNX86"])
+def test_files_that_matlab_itself_wrote(saved_by):
+    folder = Path(scipy.io.matlab.__file__).parent / "tests" / "data"
+    if not folder.is_dir():
+        pytest.skip("this SciPy comes without its test files")
+
+    def read(name):
+        return read_matlab(folder / f"{name}_{saved_by}.mat", [name])[name]
+
+    assert read("teststructarr") == [{"one": 1, "two": 2}, {"one": "number 1", "two": "number 2"}]
+    assert read("teststructnest") == {"one": 1, "two": {"three": "number 3"}}
+    assert np.array_equal(read("test3dmatrix"), np.arange(1, 25).reshape((2, 3, 4), order="F"))
 
 
 def test_eeglab_version_7_3(rest, tmp_path, same_signal):

@@ -1,38 +1,28 @@
 """EEGLAB's ``.set``: any MATLAB version, continuous or epoched, with the signal inside or in a ``.fdt``."""
 
-import struct
-import zlib
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from fogcore import limits
 from fogcore.eeg.read.companions import Companions
+from fogcore.eeg.read.matlab import read_matlab
 from fogcore.eeg.read.opened import Channel, Opened, check_channel_count, damaged, sample_file
-from fogcore.eeg.read.options import MAX_MATLAB_BYTES
 from fogcore.errors import FogError
 
 _VARIABLES = ["EEG", "data", "nbchan", "pnts", "trials", "srate", "chanlocs", "chaninfo", "event", "ref"]
-_MATLAB_HEADER_BYTES, _COMPRESSED = 128, 15
 _NOSE_TURNS = {"+X": 0, "+Y": 1, "-X": 2, "-Y": 3}
 
 
 def open_eeglab(path: Path, companions: Companions) -> Opened:
     """Open a data set. EEGLAB keeps EEG in µV."""
-    import h5py
-    from pymatreader import read_mat
-
-    unpacked = _hdf5_bytes(path) if h5py.is_hdf5(path) else _matlab_bytes(path)
-    allowed = min(MAX_MATLAB_BYTES, limits.unpacked_allowance(path.stat().st_size))
-    limits.check_size(unpacked, allowed, path.name, "Unpacked, the data set")
-    contents = read_mat(path, variable_names=_VARIABLES)
+    contents = read_matlab(path, _VARIABLES)
     eeg = contents.get("EEG", contents)
     if not isinstance(eeg, dict) or not {"data", "srate", "nbchan", "pnts"} <= set(eeg):
         raise FogError("This MATLAB file is not an EEGLAB data set.", "Save it from EEGLAB as .set.")
     n_channels, rate_hz, per_trial = int(eeg["nbchan"]), float(eeg["srate"]), int(eeg["pnts"])
     check_channel_count(n_channels)
-    stated = per_trial * max(int(eeg.get("trials", 1)), 1)
+    stated = per_trial * max(int(eeg.get("trials") or 1), 1)
 
     files, notes = [path], list[str]()
     if isinstance(eeg["data"], str):
@@ -78,7 +68,7 @@ def _word(value: Any) -> str:
 
 
 def _records(table: Any) -> list[dict[str, Any]]:
-    """A MATLAB array of structures, which arrives as a structure of lists, or bare if it has one row."""
+    """A MATLAB array of structures, which arrives as a list, as a structure of lists, or bare."""
     if not isinstance(table, dict) or not table:
         return [row for row in table if isinstance(row, dict)] if isinstance(table, list) else []
     if not all(isinstance(column, list) for column in table.values()):
@@ -97,42 +87,3 @@ def _channel(place: dict[str, Any], number: int, turns: int) -> Channel:
         level = complex(x, y) * 1j ** (1 - turns)
         channel.position = np.array([level.real, level.imag, z])
     return channel
-
-
-def _matlab_bytes(path: Path) -> int:
-    """The size of a version 5 file once unpacked, from the tag that starts each variable."""
-    total = 0
-    with path.open("rb") as file:
-        order = "<" if file.read(_MATLAB_HEADER_BYTES)[-2:] == b"IM" else ">"
-        while len(tag := file.read(8)) == 8:
-            kind, size = struct.unpack(order + "II", tag)
-            if not size:
-                raise damaged("it holds an empty variable")
-            end = file.tell() + size
-            if kind == _COMPRESSED:
-                inner = zlib.decompressobj().decompress(file.read(min(size, 4096)), 8)
-                size = struct.unpack(order + "II", inner)[1]
-            total += size
-            file.seek(end)
-    return total
-
-
-def _hdf5_bytes(path: Path) -> int:
-    """The size of a version 7.3 file once unpacked. HDF5 can point into other files, which is refused."""
-    import h5py
-
-    sizes = []
-    with h5py.File(path, "r") as file:
-
-        def leads_outside(name: str, link: Any) -> bool | None:
-            if not isinstance(link, h5py.HardLink):
-                return True
-            item = file[name]
-            if isinstance(item, h5py.Dataset):
-                sizes.append(item.nbytes)
-                return bool(item.is_virtual or item.external) or None
-            return None
-
-        if file.visititems_links(leads_outside):
-            raise FogError("The data set points into other files.", "Save it again from EEGLAB.")
-    return sum(sizes)

@@ -10,6 +10,7 @@ MAX_SAMPLES = 120_000_000
 """Channels times samples of one stretch: 30 minutes of 64 channels at 1000 Hz."""
 MAX_HEADER_BYTES = 16 * 2**20
 MAX_MATLAB_BYTES = 2 * 2**30
+MAX_MATLAB_SECONDS = 120
 
 
 @dataclass(frozen=True)
