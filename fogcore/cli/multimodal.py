@@ -24,10 +24,11 @@ Files = Annotated[
 Eeg = Annotated[Path | None, typer.Option("--eeg", help="In place of FILE: an EEG file of its own.")]
 Emg = Annotated[Path | None, typer.Option("--emg", help="In place of FILE: an EMG file of its own.")]
 Sensor = Annotated[Path | None, typer.Option("--sensor", help="In place of FILE: a shank sensor's file.")]
+Labels = Annotated[Path | None, typer.Option("--labels", help="ELAN annotations, for separate files.")]
 Offsets = Annotated[
     list[str] | None,
     typer.Option(
-        "--offset", metavar="DEVICE=S", help="How long after the sensor (or EEG) eeg or emg starts."
+        "--offset", metavar="DEVICE=S", help="How long after the sensor (or EEG) eeg, emg or labels start."
     ),
 ]
 Rates = Annotated[
@@ -87,7 +88,9 @@ def _readers(given: dict[str, Any]) -> dict[Path, Callable[[], MultimodalRecordi
         given["units"],
     )
     files = [Path(file) for file in given["files"] or ()]
-    separate = {device: Path(given[device]) for device in ("sensor", "eeg", "emg") if given[device]}
+    separate = {
+        device: Path(given[device]) for device in ("sensor", "eeg", "emg", "labels") if given.get(device)
+    }
     if bool(files) == bool(separate):
         raise FogError(
             "Both kinds of input were given." if files else "No recording was given.",
@@ -142,6 +145,7 @@ def evaluate(
     eeg: Eeg = None,
     emg: Emg = None,
     sensor: Sensor = None,
+    labels: Labels = None,
     offset: Offsets = None,
     rate: Rates = None,
     column: Roles = None,
@@ -178,6 +182,7 @@ def train(
     eeg: Eeg = None,
     emg: Emg = None,
     sensor: Sensor = None,
+    labels: Labels = None,
     offset: Offsets = None,
     rate: Rates = None,
     column: Roles = None,
@@ -248,6 +253,7 @@ def explain(
     as_json: JsonFlag = False,
 ) -> None:
     """Say why the model gave its probability of freezing at one moment."""
+    from fogcore.cli.explanation import describe
     from fogcore.explain.local import explain as explain_subject
     from fogcore.multimodal.explanation import explainable, window_at
 
@@ -265,6 +271,6 @@ def explain(
             "notes": [*review.windows.notes, *result.get("notes", ())],
             "warnings": review.warnings,
         }
-        return result, f"at {at_s:.1f} s. " + " ".join(explanation.sentences)
+        return result, f"at {at_s:.1f} s\n{describe(explanation)}"
 
     for_each_file(readers, analyse, as_json)

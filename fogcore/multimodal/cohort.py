@@ -17,9 +17,9 @@ MIN_EPISODES = 3
 MIN_WALKING_S = 15.0
 
 _TUNING_FOLDS = 3
-_TUNING_WINDOWS = (300, 1500)
+_TUNING_WINDOWS = (300, 3000)
 _FITTING_WINDOWS = (900, 4000)
-"""Least and most windows kept. Between the two, about one in ten for tuning and one in three for fitting."""
+"""Least and most windows kept. Between the two, a fixed share of them is."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -85,8 +85,8 @@ class Cohort:
     def fit(self, rows: np.ndarray, combinations: Sequence[str], protocol: Protocol = "strict") -> Machines:
         """Scale, tune, calibrate and fit on ``rows`` alone."""
         y = self.y[rows]
-        tuning = _thinned(y, np.clip(len(rows) // 10, *_TUNING_WINDOWS))
         strict = protocol == "strict"
+        tuning = _thinned(y, np.clip(len(rows) // (10 if strict else 5), *_TUNING_WINDOWS))
         if strict:
             folds = self.strict_folds(rows[tuning], _TUNING_FOLDS)
             fitting = _thinned(y, np.clip(len(rows) // 3, *_FITTING_WINDOWS))

@@ -59,7 +59,9 @@ def explainable(review: MultimodalReview, at_s: float | None = None) -> Explaina
 
 
 def _feature(key: str) -> Feature:
-    modality, measure, signal = parts(key)[0], measure_of(key), signal_name(key)
+    (modality, _, band), measure, signal = parts(key), measure_of(key), signal_name(key)
     source = {"eeg": f"EEG {signal}", "emg": f"EMG, {signal}", "acc": f"Acceleration, {signal}"}[modality]
     groups = {"Modality": MODALITY_NAMES[modality], "Signal": source}
+    if modality == "eeg":
+        groups |= {"Channel": signal, "Band": "Wavelet entropy" if band == "entropy" else band.capitalize()}
     return Feature(key, measure.label.format(signal), measure.unit, groups, measure.log)

@@ -56,7 +56,7 @@ def train(
     """Validate on labelled recordings, then fit on all of them.
 
     The RBF SVM with grid search of Zhang et al. (2022, doi:10.1038/s41597-022-01713-8). Departures:
-    sizes enter as logarithms, since they span decades; classes and modalities are weighted equally;
+    sizes enter as logarithms, since they span decades; classes weigh alike, and modalities by their merit;
     tuning holds out patients or stretches of time; long recordings are thinned, since neighbouring
     windows are nearly copies; and the margin is turned into a probability.
     """

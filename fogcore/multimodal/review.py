@@ -1,7 +1,7 @@
 """One multimodal recording as it is shown and kept: signals, features, and the freezes found."""
 
 import dataclasses
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,12 +13,12 @@ from fogcore.learning.cards import Finding, ModelCard
 from fogcore.multimodal.clean import clean
 from fogcore.multimodal.detection import Detection, detect
 from fogcore.multimodal.modalities import MODALITY_NAMES, combination, combination_name, members
-from fogcore.multimodal.model import MultimodalModel
+from fogcore.multimodal.model import DEFAULT_NAME, MultimodalModel, train_with_folds
 from fogcore.multimodal.recording import RATE_HZ, MultimodalRecording, Reading
 from fogcore.multimodal.traces import AROUND_S, Trace, traces_of
-from fogcore.multimodal.validation import HeldOut, Scores, scores
-from fogcore.multimodal.windows import STEP_S, WINDOW_S, Windows, windows_of
-from fogcore.results import Source
+from fogcore.multimodal.validation import QUICK_REPEATS, HeldOut, Scores, scores
+from fogcore.multimodal.windows import LABEL_THRESHOLD, STEP_S, WINDOW_S, Windows, windows_of
+from fogcore.results import Progress, Source, no_progress
 from fogcore.storage import storable
 
 QUESTION = "Which sensors see it?"
@@ -160,3 +160,15 @@ def review_of(recording: MultimodalRecording) -> MultimodalReview:
     return MultimodalReview(
         windows_of(cleaned), traces_of(cleaned), marked, cleaned.duration_s, cleaned.reading
     )
+
+
+def learn_from(
+    reviews: Sequence[MultimodalReview],
+    *,
+    threshold: float = LABEL_THRESHOLD,
+    progress: Progress = no_progress,
+) -> list[MultimodalReview]:
+    """Train on the labels of ``reviews``, and score each labelled window by a machine that never saw it."""
+    recordings = [review.windows for review in reviews]
+    model, folds = train_with_folds(recordings, threshold, QUICK_REPEATS, DEFAULT_NAME, progress)
+    return [review.with_model(model, held_out) for review, held_out in zip(reviews, folds, strict=True)]

@@ -30,6 +30,14 @@ def score_table(scores: Scores) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
+def episode_table(review: MultimodalReview) -> pd.DataFrame:
+    """A row per freeze that the chosen combination found, with the model's summary."""
+    times = [(episode.start_s, episode.end_s) for episode in review.episodes]
+    return pd.DataFrame(times, columns=["start_s", "end_s"]).assign(
+        signals=review.chosen, model=review.card.summary, demonstration=review.demonstration
+    )
+
+
 def as_text(validation: Validation) -> str:
     """Both protocols, one above the other."""
     lines = [

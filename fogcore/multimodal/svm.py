@@ -17,6 +17,7 @@ WIDTHS = (0.1, 0.5, 2.0)
 
 _CLIP = 6.0
 _NEGLIGIBLE_AUROC = 0.005
+_LEAST_GAIN = 0.05
 _THRESHOLDS = (0.5, 0.4, 0.6, 0.3, 0.7, 0.2)
 _LARGEST_KERNEL = 4000
 _BLOCK = 2048
@@ -80,8 +81,9 @@ def fit_machines(
 ) -> Machines:
     """Grid-search each combination on ``tuning_folds`` of ``tuning_rows``, then fit it on ``fitting_rows``.
 
-    With ``balanced``, the two classes weigh alike, and so do the modalities: otherwise the hundred EEG
-    features drown the twelve of a muscle or a sensor.
+    With ``balanced``, the two classes weigh alike, and each modality by how well it did alone in the
+    search: otherwise a hundred EEG features drown the twelve of the muscles, informative or not. Without
+    it, this is a plain grid search for accuracy. ``keys`` must name each modality before its combinations.
     """
     spread = x.std(axis=0)
     scaler = Machines(x.mean(axis=0), np.where(spread > 1e-9, spread, 1.0), x[:0], {})
@@ -90,9 +92,11 @@ def fit_machines(
     )
     usable = [(train, test) for train, test in tuning_folds if len(np.unique(y[tuning_rows][train])) == 2]
     found = {}
+    worth: dict[str, float] = {}
     for key in keys:
-        shares = _feature_shares(modality_of, key, balanced)
+        shares = _feature_shares(modality_of, key, worth if balanced else None)
         cost, width, margin, truth = _search(tuning * np.sqrt(shares), y[tuning_rows], usable, balanced)
+        worth[key] = float(np.fmax(auroc(truth, margin) - 0.5, _LEAST_GAIN)) ** 2
         if balanced:
             # The rows that tuning skipped overlap those that it saw, and must not stiffen the fit.
             cost *= len(tuning) / len(fitting)
@@ -105,9 +109,12 @@ def fit_machines(
     return Machines(scaler.centre, scaler.spread, fitting[support], machines)
 
 
-def _feature_shares(modality_of: np.ndarray, key: str, balanced: bool) -> np.ndarray:
-    columns = [modality_of == modality for modality in members(key)]
-    shares = np.sum([chosen / chosen.sum() if balanced else chosen for chosen in columns], axis=0)
+def _feature_shares(modality_of: np.ndarray, key: str, worth: dict[str, float] | None) -> np.ndarray:
+    """Each feature's share of the squared distance: equal, or dividing up its modality's ``worth``."""
+    shares = np.zeros(len(modality_of))
+    for modality in members(key):
+        own = modality_of == modality
+        shares[own] = 1.0 if worth is None else worth.get(modality, 1.0) / own.sum()
     return shares / shares.sum()
 
 
@@ -140,7 +147,7 @@ def _fit(rows: np.ndarray, y: np.ndarray, cost: float, balanced: bool) -> tuple[
 def _search(
     rows: np.ndarray, y: np.ndarray, folds: Sequence[Fold], balanced: bool
 ) -> tuple[float, float, np.ndarray, np.ndarray]:
-    """The smoothest setting among the best, with its held-out margins and their labels."""
+    """The best C and width, with its held-out margins and their labels."""
     truth = y[np.concatenate([test for _, test in folds])] if folds else y[:0]
     if len(np.unique(truth)) < 2:
         return 1.0, WIDTHS[1], np.empty(0), y[:0]
@@ -158,9 +165,12 @@ def _search(
                 weights, intercept = solve(seen, labels)
                 parts.append(unseen @ weights + intercept)
             margins[cost, width] = np.concatenate(parts)
+    if not balanced:
+        best = max(margins, key=lambda setting: np.mean((margins[setting] > 0) == truth))
+        return *best, margins[best], truth
     scores = {setting: auroc(truth, margin) for setting, margin in margins.items()}
     good = [setting for setting, score in scores.items() if score >= max(scores.values()) - _NEGLIGIBLE_AUROC]
-    # Among equals, the setting nearest the middle of the grid: the smallest C barely leaves the intercept.
+    # Among equals the smoothest kernel, and then the C nearest to 1.
     cost, width = min(good, key=lambda setting: (setting[1], abs(np.log10(setting[0]) - 0.1)))
     return cost, width, margins[cost, width], truth
 

@@ -15,6 +15,7 @@ AROUND_S = 5.0
 _MIDLINE = ("Cz", "Fz", "FCz", "Pz")
 _MOST_MUSCLES = 4
 _SIZE_WINDOW_S = 0.5
+_STRIDE_S = 1.0
 
 
 @storable("multimodal.trace")
@@ -86,7 +87,8 @@ def traces_of(recording: MultimodalRecording) -> tuple[Trace, ...]:
 def onset_average(trace: Trace, onsets_s: Sequence[float]) -> OnsetAverage | None:
     """The average over those ``onsets_s`` that have 5 s of signal on both sides; None if none has.
 
-    An oscillating signal is averaged by its size, and skin conductance as its change from the start.
+    EMG and oscillating signals are averaged by their size over a second, about one stride, and skin
+    conductance as its change from the start.
     """
     reach = round(AROUND_S * TRACE_RATE_HZ)
     lags = np.arange(-reach, reach + 1)
@@ -99,8 +101,10 @@ def onset_average(trace: Trace, onsets_s: Sequence[float]) -> OnsetAverage | Non
         return None
     if trace.oscillates:
         swings = stretches - stretches.mean(axis=1, keepdims=True)
-        stretches = _moving_rms(swings, round(_SIZE_WINDOW_S * TRACE_RATE_HZ))
+        stretches = _moving_rms(swings, round(_STRIDE_S * TRACE_RATE_HZ))
         name += ", size"
+    elif trace.modality == "emg":
+        stretches = _moving_rms(stretches, round(_STRIDE_S * TRACE_RATE_HZ))
     elif trace.modality == "skin":
         stretches -= stretches[:, : round(TRACE_RATE_HZ)].mean(axis=1, keepdims=True)
         name += ", change"

@@ -1,5 +1,6 @@
 """A recording as overlapping windows, with their features and the share of freezing in each."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
@@ -51,6 +52,11 @@ class Windows:
     def name(self) -> str:
         """The names of its files, for messages."""
         return ", ".join(source.name for source in self.sources) or "recording"
+
+    @property
+    def signal_counts(self) -> dict[str, int]:
+        """How many electrodes, muscles and axes there are, for each modality that is present."""
+        return Counter(modality for modality, _ in {parts(key)[:2] for key in self.keys})
 
     @property
     def labelled(self) -> np.ndarray:

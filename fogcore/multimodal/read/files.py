@@ -8,10 +8,11 @@ import numpy as np
 
 from fogcore.eeg.channels import standard_name
 from fogcore.eeg.read import MAIN_SUFFIXES, ReadOptions, read_eeg
-from fogcore.eeg.read.formats import open_recording
+from fogcore.eeg.read.formats import is_eeg_format, open_recording
 from fogcore.eeg.read.options import MAX_STRETCH_S
 from fogcore.errors import FogError, NeedsInput
-from fogcore.files import first_bytes
+from fogcore.imu.annotations import read_annotations
+from fogcore.imu.episodes import mask_of
 from fogcore.imu.read import read_recording
 from fogcore.multimodal.read import table
 from fogcore.multimodal.read.part import DEVICES, MAX_DURATION_S, Part, Settings, align, check_duration
@@ -22,8 +23,6 @@ from fogcore.results import source_of
 from fogcore.tables import read_table
 
 Paths = str | Path | Sequence[str | Path]
-
-_EDF_STARTS = (b"0       ", b"\xffBIOSEMI")
 
 
 def read_multimodal(
@@ -41,6 +40,7 @@ def read_separate(
     emg: Paths | None = None,
     sensor: str | Path | None = None,
     skin: str | Path | None = None,
+    labels: str | Path | None = None,
     settings: Settings | None = None,
     patient: str = "",
 ) -> MultimodalRecording:
@@ -48,10 +48,11 @@ def read_separate(
 
     ``eeg`` is anything that :func:`~fogcore.eeg.read.read_eeg` takes, and ``sensor`` anything that
     :func:`~fogcore.imu.read.read_recording` takes. ``emg`` is a table, or a recording in an EEG format.
-    Labels come from the sensor's or the EMG's table.
+    Labels come from a column of the sensor's or the EMG's table, or from ``labels``: ELAN annotations or
+    a table of starts and ends, counted from the start of the first file plus the offset of ``labels``.
     """
     chosen = settings or Settings()
-    if unknown := sorted({*chosen.rates_hz, *chosen.offsets_s} - set(DEVICES)):
+    if unknown := sorted({*chosen.rates_hz, *chosen.offsets_s} - {*DEVICES, "labels"}):
         raise FogError(f"There is no device called “{unknown[0]}”.", f"Choose among: {', '.join(DEVICES)}.")
     if not (eeg or emg or sensor):
         raise FogError("No EEG, EMG or sensor file was given.", "Give at least one of them.")
@@ -61,6 +62,8 @@ def read_separate(
         if given:
             paths = [Path(given)] if isinstance(given, str | Path) else [Path(path) for path in given]
             parts[device] = _named(paths[0], device, functools.partial(read, paths, chosen))
+    if labels:
+        _label(next(iter(parts.values())), Path(labels), chosen.offsets_s.get("labels", 0.0))
     return align(parts, chosen.offsets_s, "Separate files", patient)
 
 
@@ -74,6 +77,18 @@ def _named(path: Path, device: str, read: Callable[[], Part]) -> Part:
             raise NeedsInput(error.cause, remedy, "rates_hz", (device,), error.file or path.name) from error
         error.file = error.file or path.name
         raise
+
+
+def _label(part: Part, path: Path, offset_s: float) -> None:
+    annotations = read_annotations(path)
+    track = annotations.track(offset_s=offset_s)
+    part.labels = mask_of(track.episodes, np.arange(len(part.valid)) / part.rate_hz).astype(np.int8)
+    part.sources += (annotations.source,)
+    part.notes += [
+        f"Labels are from {path.name}, whose time 0 is taken to be {offset_s:g} s into this file. "
+        "All unmarked time counts as not freezing.",
+        *track.notes,
+    ]
 
 
 def _sensor(paths: list[Path], settings: Settings) -> Part:
@@ -127,8 +142,7 @@ def _eeg(paths: list[Path], settings: Settings) -> Part:
 
 
 def _emg(paths: list[Path], settings: Settings) -> Part:
-    is_table = len(paths) == 1 and paths[0].suffix.lower() not in MAIN_SUFFIXES
-    if is_table and not first_bytes(paths[0]).startswith(_EDF_STARTS):
+    if len(paths) == 1 and paths[0].suffix.lower() not in MAIN_SUFFIXES and not is_eeg_format(paths[0]):
         part = table.emg_only(read_table(paths[0]), settings)
     else:
         part = _emg_recording(paths, settings)

@@ -3,7 +3,6 @@
 import dataclasses
 
 import numpy as np
-import pandas as pd
 
 from fogcore.eeg.channels import EARS, standard_name
 from fogcore.errors import FogError
@@ -93,9 +92,8 @@ def _time_column(table: Table) -> str | None:
     first = table.frame.columns[0]
     if table.has_header:
         return table.find(*_TIME_NAMES) or (first if holds_clock(table, first) else None)
-    rises = (
-        pd.api.types.is_numeric_dtype(table.frame[first]) and np.mean(np.diff(table.numbers(first)) > 0) > 0.9
-    )
+    steps = np.diff(table.numbers(first))
+    rises = np.count_nonzero(steps > 0) > 0.9 * len(steps)
     return first if rises or holds_clock(table, first) else None
 
 

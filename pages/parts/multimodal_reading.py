@@ -1,0 +1,163 @@
+"""Reading the multimodal uploads, and the controls that correct what was understood."""
+
+from contextlib import ExitStack
+from typing import Any
+
+import streamlit as st
+
+from fogcore import files
+from fogcore.errors import FogError, NeedsInput
+from fogcore.multimodal.layout import EYE, HEART, UNUSED
+from fogcore.multimodal.modalities import MUSCLES
+from fogcore.multimodal.read import Settings, read_multimodal, read_separate
+from fogcore.multimodal.read.part import DEVICES
+from fogcore.multimodal.recording import Reading
+from fogcore.multimodal.review import MultimodalReview, review_of
+from pages.parts import multimodal_files
+from pages.parts.multimodal_files import Given
+from pages.shared import state, widgets
+
+_PATIENT = "this patient"
+_ROLE_NAMES = {muscle: name.capitalize() for muscle, name in MUSCLES.items()} | {
+    EYE: "Eye movement",
+    HEART: "Heart (not used)",
+    UNUSED: "Not used",
+}
+
+
+def read(given: Given) -> list[MultimodalReview]:
+    """The uploaded recordings, not yet scored; none when they were refused, which is then shown."""
+    name = state.key("multimodal-" + "-".join(file.sha256[:8] for held in given.values() for file in held))
+    settings = st.session_state.get(f"{name}-settings", Settings())
+    # The columns of the last EMG that was read can be corrected while another file is still refused.
+    amplifier = given.get("emg") or given.get("all")
+    last_reading = state.key(f"multimodal-reading-{amplifier[0].sha256 if amplifier else ''}")
+    depends_on = (name, settings, multimodal_files.turn())
+    try:
+        reviews = state.remember("multimodal-read", depends_on, lambda: _reviews(given, settings))
+    except FogError as error:
+        state.patient().multimodal = None
+        widgets.show_error(error)
+        if isinstance(error, NeedsInput) or settings != Settings():
+            with st.container(border=True):
+                _controls(name, given, settings, st.session_state.get(last_reading, Reading()))
+        return []
+    reading = st.session_state[last_reading] = reviews[0].reading
+    with st.expander(f"What was understood: {_digest(reviews[0])}", icon=":material/tune:"):
+        _controls(name, given, settings, reading)
+    return reviews
+
+
+def _reviews(given: Given, settings: Settings) -> list[MultimodalReview]:
+    with widgets.progress("Reading the signals") as report, ExitStack() as stack:
+        paths: dict[str, Any] = {
+            device: stack.enter_context(files.staged(held)) for device, held in given.items()
+        }
+        if "all" not in paths:
+            single = {device: held if device == "eeg" else held[0] for device, held in paths.items()}
+            recording = read_separate(**single, settings=settings, patient=_PATIENT)
+            report(0.6, "Cleaning the signals")
+            return [review_of(recording)]
+        reviews = []
+        for done, path in enumerate(paths["all"]):
+            report(done / len(paths["all"]), f"Reading {path.name}")
+            recording = read_multimodal(path, settings, patient=_PATIENT)
+            report((done + 0.6) / len(paths["all"]), f"Cleaning the signals of {path.name}")
+            reviews.append(review_of(recording))
+        return reviews
+
+
+def _digest(review: MultimodalReview) -> str:
+    counts = review.windows.signal_counts
+    parts = [f"{counts['eeg']} EEG channels"] if "eeg" in counts else []
+    if "emg" in counts:
+        parts.append(f"{counts['emg']} muscle{'s' * (counts['emg'] > 1)}")
+    if "acc" in counts:
+        parts.append(widgets.plain(review.reading.sensor.replace("_", " ") or "sensor"))
+    labels = f"{len(review.marked)} labelled freezes" if review.windows.labelled.any() else "no labels"
+    return ", ".join([*parts, f"{review.duration_s:.0f} s", labels])
+
+
+def _controls(name: str, given: Given, settings: Settings, reading: Reading) -> None:
+    """One form, so that two muscles can be swapped without passing through a state with both alike."""
+    with st.form(f"{name}-form", border=False):
+        roles = _roles(name, reading.roles | settings.roles)
+        sensor, units, offsets_s, rates_hz = settings.sensor, settings.units, {}, {}
+        devices = [device for device in ("all", *DEVICES) if device in given]
+        with st.container(horizontal=True):
+            if len(reading.sensors) > 1 or (reading.sensors and not reading.sensor):
+                chosen = st.selectbox(
+                    "Worn sensor",
+                    reading.sensors,
+                    reading.sensors.index(reading.sensor) if reading.sensor in reading.sensors else None,
+                    format_func=lambda sensor: sensor.replace("_", " ").capitalize(),
+                    key=f"{name}-sensor",
+                    width=200,
+                )
+                sensor = chosen if chosen != reading.sensor else sensor
+            for device in devices:
+                label = "Sampling rate (Hz)" if device == "all" else f"Rate of the {DEVICES[device]} (Hz)"
+                rates_hz[device] = _number(
+                    label, settings.rates_hz.get(device), "As in the file", f"{name}-{device}"
+                )
+            if "sensor" in given:
+                choices = (None, "g", "mg", "m/s2")
+                units = st.selectbox(
+                    "Unit of the sensor",
+                    choices,
+                    choices.index(units),
+                    format_func=lambda unit: unit or "From gravity",
+                    key=f"{name}-units",
+                    width=200,
+                )
+        later = devices[1:] + ["labels"] * ("labels" in given and bool(devices))
+        if later:
+            st.caption(
+                f"How long after the {DEVICES[devices[0]]} each starts: 0 if together, negative if before."
+            )
+            with st.container(horizontal=True):
+                for device in later:
+                    by_clock = reading.offsets_s.get(device)
+                    hint = (
+                        "0"
+                        if device == "labels"
+                        else "By the clocks"
+                        if by_clock is None
+                        else f"{by_clock:g}"
+                    )
+                    label = f"Offset of the {DEVICES.get(device, device)} (s)"
+                    offsets_s[device] = _number(
+                        label, settings.offsets_s.get(device), hint, f"{name}-{device}-offset"
+                    )
+        if st.form_submit_button("Read again with these", type="primary"):
+            st.session_state[f"{name}-settings"] = Settings(
+                roles,
+                sensor,
+                {device: rate for device, rate in rates_hz.items() if rate is not None},
+                {device: offset for device, offset in offsets_s.items() if offset is not None},
+                units,
+            )
+            st.rerun()
+
+
+def _roles(name: str, roles: dict[str, str]) -> dict[str, str]:
+    if not roles:
+        return {}
+    st.caption("Which column is which muscle. It varies between patients, so check it against your notes.")
+    chosen = {}
+    with st.container(horizontal=True):
+        for column, role in roles.items():
+            choices = list(dict.fromkeys([*_ROLE_NAMES, role]))
+            chosen[column] = st.selectbox(
+                widgets.plain(column),
+                choices,
+                choices.index(role),
+                format_func=lambda role: _ROLE_NAMES.get(role, "A muscle, as named"),
+                key=f"{name}-role-{column}",
+                width=215,
+            )
+    return chosen
+
+
+def _number(label: str, value: float | None, hint: str, key: str) -> float | None:
+    return st.number_input(label, value=value, step=1.0, format="%g", placeholder=hint, key=key, width=200)
