@@ -17,7 +17,7 @@ def sentences(comparison: Comparison, attributions: Attributions) -> tuple[str, 
     values = attributions.values[0]
     what = f"probability of {attributions.output_name}" if scale == PROBABILITY else attributions.output_name
     opening = (
-        f"The {what} is {output_value(comparison.value, scale)}, against "
+        f"The {what} is {output_value(comparison.value, scale)}, against an average of "
         f"{output_value(attributions.base_value, scale)} for {subject.background_note}."
     )
     noticeable = [j for j in attributions.ranking if abs(values[j]) * shown_factor(scale) >= 0.05]

@@ -124,8 +124,13 @@ class Explainable:
 
     @property
     def groupings(self) -> tuple[str, ...]:
-        """The ways in which features can be grouped, such as ``("Channel", "Band")``."""
-        return tuple(dict.fromkeys(name for feature in self.features for name in feature.groups))
+        """The ways in which features can be grouped, such as ``("Channel", "Band")``.
+
+        After the first, a way that puts every feature in the same group says nothing and is left out.
+        """
+        names = list(dict.fromkeys(name for feature in self.features for name in feature.groups))
+        telling = [name for name in names[1:] if len({f.groups.get(name) for f in self.features}) > 1]
+        return (*names[:1], *telling)
 
     @cached_property
     def model_signature(self) -> tuple[object, ...]:

@@ -176,7 +176,7 @@ def _padded(values: np.ndarray) -> list[float]:
 def list_height(labels: Sequence[str], row_px: int = _ROW_PX) -> int:
     """The height of a figure with a row for each label."""
     most_lines = max((label.count("<br>") + 1 for label in labels), default=1)
-    return 80 + len(labels) * max(row_px, 16 * most_lines + 2)
+    return 95 + len(labels) * max(row_px, 16 * most_lines + 2)
 
 
 def _finished(

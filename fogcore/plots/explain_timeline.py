@@ -97,7 +97,7 @@ def attributions_along(course: Course, grouping: str | None, at_s: float | None 
             name=safe(name),
             marker={"color": colour, "line": {"width": 0}},
             customdata=course.time_s,
-            hovertemplate=f"{safe(name)}<br>%{{customdata:.1f}} s: %{{y:+.1f}} {unit}<extra></extra>",
+            hovertemplate=f"{safe(name)}: %{{y:+.1f}}<extra></extra>",
         )
         for (name, values), colour in zip(groups, colours, strict=False)
     ]
@@ -115,6 +115,7 @@ def attributions_along(course: Course, grouping: str | None, at_s: float | None 
     in_view = at_s is not None and centres_s[0] - course.step_s <= at_s <= centres_s[-1] + course.step_s
     layout = {
         "barmode": "relative",
+        "hovermode": "x unified",
         "xaxis": {"ticksuffix": " s", "tickformat": ",~f", "zeroline": False},
         "yaxis": {"domain": [0, 0.74], "title": {"text": f"Contribution ({unit})"}, "zerolinecolor": NEUTRAL},
         "yaxis2": {"domain": [0.8, 1], "title": {"text": "Answer"}, "ticksuffix": suffix, "nticks": 3},

@@ -7,6 +7,15 @@ def charts(tab):
     return tab.main.get_by_test_id("stPlotlyChart")
 
 
+def click_plot(tab, number, x):
+    chart = charts(tab).nth(number)
+    chart.locator(".nsewdrag").first.hover(position={"x": x, "y": 40}, force=True)
+    chart.locator(".hoverlayer > g").first.wait_for(state="attached")
+    tab.page.mouse.down()
+    tab.page.mouse.up()
+    return tab.settle(1000)
+
+
 def choose_result(tab, title):
     tab.main.get_by_text(title, exact=True).first.click()
     return tab.settle()
@@ -23,16 +32,14 @@ def test_from_the_empty_page_to_every_view(tab):
 
     moment = tab.page.get_by_label("Moment (s)", exact=True)
     before, headline = moment.input_value(), re.search("The probability of .*", tab.text)[0]
-    charts(tab).first.locator(".nsewdrag").hover(position={"x": 60, "y": 40})
-    tab.page.wait_for_selector(".hovertext")
-    tab.page.mouse.down()
-    tab.page.mouse.up()
-    tab.settle(1000)
+    click_plot(tab, 0, x=60)
     assert moment.input_value() != before
     assert headline not in tab.text
 
     tab.click("Along the recording", "tab")
     assert "stacks upwards" in tab.text
+    click_plot(tab, 1, x=700)
+    assert float(moment.input_value()) > 150
 
     choose_result(tab, "Classification").click("On the scalp", "tab")
     assert "By channel" in tab.text

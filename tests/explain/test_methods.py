@@ -153,7 +153,7 @@ def test_sentences_use_ratios_units_and_levels(subject_of):
         usual_note="this patient's usual walking",
     )
     assert explain(subject).sentences == (
-        "The probability of freezing is 55%, against 20% for the test rows.",
+        "The probability of freezing is 55%, against an average of 20% for the test rows.",
         "Trembling-band power at the shank is 4 times this patient's usual walking, which raises the "
         "probability by 20 percentage points.",
         "Gait speed is 0.8 m/s, below this patient's usual walking (1.2 m/s), which raises it by 10 "
