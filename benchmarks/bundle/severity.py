@@ -1,17 +1,30 @@
 """The bundled severity models, from the visit means of Shida et al. (2023)."""
 
+from dataclasses import replace
+
 from benchmarks.data import DATA
 from fogcore.learning.model_files import bundled_path, save_model
+from fogcore.severity.gait_table import GaitTable
 from fogcore.severity.model import BUNDLED
 from fogcore.severity.read import read_gait
 from fogcore.severity.train import train
+
+
+def _without_event_spreads(table: GaitTable) -> GaitTable:
+    """They are not among the paper's measures, and a forest that chose them would refuse most exports."""
+    visits = [
+        replace(visit, measures={k: v for k, v in visit.measures.items() if not k.endswith("_phase_sd_pct")})
+        for visit in table.visits
+    ]
+    return replace(table, visits=tuple(visits))
 
 
 def build() -> None:
     """Train the automatic choice and the paper's MGWRF, and print each route's strict figures."""
     table = read_gait(DATA / "gait" / "shida" / "visit_means.csv")
     for name, file in BUNDLED.items():
-        model = train(table, name, grid_size=8, other_repeats=5, origin="of Shida et al. 2023").model
+        cohort = _without_event_spreads(table) if name == "mgwrf" else table
+        model = train(cohort, name, grid_size=8, other_repeats=5, origin="of Shida et al. 2023").model
         save_model(model, bundled_path(file))
         for route in model.routes:
             figures = "; ".join(map(str, route.card.scores))

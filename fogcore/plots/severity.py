@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import plotly.graph_objects as go
 
-from fogcore.plots.style import LOWERS, NEUTRAL, PALETTE, PRIMARY, RAISES, safe, styled, translucent
+from fogcore.plots.style import GRID, LOWERS, NEUTRAL, PALETTE, PRIMARY, RAISES, safe, styled, translucent
 from fogcore.severity.gait_table import OFF, ON, UNSTATED
 from fogcore.severity.measures import MEASURES, MINIMAL_DETECTABLE_CHANGE, NFOGQ_MAX
 from fogcore.severity.model import SCORE_BINS, Reference, Route
@@ -126,8 +126,16 @@ def radar(profiles: Profiles, shown: list[tuple[str, str]]) -> go.Figure:
                 "tickvals": [100, 200],
                 "ticksuffix": "%",
                 "showline": False,
+                "angle": 108,
+                "tickangle": 108,
+                "tickfont": {"size": 11},
             },
-            "angularaxis": {"rotation": 90, "direction": "clockwise", "tickfont": {"size": 12}},
+            "angularaxis": {
+                "rotation": 90,
+                "linecolor": GRID,
+                "direction": "clockwise",
+                "tickfont": {"size": 12},
+            },
         },
         legend={"y": -0.14, "yanchor": "top", "x": 0.5, "xanchor": "center"},
         margin={"l": 85, "r": 85, "t": 45, "b": 70},
@@ -209,7 +217,7 @@ def error_against_trees(reference: Reference, mean_guess: float | None) -> go.Fi
             hoverinfo="skip",
         )
     figure.update_xaxes(title="Trees")
-    figure.update_yaxes(title="RMSE (points)", rangemode="tozero")
+    figure.update_yaxes(title="RMSE (points)")
     return styled(figure, height=300)
 
 

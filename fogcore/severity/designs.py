@@ -30,7 +30,7 @@ GRID_SIZE = 12
 
 # The ranges of section V-A. The paper gives no step for C, gamma or the weight.
 _N_FEATURES = list(range(8, 21))
-_TREES = {"n_estimators": list(range(8, 22))}
+_TREES: dict[str, list[Any]] = {"n_estimators": list(range(8, 22))}
 _WEIGHTED = {**_TREES, "weight": [tenths / 10 for tenths in range(11)]}
 _UNWEIGHTED = {**_TREES, "combine": ["mean", "max", "random"]}
 _GRIDS: dict[str, dict[str, list[Any]]] = {

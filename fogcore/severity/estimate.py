@@ -61,12 +61,10 @@ def estimate(table: GaitTable, model: SeverityModel | None = None) -> SeverityRe
     )
 
 
-def with_model(
-    review: SeverityReview, model: SeverityModel, table: GaitTable | None = None
-) -> SeverityReview:
-    """The same patient in view under another model, from ``table`` or else from the review's own visits."""
+def with_model(review: SeverityReview, model: SeverityModel) -> SeverityReview:
+    """The review's patients under another model, with the same one in view."""
     visits = tuple(visit for patient in review.patients for visit in patient.visits)
-    table = table or GaitTable(
+    table = GaitTable(
         visits,
         review.layouts,
         review.columns,
@@ -75,7 +73,7 @@ def with_model(
         review.warnings,
         review.simulated,
     )
-    again = estimate(table, model)
+    again = replace(estimate(table, model), n_in_table=review.n_in_table)
     if reason := dict(again.skipped).get(review.current.id):
         raise FogError(reason, "Add what is missing, or choose a model that does without it.", table.file)
     return again.viewing(review.current.id).with_reported(review.reported_nfogq)
@@ -89,9 +87,8 @@ def _one_per_state(visits: Sequence[Visit]) -> list[Visit]:
             values = {key: [v.measures[key] for v in same if key in v.measures] for key in MEASURES}
             scores = [visit.nfogq for visit in same if visit.nfogq is not None]
             measures = {key: float(np.mean(found)) for key, found in values.items() if found}
-            merged.append(
-                replace(same[-1], measures=measures, nfogq=float(np.mean(scores)) if scores else None)
-            )
+            nfogq, count = float(np.mean(scores)) if scores else None, sum(v.n_averaged for v in same)
+            merged.append(replace(same[-1], measures=measures, nfogq=nfogq, n_averaged=count))
     return merged
 
 
@@ -126,8 +123,6 @@ def _estimated(
         raise FogError("The model gives no number for these measures.", "Train it again, or choose another.")
     in_training = any(fingerprint(v.measures) in model.reference.fingerprints for v in visits)
     warnings = [IN_TRAINING] * in_training + _doubts(visit, route, row)
-    if (n_visits := sum(v.medication == visit.medication for v in visits)) > 1:
-        warnings.append(f"{n_visits} visits were averaged. Give one visit alone to estimate that one.")
     return PatientEstimate(
         visit.patient,
         p_fog,
@@ -158,6 +153,8 @@ def _assumptions(visit: Visit, route: Route, states: list[Visit]) -> Iterator[st
 
 def _doubts(visit: Visit, route: Route, row: np.ndarray) -> list[str]:
     doubts = []
+    if visit.n_averaged > 1:
+        doubts.append(f"{visit.n_averaged} visits were averaged. Give one visit alone to estimate that one.")
     if route.medication not in (visit.medication, UNSTATED):
         doubts.append(
             f"The model learnt from walking {STATE_PHRASES[route.medication]} only, and this visit is "

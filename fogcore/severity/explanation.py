@@ -45,7 +45,7 @@ def explainable(review: SeverityReview, output: str = "nfogq") -> Explainable:
         shown=len(names) - 1,
         row=np.array([visit.measures[key] for key in route.measures]),
         background=route.summary.sample(),
-        background_note=f"a summary of the training data: {route.card.trained_on}",
+        background_note="a summary of the model's training patients",
         card=route.card,
         scale=PROBABILITY if column == P_FOG else "points",
         trees=Trees.of(hurdle, lambda rows: route.standardised(rows, visit.leg_m)) if of_one_hurdle else None,

@@ -11,7 +11,7 @@ import pandas as pd
 from fogcore.severity.estimate import IN_TRAINING
 from fogcore.severity.gait_table import STATE_PHRASES
 from fogcore.severity.measures import MEASURES, MINIMAL_DETECTABLE_CHANGE, dimensionless
-from fogcore.severity.review import PatientEstimate, SeverityReview, show_probability
+from fogcore.severity.review import PatientEstimate, SeverityReview
 
 if TYPE_CHECKING:
     from fogcore.severity.model import SeverityModel
@@ -77,7 +77,7 @@ def review_as_text(review: SeverityReview) -> str:
     for patient in review.patients:
         lines.append(
             f"  {patient.id}: about {patient.nfogq:.0f}, range {patient.shown_interval}; probability of "
-            f"being a freezer {show_probability(patient.p_fog)} ({STATE_PHRASES[patient.visit.medication]})"
+            f"being a freezer {patient.shown_probability} ({STATE_PHRASES[patient.visit.medication]})"
         )
         lines += [f"    Warning: {warning}" for warning in patient.warnings if warning != IN_TRAINING]
     return "\n".join(lines)

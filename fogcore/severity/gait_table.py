@@ -17,6 +17,7 @@ class Visit:
 
     ``measures`` holds the keys of ``MEASURES`` that were given or follow from those given. ``nfogq`` is
     the questionnaire's total where the input states it: a label for training, never an input.
+    ``n_averaged`` is above 1 where it stands for several occasions.
     """
 
     patient: str
@@ -26,6 +27,7 @@ class Visit:
     leg_length_m: float | None = None
     nfogq: float | None = None
     disease_duration_y: float | None = None
+    n_averaged: int = 1
 
     @property
     def leg_m(self) -> float | None:

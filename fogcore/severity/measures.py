@@ -35,10 +35,13 @@ class Measure:
     low: float
     high: float
 
+    def number(self, value: float) -> str:
+        """``value`` with as many decimals as a lab reports."""
+        return f"{value:.2f}" if self.unit in ("m", "s", "m/s") else f"{value:.1f}"
+
     def show(self, value: float) -> str:
         """``value`` with its unit."""
-        digits = 2 if self.unit in ("m", "s", "m/s") else 1
-        return f"{value:.{digits}f}{'' if self.unit == '%' else ' '}{self.unit}"
+        return f"{self.number(value)}{'' if self.unit == '%' else ' '}{self.unit}"
 
 
 def _percentages(domain: str, high: float, **labels: str) -> list[Measure]:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass, replace
 
 from fogcore.errors import FogError
+from fogcore.explain.subject import PROBABILITY
+from fogcore.explain.wording import output_value
 from fogcore.learning.cards import Finding, ModelCard
 from fogcore.results import Source
 from fogcore.severity.gait_table import STATE_PHRASES, Column, Visit
@@ -43,6 +45,11 @@ class PatientEstimate:
     def visit(self) -> Visit:
         """The visit that the estimate rests on."""
         return self.visits[0]
+
+    @property
+    def shown_probability(self) -> str:
+        """The probability as a percentage that never claims certainty."""
+        return output_value(self.p_fog, PROBABILITY)
 
     @property
     def shown_interval(self) -> str:
@@ -111,9 +118,8 @@ class SeverityReview:
     def finding(self) -> Finding:
         """The estimate in plain words."""
         patient = self.current
-        low, high = patient.interval
         facts = {"Patient in the table": patient.id} if self.n_in_table > 1 else {}
-        facts["Probability of being a freezer"] = show_probability(patient.p_fog)
+        facts["Probability of being a freezer"] = patient.shown_probability
         if patient.reported_nfogq is not None:
             facts["Reported NFOG-Q"] = f"{patient.reported_nfogq:g}"
         facts["Minimal detectable change"] = f"{MINIMAL_DETECTABLE_CHANGE} points"
@@ -123,8 +129,7 @@ class SeverityReview:
         return Finding(
             question="How severe is it?",
             answer=f"NFOG-Q about {patient.nfogq:.0f} ({patient.shown_interval})",
-            uncertainty=f"The range spans {(high - low) / NFOGQ_MAX:.0%} of the 0-28 scale."
-            + self.coverage_sentence,
+            uncertainty=self._uncertainty(),
             facts=facts,
             card=self.card,
             notes=(*self.notes, *patient.notes),
@@ -132,14 +137,11 @@ class SeverityReview:
             demonstration=self.simulated or self.card.demonstration,
         )
 
-    @property
-    def coverage_sentence(self) -> str:
-        """The interval's measured coverage, with a leading space; empty for a simulated model."""
+    def _uncertainty(self) -> str:
+        low, high = self.current.interval
+        share = (high - low) / NFOGQ_MAX
+        width = "is the whole 0-28 scale" if share > 0.98 else f"spans {share:.0%} of the 0-28 scale"
         if self.card.demonstration:
-            return ""
-        return f" Such ranges held the real score for {self.route.coverage:.0%} of held-out patients."
-
-
-def show_probability(p_fog: float) -> str:
-    """A percentage that never claims certainty."""
-    return "under 1%" if p_fog < 0.01 else "over 99%" if p_fog > 0.99 else f"{p_fog:.0%}"
+            return f"The range {width}."
+        held = f"{self.route.coverage:.0%}"
+        return f"The range {width}. In testing, {held} of new patients scored within their range."

@@ -59,13 +59,13 @@ def fit(design: Design, cohort: Cohort, rows: np.ndarray, seed: int) -> DoubleHu
         config_context(assume_finite=True, skip_parameter_validation=True),
         warnings.catch_warnings(action="ignore", category=ConvergenceWarning),  # the MLP's cap on iterations
     ):
-        return model.fit(cohort.x[np.ix_(rows, columns_of(design, cohort))], cohort.nfogq[rows])
+        return model.fit(cohort.x[rows][:, columns_of(design, cohort)], cohort.nfogq[rows])
 
 
 def held_out(design: Design, cohort: Cohort, fold: Fold, seed: int) -> np.ndarray:
     """The outputs for a fold's test rows, of a model fitted on its training rows."""
     train, test = fold
-    return fit(design, cohort, train, seed).outputs(cohort.x[np.ix_(test, columns_of(design, cohort))])
+    return fit(design, cohort, train, seed).outputs(cohort.x[test][:, columns_of(design, cohort)])
 
 
 def choose(plan: Plan, cohort: Cohort, folds: Sequence[Fold], seed: int) -> Trial:
@@ -105,10 +105,12 @@ def choose(plan: Plan, cohort: Cohort, folds: Sequence[Fold], seed: int) -> Tria
 def half_width(errors: np.ndarray, level: float = INTERVAL_LEVEL) -> float:
     """The conformal margin: the held-out error that a new one stays within with probability ``level``.
 
-    With too few errors to promise that, the margin is the whole scale.
+    It is the error of rank ``level * (n + 1)``, interpolated: rounding up would give the very largest of
+    sixteen. With too few errors for that rank, the margin is the whole scale.
     """
-    rank = math.ceil(round((len(errors) + 1) * level, 9))
-    return float(np.sort(np.abs(errors))[rank - 1]) if rank <= len(errors) else NFOGQ_MAX
+    if round((len(errors) + 1) * level, 9) > len(errors):
+        return NFOGQ_MAX
+    return float(np.quantile(np.abs(errors), level, method="weibull"))
 
 
 def tune(plan: Plan, cohort: Cohort, rows: np.ndarray, seed: int, n_folds: int = 5) -> tuple[Design, float]:

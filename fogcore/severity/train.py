@@ -124,7 +124,8 @@ def _left_out(table: GaitTable, state: str, cohort: Cohort) -> list[str]:
     return notes
 
 
-def _stored(hurdle: Any) -> Any:
+def stored_hurdle(hurdle: Any) -> Any:
+    """A fitted hurdle as plain arrays."""
     if not hasattr(hurdle, "architecture"):
         return to_portable(hurdle)
     from fogcore.severity.networks.estimators import BY_TASK
@@ -140,7 +141,7 @@ def _route(plan: Plan, state: str, cohort: Cohort, held_out: HeldOut, origin: st
     fitted = search.fit(design, cohort, everyone, seed)
     columns = np.array(search.columns_of(design, cohort))[fitted.selected_]
     measures = tuple(cohort.keys[column] for column in columns)
-    first, second = _stored(fitted.first_), _stored(fitted.second_)
+    first, second = stored_hurdle(fitted.first_), stored_hurdle(fitted.second_)
     holds_rows = any(getattr(hurdle, "holds_rows", False) for hurdle in (first, second))
     return Route(
         state,

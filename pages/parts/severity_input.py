@@ -66,16 +66,15 @@ def _forget_files() -> None:
     review = state.patient().severity
     if review is not None and review.sources:
         state.patient().severity = None
-        st.session_state.pop(state.key("severity-table"), None)
-    state.remember("severity-read", None, lambda: None)
+    state.remember("severity-estimate", None, lambda: None)
 
 
 def current_model() -> SeverityModel:
-    """The model of the result in view, or else the last one chosen, or else the bundled one."""
+    """The model last chosen for this patient, or else that of their result, or else the bundled one."""
     from fogcore.severity.model import bundled
 
     review = state.patient().severity
-    return review.model if review else st.session_state.get(state.key("severity-model")) or bundled()
+    return st.session_state.get(state.key("severity-model")) or (review.model if review else bundled())
 
 
 def _estimate(table: GaitTable) -> None:
@@ -87,26 +86,21 @@ def _estimate(table: GaitTable) -> None:
         review = review.viewing(before.current.id)
         review = review if before.reported_nfogq is None else review.with_reported(before.reported_nfogq)
     state.patient().severity = review
-    st.session_state[state.key("severity-table")] = table
 
 
 def _read(files: tuple[Upload, ...]) -> None:
     settings = severity_understood.settings(files, "severity")
-
-    def load() -> None:
-        with st.spinner("Reading the gait measures"):
-            _estimate(settings.read(files))
-
     try:
-        state.remember(
-            "severity-read", (files, settings, st.session_state.get(state.key("severity-retry"))), load
-        )
+        with st.spinner("Reading the gait measures"):
+            table = state.remember("severity-table", (files, settings), lambda: settings.read(files))
+        state.remember("severity-estimate", (table, current_model().card.identity), lambda: _estimate(table))
     except FogError as error:
         widgets.show_error(error)
         review = state.patient().severity
         if review is not None and {s.sha256 for s in review.sources} == {file.sha256 for file in files}:
-            st.session_state[state.key("severity-model")] = review.model
+            st.session_state[state.key("severity-model")] = current_model()
             state.patient().severity = review = None
+            state.remember("severity-estimate", None, lambda: None)
         severity_understood.after_refusal(files, "severity", error)
         if review is None:
             choose_model()
@@ -151,7 +145,7 @@ def _form() -> None:
                 state.change_patient()
             _estimate(table)
             st.session_state.pop(state.key("files-severity"), None)
-            state.remember("severity-read", None, lambda: None)
+            state.remember("severity-estimate", None, lambda: None)
             st.rerun()
 
 
@@ -188,16 +182,13 @@ def choose_model() -> None:
                 key=state.key(f"severity-choice-{current.card.identity}"),
             )
         ]
+        if chosen.card.identity != current.card.identity and _accepted(chosen):
+            st.session_state[state.key("severity-model")] = chosen
+            st.rerun()
         review = state.patient().severity
-        if chosen is current or not _accepted(chosen):
-            return
-        if review is not None:
-            table = st.session_state.get(state.key("severity-table"))
-            state.patient().severity = with_model(review, chosen, table)
-        else:
-            st.session_state[state.key("severity-retry")] = chosen.card.identity
-        st.session_state[state.key("severity-model")] = chosen
-        st.rerun()
+        if review is not None and review.model.card.identity != current.card.identity:
+            state.patient().severity = with_model(review, current)
+            st.rerun()
 
 
 def _accepted(model: SeverityModel) -> bool:

@@ -11,7 +11,7 @@ from fogcore.severity import exports
 from fogcore.severity.gait_table import OFF, ON, STATE_PHRASES, UNSTATED
 from fogcore.severity.measures import MEASURES, MINIMAL_DETECTABLE_CHANGE, NFOGQ_MAX, named
 from fogcore.severity.profiles import FREEZERS, NON_FREEZERS, PATIENT, Profiles, profiles_of
-from fogcore.severity.review import SeverityReview, show_probability
+from fogcore.severity.review import SeverityReview
 from pages.parts import severity_input, severity_understood
 from pages.shared import state, widgets
 
@@ -69,8 +69,8 @@ def _answer(review: SeverityReview) -> SeverityReview:
             state.patient().severity = review.with_reported(reported)
             st.rerun()
         columns[0].metric("Estimated NFOG-Q", f"about {patient.nfogq:.0f}")
-        columns[1].metric("Could be anywhere from", patient.shown_interval)
-        columns[2].metric("Probability of being a freezer", show_probability(patient.p_fog))
+        columns[1].metric("Likely range", patient.shown_interval)
+        columns[2].metric("Probability of being a freezer", patient.shown_probability)
         _chart("scale", patient, lambda: plots.score_scale(patient), config={"displayModeBar": False})
         finding = review.finding()
         st.markdown(
@@ -100,15 +100,17 @@ def _profile(review: SeverityReview) -> None:
     if not all(who in profiles.values for who in shown) or not profiles.keys:
         st.info("The model's training groups share no measure with this patient.")
         return
-    left, right = st.columns([1.15, 1], vertical_alignment="center")
+    left, right = st.columns([1, 1.1], vertical_alignment="center")
     with left:
         if len(profiles.keys) >= 3:
             _chart("radar", profiles, lambda: plots.radar(profiles, shown))
     rows = {
-        MEASURES[key].label: {who: MEASURES[key].show(profiles.values[who, s][j]) for who, s in shown[::-1]}
+        f"{MEASURES[key].label} ({MEASURES[key].unit})": {
+            who: MEASURES[key].number(profiles.values[who, medication][j]) for who, medication in shown[::-1]
+        }
         for j, key in enumerate(profiles.keys)
     }
-    right.table(pd.DataFrame(rows).T, border="horizontal")
+    right.dataframe(pd.DataFrame(rows).T)
     st.caption(
         "The groups are the means of the model's training patients; individuals in them overlap widely. "
         "On the radar, 100% is halfway between freezers and non-freezers."
@@ -167,7 +169,7 @@ def _hurdles(review: SeverityReview) -> None:
         "single": "This model scores everyone directly.",
     }
     first, second, both = st.columns(3)
-    first.metric("1. Is this a freezer?", show_probability(patient.p_fog))
+    first.metric("1. Is this a freezer?", patient.shown_probability)
     first.caption(f"From {named(route.measures)}.")
     second.metric("2. If so, how severe?", f"{patient.if_freezer:.0f} points")
     second.caption("Learnt from everyone." if route.rule == "single" else "Learnt from the freezers alone.")
@@ -201,7 +203,7 @@ def _understood(review: SeverityReview) -> None:
             ask_height=review.n_in_table == 1 and not patient.visit.leg_m,
         )
     elif review.columns:
-        st.dataframe(severity_understood.columns_table(review.columns), hide_index=True)
+        st.dataframe(severity_understood.columns_table(review.columns), hide_index=True, placeholder="")
     known = {"Height": (patient.visit.height_m, "m"), "Leg length": (patient.visit.leg_length_m, "m")}
     known["Disease duration"] = (patient.visit.disease_duration_y, "years")
     facts = "".join(f" {name} {value:.3g} {unit}." for name, (value, unit) in known.items() if value)

@@ -82,7 +82,7 @@ def columns_table(columns: Sequence[Column]) -> pd.DataFrame:
     """One row per column, those in use first."""
     import pandas as pd
 
-    from fogcore.severity.read.vocabulary import ROLES
+    from fogcore.severity.read.vocabulary import GAIT, ROLES
 
     def remark(column: Column) -> str:
         if column.problem:
@@ -93,9 +93,9 @@ def columns_table(columns: Sequence[Column]) -> pd.DataFrame:
         {
             "Column": column.header,
             "Holds": ROLES[column.role].label if column.role else _NOT_USED,
-            "Side": column.side or _BOTH,
-            "Statistic": _STATISTICS[column.statistic],
-            "Unit": column.unit or _AUTOMATIC if column.role and ROLES[column.role].units else "",
+            "Side": column.side or None,
+            "Statistic": _STATISTICS[column.statistic] if column.role in GAIT else None,
+            "Unit": column.unit or None,
             "Remark": remark(column),
         }
         for column in sorted(columns, key=lambda column: (not column.problem, not column.role))
@@ -142,6 +142,7 @@ def corrections(
         edited = st.data_editor(
             shown,
             hide_index=True,
+            placeholder="",
             disabled=["Column", "Remark"],
             column_config={
                 title: st.column_config.SelectboxColumn(options=o) for title, o in options.items()
@@ -164,7 +165,7 @@ def corrections(
                     row.Unit if row.Unit in UNITS else "",
                 )
             )
-            for row in edited[(edited != shown).any(axis=1)].itertuples()
+            for row in edited[(edited.fillna("") != shown.fillna("")).any(axis=1)].itertuples()
         }
         _apply(
             replace(held, columns=held.columns | changes, medication=medication, height_cm=height_cm), name

@@ -57,7 +57,7 @@ def read_sheet(path: Path) -> Sheet:
     patient = _WALK_IN_NAME.sub("", patient).strip(" _-") or "Patient"
     if c3d.is_c3d(start):
         return Sheet(c3d.read_cycles(path), "C3D walk", patient, medication)
-    table = read_table(path, header=True)
+    table = read_table(path, header=True, as_text=_is_id)
     if len(table.frame) > MAX_ROWS:
         raise FogError(
             f"The table has more than the limit of {MAX_ROWS:,} rows.",
@@ -70,6 +70,11 @@ def read_sheet(path: Path) -> Sheet:
     names = " ".join(map(normalise, table.frame.columns))
     layout = next((layout for mark, layout in _SIGNATURES.items() if mark in names), "Plain table")
     return Sheet(replace(table, preamble=()), layout, patient, medication)
+
+
+def _is_id(header: str) -> bool:
+    reading = read_header(header)
+    return reading is not None and reading.role == "patient"
 
 
 def _measure_column(table: Table) -> str:

@@ -59,7 +59,9 @@ def read_gait(
         sheets = list({sheet.table.source.sha256: sheet for sheet in reversed(sheets)}.values())[::-1]
         remarks.notes.append("Files with the same content were read once.")
     understood: dict[str, Column] = {}
-    walks, facts, layouts = [], [], []
+    walks: list[Rows] = []
+    facts: list[Rows] = []
+    layouts = []
     for sheet in sheets:
         found = understand(sheet.table, corrections)
         understood |= {column.header: column for column in found}

@@ -159,7 +159,8 @@ def _patients(
             file=sheet.table.source.name,
         )
     if len(frame) > 1 and sheet.layout != "C3D walk":
-        remarks.warnings.append(
+        # A name such as SUB01_off shows that the file is one visit.
+        (remarks.warnings if sheet.medication == UNSTATED else remarks.notes).append(
             "No column holds a patient id, so all the rows of a file are taken as one patient's walking."
         )
     return pd.Series(sheet.patient, index=frame.index)

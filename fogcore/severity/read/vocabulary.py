@@ -101,7 +101,7 @@ PERSON = {
 LABELS = {
     "patient": Role(
         "Patient id",
-        "patientid participantid subjectid subjectpublicid ptrecordnumber id patient participant subject "
+        "patientid participantid subjectid subjectpublicid ptrecordnumber participant subject id patient "
         "patientcode subjectcode code pid studyid recordid patientnumber subjectnumber patientno subj",
     ),
     "medication": Role("Medication", "medication medicationstate medstate med meds drugstate onoff state"),
@@ -130,8 +130,8 @@ _UNIT_PATTERNS = _patterns(
         "ft/s": f"ft{_PER}{_SECOND}",
         "km/h": f"km{_PER}hr?|kmh|kph",
         "m/min": f"m{_PER}{_MINUTE}",
-        "steps/min": f"(?:steps?|1){_PER}{_MINUTE}|spm|per_{_MINUTE}",
         "strides/min": f"strides{_PER}{_MINUTE}",
+        "steps/min": f"(?:steps?|1){_PER}{_MINUTE}|spm|per_{_MINUTE}",
         "steps/s": f"(?:steps|1){_PER}{_SECOND}|hz",
         "%": "(?:pct|percent(?:age)?|perc)(?:_of)?(?:_the)?(?:_gait)?(?:_cycle|_gct|_gc)?",
         "fraction": "fraction|frac",
