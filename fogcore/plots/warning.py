@@ -29,13 +29,13 @@ _MARKERS = {
     "unknown": ("triangle-down", PRIMARY),
 }
 _MAX_SIGNAL_POINTS, _MAX_DECISIONS = 4000, 1500
-_BEFORE_S, _AFTER_S = 10.0, 8.0
+_BEFORE_S, _AFTER_S, _FRAME_S = 10.0, 8.0, 0.25
 
 
 def replay_timeline(played: Replay, moment_s: float | None = None) -> go.Figure:
     """The whole recording: warnings, the signal over the labelled freezes, and the probabilities."""
     view = Episode(0.0, float(played.time_s[-1]) + HOP_S)
-    traces = _traces(played, view, view.end_s)
+    traces = _traces(played, view)
     if played.labelled.any() and not played.labelled.all():
         unlabelled = episodes_on_timeline(~played.labelled, played.time_s, HOP_S)
         grey = translucent(NEUTRAL, 0.15)
@@ -57,14 +57,15 @@ def replay_timeline(played: Replay, moment_s: float | None = None) -> go.Figure:
 
 
 def replay_close_up(played: Replay, moment_s: float) -> go.Figure:
-    """The seconds around a moment, with a button that plays them at their own speed."""
+    """The seconds around a moment, with a button that scrolls them in as a monitor would."""
     view = Episode(max(0.0, moment_s - _BEFORE_S), min(moment_s + _AFTER_S, float(played.time_s[-1])) + HOP_S)
-    figure = _frame(_traces(played, view, view.end_s), played, view)
+    figure = _frame(_traces(played, view), played, view)
     figure.frames = [
-        {"data": _traces(played, view, now_s)} for now_s in np.arange(view.start_s, view.end_s + HOP_S, HOP_S)
+        {"layout": {"xaxis": {"range": [now_s - view.duration_s, now_s]}}}
+        for now_s in np.arange(view.start_s, view.end_s + _FRAME_S / 2, _FRAME_S)
     ]
     pace = {
-        "frame": {"duration": HOP_S * 1000, "redraw": True},
+        "frame": {"duration": _FRAME_S * 1000, "redraw": False},
         "transition": {"duration": 0},
         "mode": "immediate",
     }
@@ -116,7 +117,7 @@ def _frame(traces: list[dict[str, Any]], played: Replay, view: Episode) -> go.Fi
 
 def _top_g(signal_g: np.ndarray) -> float:
     """The top of the signal's axis. A knock on the sensor is let run off it."""
-    return 1.15 * float(np.nanpercentile(np.append(signal_g, 1.5), 99))
+    return 1.15 * float(np.nanpercentile(np.append(signal_g, 1.5), 99.7))
 
 
 def _signal(played: Replay, view: Episode) -> tuple[np.ndarray, np.ndarray]:
@@ -128,16 +129,12 @@ def _signal(played: Replay, view: Episode) -> tuple[np.ndarray, np.ndarray]:
     return ((first + 2 * starts[:, None] + np.arange(2)) * played.signal_step_s).ravel(), values.ravel()
 
 
-def _traces(played: Replay, view: Episode, now_s: float) -> list[dict[str, Any]]:
-    """What is known by ``now_s``. The same traces come in the same order whatever that is."""
+def _traces(played: Replay, view: Episode) -> list[dict[str, Any]]:
     time_s, signal_g = _signal(played, view)
-    freezes = [
-        Episode(e.start_s, min(e.end_s, now_s)) for e in visible(played.freezes, view) if e.start_s < now_s
-    ]
     colour = translucent(STATE_COLOURS["fog"], 0.4)
     traces = [
         episode_boxes(
-            freezes,
+            visible(played.freezes, view),
             0,
             _top_g(signal_g),
             name="Labelled freeze",
@@ -149,19 +146,18 @@ def _traces(played: Replay, view: Episode, now_s: float) -> list[dict[str, Any]]
         {
             "type": "scatter",
             "mode": "lines",
-            "x": time_s[time_s <= now_s],
-            "y": signal_g[time_s <= now_s],
+            "x": time_s,
+            "y": signal_g,
             "yaxis": "y2",
             "line": {"color": NEUTRAL, "width": 1},
             "hoverinfo": "skip",
             "showlegend": False,
         },
-        *(_probability(played, state, view.start_s, now_s) for state in (FOG, PRE_FOG)),
+        *(_probability(played, state, view) for state in (FOG, PRE_FOG)),
     ]
     alerts = [alert for alert in played.alerts if view.start_s <= alert.time_s < view.end_s]
     for outcome, (symbol, colour) in _MARKERS.items():
-        if any(alert.outcome == outcome for alert in alerts):
-            sounded = [alert for alert in alerts if alert.outcome == outcome and alert.time_s <= now_s]
+        if sounded := [alert for alert in alerts if alert.outcome == outcome]:
             traces.append(
                 {
                     "type": "scatter",
@@ -179,9 +175,9 @@ def _traces(played: Replay, view: Episode, now_s: float) -> list[dict[str, Any]]
     return traces
 
 
-def _probability(played: Replay, state: int, start_s: float, end_s: float) -> dict[str, Any]:
+def _probability(played: Replay, state: int, view: Episode) -> dict[str, Any]:
     """One state's probability, broken at gaps. A long one keeps the highest decision of each few."""
-    rows = np.flatnonzero((played.time_s >= start_s) & (played.time_s <= end_s))
+    rows = np.flatnonzero((played.time_s >= view.start_s) & (played.time_s <= view.end_s))
     every = len(rows) // _MAX_DECISIONS + 1
     if every > 1:
         groups = np.pad(rows, (0, -len(rows) % every), mode="edge").reshape(-1, every)

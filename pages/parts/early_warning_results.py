@@ -49,7 +49,7 @@ def _figures(played: Replay) -> None:
             warned,
             "Freezes warned in time",
             share,
-            _chance(felt.share_warned.baseline, "{:.0%}"),
+            _chance(felt.n_warned_by_chance, f"{{:.1f}} of {felt.n_freezes}"),
             "A warning sounded in the 5 s before the freeze began.",
         )
         _metric(
@@ -73,7 +73,7 @@ def _figures(played: Replay) -> None:
         "Decides every 0.5 s",
         "The time this computer takes to make one decision from new samples.",
     )
-    st.markdown(f"**{widgets.plain(played.name)}: {finding.answer}.** {finding.uncertainty}")
+    st.markdown(f"**{finding.answer}** ({widgets.plain(played.name)}). {finding.uncertainty}")
     if played.stretch is not None:
         st.caption(HELD_OUT)
     widgets.model_summary(played.model.card)
@@ -89,9 +89,7 @@ def _metric(place: Any, label: str, value: str, below: str, help: str) -> None:
 
 def _chosen(played: Replay) -> dict[str, float]:
     """Holds ``at_s``, the time of the decision in view, until the replay changes."""
-    return state.remember(
-        "personal-moment", played, lambda: {"at_s": next(iter(played.events()), float(played.time_s[0]))}
-    )
+    return state.remember("personal-moment", played, lambda: {"at_s": played.telling_moment_s()})
 
 
 def _choose(played: Replay, at_s: float) -> None:

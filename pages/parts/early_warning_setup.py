@@ -188,7 +188,7 @@ def _training(recordings: dict[str, Recording]) -> None:
 
 def _settings() -> tuple[Settings, dict[str, bool]]:
     def kept(name: str) -> dict[str, Any]:
-        return {"key": state.key(f"personal-{name}"), "persist_state": "session"}
+        return {"key": state.key(f"personal-setting-{name}"), "persist_state": "session"}
 
     with st.expander("Research settings"):
         left, right = st.columns(2)

@@ -24,7 +24,7 @@ def accuracy(model: PersonalModel) -> None:
     felt = model.experience
     st.markdown(
         f"**Over all the training recordings, with time held out: {wording.headline(felt)}.** "
-        + wording.against_chance(felt)
+        + ("" if model.card.demonstration else wording.against_chance(felt))
     )
     _table(
         ("What the patient would feel", "This model (95% interval)", "The same warnings at random times"),

@@ -1,6 +1,8 @@
+from fogcore.imu.personal.demonstration import demonstration
 from fogcore.imu.personal.model import PersonalModel
 from fogcore.imu.personal.replay import replay
 from fogcore.imu.read import read_recording
+from fogcore.imu.simulate import simulate_recording
 from fogcore.learning.model_files import load_model
 
 
@@ -42,3 +44,20 @@ def test_a_model_is_trained_kept_and_never_slips_to_another_patient(tab, data, t
     tab.fill("Or the patient's code, to find a kept model", "P1")
     tab.click("Replay")
     assert tab.metric("Freezes warned in time") == f"{felt.n_warned} of {felt.n_freezes}"
+
+
+def test_the_demonstration_fills_every_tab_and_a_click_picks_a_warning(tab):
+    tab.open().demonstration().go("Early warning")
+    played = demonstration(simulate_recording(freezer=True), freezer=True)
+    assert tab.metric("Median lead time") == f"{played.experience.median_lead_s.value:.1f} s"
+    tab.main.locator(".subplot.xy3 .point").nth(3).click(force=True, delay=100)
+    tab.settle()
+    for name, text in (
+        ("Accuracy", "Nothing can foretell these"),
+        ("Features and models", "Most useful for this patient"),
+        ("Why", "The probability of pre-FOG is"),
+    ):
+        assert text in tab.click(name, role="tab").text
+    assert (
+        tab.main.get_by_role("combobox", name="Look at").input_value() == played.events()[played.warning_s[3]]
+    )

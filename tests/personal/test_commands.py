@@ -2,6 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from fogcore.learning.model_files import save_model
+
 
 def write(recording, path, labels=True):
     table = pd.DataFrame(recording.acc_g, columns=["shank_acc_x", "shank_acc_y", "shank_acc_z"])
@@ -76,3 +78,12 @@ def test_a_recording_is_never_overwritten_by_its_model(cli, training, tmp_path):
     file = write(training, tmp_path / "a.csv")
     assert cli("imu", "personalize", file, "--out", file).code == 2
     assert file.read_text().startswith("time_s")
+
+
+def test_a_guessed_site_is_no_ground_for_refusal_but_a_stated_one_is(cli, model, simulate, tmp_path):
+    save_model(model, tmp_path / "m")
+    file = write(simulate(2, site="back", duration_s=30), tmp_path / "a.csv")
+    file.write_text(file.read_text().replace("shank_", ""))
+    (guessed,) = cli("imu", "warn", file, "--model-file", tmp_path / "m", "--json").json
+    assert "worn on the lower back" in guessed["warnings"][0]
+    assert cli("imu", "warn", file, "--model-file", tmp_path / "m", "--site", "back").code == 2

@@ -84,6 +84,11 @@ class Experience:
         return int(np.isfinite(self.lead_s).sum())
 
     @property
+    def n_warned_by_chance(self) -> float:
+        """How many chance would warn of; NaN without freezes."""
+        return math.nan if self.share_warned.baseline is None else self.share_warned.baseline * self.n_freezes
+
+    @property
     def beats_chance(self) -> bool:
         """Whether chance does as well less than one time in twenty, and lies below the share's interval."""
         return self.p_value < 0.05 and self.share_warned.exceeds_baseline(self.share_warned.low)

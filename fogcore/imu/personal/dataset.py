@@ -136,7 +136,7 @@ def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: 
         freezes=tuple(freezes),
         onsets_s=warnable(labelled.end_s, freezes),
         recordings=tuple(known),
-        site=recordings[0].site,
+        site=_common_site(recordings),
         gyroscope=gyroscope,
         mounting=mounting,
         notes=tuple(notes),
@@ -215,10 +215,16 @@ def _check_recordings(recordings: Sequence[Recording]) -> None:
                 "from there.",
                 file=recording.name,
             )
-        if recording.site != recordings[0].site:
+
+
+def _common_site(recordings: Sequence[Recording]) -> Site:
+    stated = [recording for recording in recordings if not recording.site_guessed] or recordings[:1]
+    for recording in stated:
+        if recording.site != stated[0].site:
             raise FogError(
-                f"Its sensor was on the {recording.site}, but that of {recordings[0].name} was on the "
-                f"{recordings[0].site}.",
+                f"Its sensor was on the {recording.site}, but that of {stated[0].name} was on the "
+                f"{stated[0].site}.",
                 "Train on recordings from one sensor site, or state the site if one was misread.",
                 file=recording.name,
             )
+    return stated[0].site

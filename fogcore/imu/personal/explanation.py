@@ -51,10 +51,7 @@ def explainable(recording: Recording, at_s: float, model: PersonalModel) -> Expl
 
 def explain_replay(played: Replay, at_s: float | None = None) -> Explainable:
     """Explain the probability of pre-FOG in the decision made at ``at_s``; by default the first warning."""
-    if at_s is None:
-        pre_fog = played.probabilities[:, PRE_FOG]
-        first = np.flatnonzero(played.warned & (played.states == PRE_FOG))
-        at_s = float(played.time_s[first[0] if len(first) else pre_fog.argmax()])
+    at_s = played.telling_moment_s() if at_s is None else at_s
     return _subject(played, played.time_s, at_s, shown=PRE_FOG)
 
 

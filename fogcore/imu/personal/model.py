@@ -49,6 +49,7 @@ class PersonalModel:
     validation: BothProtocols
     published_step_s: float
     experience: Experience
+    site_guessed: bool = False
     curve: FeatureCurve | None = None
     control: BothProtocols | None = None
     comparison: dict[str, BothProtocols] | None = None
@@ -71,7 +72,7 @@ class PersonalModel:
 
     def check_fits(self, recording: Recording) -> None:
         """Refuse a recording from another sensor site, or without a sensor that the model needs."""
-        if recording.site != self.site:
+        if recording.site != self.site and not (self.site_guessed or recording.site_guessed):
             raise FogError(
                 f"Its sensor was read as worn on the {recording.site}, but this model was trained on the "
                 f"{self.site}.",

@@ -125,6 +125,13 @@ class Replay:
         """The time of the decision nearest to ``at_s``."""
         return float(self.time_s[np.abs(self.time_s - at_s).argmin()])
 
+    def telling_moment_s(self) -> float:
+        """When the first pre-FOG warning sounds, in labelled time if any; else when pre-FOG is likeliest."""
+        early = np.flatnonzero(
+            self.warned & (self.states == PRE_FOG) & (self.labelled | ~self.labelled.any())
+        )
+        return float(self.time_s[early[0] if len(early) else self.probabilities[:, PRE_FOG].argmax()])
+
     def classifier_at(self, index: int) -> StateClassifier:
         """The classifier that made decision number ``index``."""
         if self.stretch is None or self.model.held_out is None:
@@ -141,7 +148,7 @@ class Replay:
         return Finding(
             question="Can freezes be warned of?",
             answer=answer,
-            uncertainty=uncertainty,
+            uncertainty=wording.SIMULATED if self.demonstration else uncertainty,
             facts=facts | {"Time to compute a decision": f"{self.latency_s * 1000:.1f} ms"},
             card=self.model.card,
             notes=self.notes,

@@ -96,6 +96,7 @@ def personalize(
         validation={"strict": strict, "published": published},
         published_step_s=data.dense_step_s,
         experience=felt,
+        site_guessed=all(recording.site_guessed for recording in recordings),
         curve=curve,
         control=scrambled,
         comparison=comparison,

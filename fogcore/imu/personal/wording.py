@@ -12,7 +12,9 @@ Digest = tuple[str, str, dict[str, str]]
 """An answer, its uncertainty, and further facts by label."""
 
 
-OUTCOME_NAMES = {"in_time": "In time", "late": "Late", "false": "False warning", "unknown": "Warning"}
+SIMULATED = "This only shows how a replay works: simulated warning signs are far clearer than real ones."
+
+OUTCOME_NAMES = {"in_time": "In time", "late": "Late", "false": "False warning", "unknown": "Not judged"}
 
 
 def warning_event(alert: Alert) -> str:
