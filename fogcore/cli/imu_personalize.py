@@ -1,19 +1,34 @@
 """``fogcore imu personalize`` and ``fogcore imu warn``."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fogcore.cli.imu_options import RateOption, SiteOption, UnitsOption
+from fogcore.cli.imu_options import (
+    ColumnsOption,
+    RateOption,
+    SensorOption,
+    SheetOption,
+    SiteOption,
+    TimeColumnOption,
+    UnitsOption,
+)
 from fogcore.cli.output import JsonFlag, emit, for_each_file, progress_to_stderr
 from fogcore.errors import FogError
 
 if TYPE_CHECKING:
     from fogcore.imu.personal.model import PersonalModel
     from fogcore.imu.personal.studies import BothProtocols
+    from fogcore.imu.recording import Recording
 
 app = typer.Typer()
+
+LabelColumnOption = Annotated[
+    str | None, typer.Option(metavar="NAME", help="The column that marks freezing.")
+]
 
 
 @app.command()
@@ -45,13 +60,17 @@ def personalize(
     site: SiteOption = None,
     rate: RateOption = None,
     units: UnitsOption = None,
+    sensor: SensorOption = None,
+    columns: ColumnsOption = None,
+    time_column: TimeColumnOption = None,
+    label_column: LabelColumnOption = None,
+    sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Learn one patient's warning signs, and validate under the strict and the published protocol."""
     from fogcore.imu.personal import train
     from fogcore.imu.personal.export import describe_model
     from fogcore.imu.personal.settings import Settings
-    from fogcore.imu.read import read_recording
     from fogcore.learning.model_files import save_model
 
     settings = Settings(estimator, step, smote, features, trials, gyro, seed)
@@ -59,8 +78,18 @@ def personalize(
         raise FogError(
             "It is a folder or one of the recordings.", "Give --out a new file name.", file=out.name
         )
+    read = _reader(
+        columns,
+        site=site,
+        rate_hz=rate,
+        units=units,
+        sensor=sensor,
+        time_column=time_column,
+        label_column=label_column,
+        sheet=sheet,
+    )
     model = train.personalize(
-        [read_recording(file, site=site, rate_hz=rate, units=units) for file in files],
+        [read(file) for file in files],
         settings,
         patient=patient,
         feature_curve=feature_curve,
@@ -81,19 +110,33 @@ def warn(
     site: SiteOption = None,
     rate: RateOption = None,
     units: UnitsOption = None,
+    sensor: SensorOption = None,
+    columns: ColumnsOption = None,
+    time_column: TimeColumnOption = None,
+    label_column: LabelColumnOption = None,
+    sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Replay recordings through a personal model, and list the warnings that it would have given."""
     from fogcore.imu.personal.export import describe_replay
     from fogcore.imu.personal.model import PersonalModel
     from fogcore.imu.personal.replay import replay
-    from fogcore.imu.read import read_recording
     from fogcore.learning.model_files import load_model
 
     model = load_model(model_file, PersonalModel)
+    read = _reader(
+        columns,
+        site=site,
+        rate_hz=rate,
+        units=units,
+        sensor=sensor,
+        time_column=time_column,
+        label_column=label_column,
+        sheet=sheet,
+    )
 
     def analyse(file: Path) -> tuple[dict[str, Any], str]:
-        played = replay(read_recording(file, site=site, rate_hz=rate, units=units), model)
+        played = replay(read(file), model)
         finding = played.finding()
         lines = [f"{finding.answer}. {finding.uncertainty}"]
         lines += [f"  {label}: {fact}" for label, fact in finding.facts.items()]
@@ -102,6 +145,14 @@ def warn(
         return describe_replay(played), "\n".join(lines)
 
     for_each_file(files, analyse, as_json)
+
+
+def _reader(columns: str | None, **flags: Any) -> Callable[[Path], "Recording"]:
+    from fogcore.imu.read import read_recording
+
+    return partial(
+        read_recording, columns=[name.strip() for name in columns.split(",")] if columns else None, **flags
+    )
 
 
 def _report(model: "PersonalModel") -> str:
