@@ -32,12 +32,14 @@ _SCORE_KEYS = {"RMSE": "rmse", "AUROC": "auroc", "Correlation": "cc", "Interval 
 
 def _patient_as_json(patient: PatientEstimate, review: SeverityReview) -> dict[str, Any]:
     route = review.model.routes[patient.route]
+    two_hurdles = route.rule != "single"
     return {
         "id": patient.id,
         "p_fog": patient.p_fog,
         "nfogq": patient.nfogq,
         "interval": list(patient.interval),
-        "nfogq_if_freezer": patient.if_freezer,
+        "nfogq_if_freezer": patient.if_freezer if two_hurdles else None,
+        "interval_if_freezer": route.freezer_interval(patient.if_freezer) if two_hurdles else None,
         "interval_coverage": None if route.card.demonstration else route.coverage,
         "medication": patient.visit.medication,
         "measures": patient.visit.measures,

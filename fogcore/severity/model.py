@@ -15,7 +15,7 @@ from fogcore.learning.model_files import bundled_model
 from fogcore.learning.weights import NetworkState
 from fogcore.severity.gait_table import STATE_PHRASES
 from fogcore.severity.hurdle_rules import RULES, hurdle_outputs
-from fogcore.severity.measures import MEASURES, dimensionless
+from fogcore.severity.measures import MEASURES, NFOGQ_MAX, dimensionless
 from fogcore.storage import storable
 
 BUNDLED = {"auto": "severity", "mgwrf": "severity-mgwrf"}
@@ -53,6 +53,7 @@ class Route:
         margin: Half the width of the interval, in points.
         summary: The training visits' measures in real units, for explanations.
         calls: ``(2, bins)`` share of held-out predictions called non-freezer and freezer, by true score.
+        freezer_margin: Half the width of the second hurdle's own interval, for a known freezer.
     """
 
     medication: str
@@ -67,6 +68,7 @@ class Route:
     card: ModelCard
     summary: FeatureSummary
     calls: np.ndarray
+    freezer_margin: float = NFOGQ_MAX
 
     def __post_init__(self) -> None:
         known = (
@@ -87,6 +89,10 @@ class Route:
             h.estimator if isinstance(h, StoredNetwork) else h for h in (self.first, self.second)
         )
         return hurdle_outputs(first, second, self.standardised(real, leg_m), self.rule)
+
+    def freezer_interval(self, score: float) -> tuple[float, float]:
+        """The range around the second hurdle's ``score``."""
+        return max(1.0, score - self.freezer_margin), min(NFOGQ_MAX, score + self.freezer_margin)
 
     @property
     def label(self) -> str:

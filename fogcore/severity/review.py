@@ -94,6 +94,14 @@ class SeverityReview:
         """The questionnaire's own total for the patient in view, if known."""
         return self.current.reported_nfogq
 
+    @property
+    def if_freezer_text(self) -> str:
+        """The second hurdle's score and range; empty for a single model, which has no second hurdle."""
+        if self.route.rule == "single":
+            return ""
+        low, high = self.route.freezer_interval(self.current.if_freezer)
+        return f"about {self.current.if_freezer:.0f} ({low:.0f} to {high:.0f})"
+
     def viewing(self, patient: str) -> "SeverityReview":
         """The same review with another patient in view."""
         ids = [estimate.id.casefold() for estimate in self.patients]
@@ -120,6 +128,8 @@ class SeverityReview:
         patient = self.current
         facts = {"Patient in the table": patient.id} if self.n_in_table > 1 else {}
         facts["Probability of being a freezer"] = patient.shown_probability
+        if self.if_freezer_text:
+            facts["NFOG-Q if a freezer"] = self.if_freezer_text
         if patient.reported_nfogq is not None:
             facts["Reported NFOG-Q"] = f"{patient.reported_nfogq:g}"
         facts["Minimal detectable change"] = f"{MINIMAL_DETECTABLE_CHANGE} points"

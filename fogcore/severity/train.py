@@ -156,6 +156,7 @@ def _route(plan: Plan, state: str, cohort: Cohort, held_out: HeldOut, origin: st
         _card(design, state, cohort, measures, held_out, origin, holds_rows),
         FeatureSummary.of(cohort.real[:, columns]),
         calls_of(held_out),
+        held_out.freezer_margin(),
     )
 
 

@@ -18,7 +18,7 @@ from fogcore.results import Progress, no_progress
 from fogcore.severity import search
 from fogcore.severity.cohort import Cohort
 from fogcore.severity.designs import Design, Plan
-from fogcore.severity.hurdle_rules import NFOGQ, P_FOG
+from fogcore.severity.hurdle_rules import IF_FREEZER, NFOGQ, P_FOG
 
 N_FOLDS, REPEATS = 5, 5
 METRICS = ("accuracy", "precision", "recall", "f1", "auroc", "cc", "rmse", "rmse_mean_guess")
@@ -39,6 +39,7 @@ class HeldOut:
     patients: np.ndarray
     truth: np.ndarray
     p_fog: np.ndarray
+    if_freezer: np.ndarray
     nfogq: np.ndarray
     mean_guess: np.ndarray
     fold: np.ndarray
@@ -74,6 +75,12 @@ class HeldOut:
         )
         return scores if np.isfinite(self.margin).all() else scores[:-1]
 
+    def freezer_margin(self) -> float:
+        """The conformal margin of the second hurdle alone, from each freezer's mean error over the rounds."""
+        errors, freezer = np.abs(self.if_freezer - self.truth), self.truth > 0
+        each = [errors[freezer & (self.patients == who)].mean() for who in np.unique(self.patients[freezer])]
+        return search.half_width(np.array(each))
+
     def gain_over_mean_guess(self) -> tuple[float, float, float]:
         """By how many points the RMSE is below the mean guess's, with its paired 95% interval."""
         return self._interval(
@@ -96,6 +103,7 @@ def _held_out(
         cohort.patients[rows],
         cohort.nfogq[rows],
         outputs[:, P_FOG],
+        outputs[:, IF_FREEZER],
         outputs[:, NFOGQ],
         means[fold],
         fold,

@@ -73,12 +73,17 @@ def _answer(review: SeverityReview) -> SeverityReview:
         columns[2].metric("Probability of being a freezer", patient.shown_probability)
         _chart("scale", patient, lambda: plots.score_scale(patient), config={"displayModeBar": False})
         finding = review.finding()
-        st.markdown(
-            f"**{widgets.plain(finding.uncertainty)}** The questionnaire itself cannot show a change below "
-            f"{MINIMAL_DETECTABLE_CHANGE} points. The estimate rests on walking alone "
-            f"({STATE_PHRASES[patient.visit.medication]}), so it cannot rule freezing in or out: "
-            "ask the patient."
-        )
+        lines = [
+            f"**{widgets.plain(finding.uncertainty)}**",
+            f"Walking alone ({STATE_PHRASES[patient.visit.medication]}) cannot rule freezing in or out, "
+            "so ask the patient.",
+            f"The questionnaire itself cannot show a change of less than {MINIMAL_DETECTABLE_CHANGE} points.",
+        ]
+        if review.if_freezer_text:
+            lines[1] += (
+                f" A non-freezer scores 0; **a freezer who walks like this, {review.if_freezer_text}.**"
+            )
+        st.markdown("\n".join(f"- {line}" for line in lines))
         widgets.warnings(finding.warnings)
         if review.skipped:
             widgets.warnings(

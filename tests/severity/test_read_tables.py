@@ -113,6 +113,15 @@ def test_ids_states_and_summary_rows(write):
     assert [(v.patient, v.medication) for v in table.visits] == [("A", "on"), ("A", "off")]
 
 
+@pytest.mark.parametrize(
+    "dates", [("3/4/2024 9:15", "3/4/2024 9:20", "3/9/2024 9:15"), (45355.4, 45355.5, 45360.4)]
+)
+def test_walks_of_one_day_are_one_visit_and_averaging_visits_is_flagged(write, dates):
+    table = read_gait(write({"id": 17.0, "Date": dates, "speed": [1, 0.8, 0.5], "cadence": 100}))
+    assert [(v.patient, v.measures["speed_m_s"]) for v in table.visits] == [("17", 0.9), ("17", 0.5)]
+    assert "2 visits were averaged" in estimate(table).current.warnings[0]
+
+
 def test_what_is_ambiguous_is_asked(write):
     with pytest.raises(NeedsInput, match="who is who"):
         read_gait(write("height,speed\n170,1\n180,1.1"))

@@ -56,7 +56,9 @@ def standard_rows(sheet: Sheet, columns: list[Column], task: str | None, remarks
     labels = pd.DataFrame({"patient": _patients(sheet, usable, text, values, remarks)})
     labels["medication"], labels["visit"] = sheet.medication, ""
     if "visit" in text:
-        labels["visit"] = text["visit"].str.replace(r"[ T]\d\d?:\d\d.*", "", regex=True)
+        # Walks of one day are one visit: the time goes, also from a spreadsheet's count of days.
+        days = text["visit"].str.replace(r"[ T]\d\d?:\d\d.*", "", regex=True)
+        labels["visit"] = days.str.replace(r"^(\d{5})\.\d+$", r"\1", regex=True)
     if "medication" in text:
         states = {cell: medication_state(cell) for cell in text["medication"].unique()}
         labels["medication"] = text["medication"].map(states).fillna(UNSTATED)
@@ -83,8 +85,9 @@ def standard_rows(sheet: Sheet, columns: list[Column], task: str | None, remarks
 
 
 def _text(cells: pd.Series) -> pd.Series:
-    texts = cells.astype("string").fillna("").astype(str).str.split().str.join(" ").astype(str)
-    return texts.str.removesuffix(".0") if pd.api.types.is_float_dtype(cells) else texts
+    """Cells as trimmed, printable text. A whole number loses the ".0" that a spreadsheet may have added."""
+    texts = cells.astype("string").fillna("").astype(str).str.replace(r"[\s\x00-\x1f]+", " ", regex=True)
+    return texts.str.strip().str.replace(r"^(\d+)\.0$", r"\1", regex=True)
 
 
 def _values(sheet: Sheet, columns: list[Column], remarks: Remarks) -> dict[Key, np.ndarray]:
@@ -104,9 +107,10 @@ def _values(sheet: Sheet, columns: list[Column], remarks: Remarks) -> dict[Key, 
         if (column.role, statistic) == ("step_length", "mean"):
             # A shuffling foot can land beside the other, or behind it.
             possible |= (converted > -_LONGEST_STEP_BEHIND_M) & (converted < low) & (converted != 0)
-        if wrong := int((sheet.table.frame[column.header].notna().to_numpy() & ~possible).sum()):
+        left_out = sheet.table.frame[column.header].notna().to_numpy() & ~possible
+        if wrong := int(left_out.sum()):
             # Only a gait measure bears on the estimate, and a zero is how exports say "not measured".
-            doubtful = column.role in GAIT and np.nan_to_num(numbers[~possible], nan=0).any()
+            doubtful = column.role in GAIT and (numbers[left_out] != 0).any()
             (remarks.warnings if doubtful else remarks.notes).append(
                 f"Values of '{column.header}' that are impossible or not numbers were left out: {wrong}."
             )
