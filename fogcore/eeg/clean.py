@@ -9,7 +9,7 @@ from fogcore.eeg.features import cut_epochs, epoch_starts
 from fogcore.eeg.filters import condition, detect_mains
 from fogcore.eeg.ocular import near_eyes, remove_ocular, why_no_ica
 from fogcore.eeg.recording import EegRecording
-from fogcore.errors import FogError
+from fogcore.errors import FogError, NeedsInput
 from fogcore.results import Progress, no_progress
 
 RATE_HZ = 128
@@ -21,7 +21,6 @@ _FLAT_UV = 0.2
 _ARTEFACT_UV = 300.0
 _FRONTAL_ARTEFACT_UV = 1500.0
 _ARTEFACT_TIMES_USUAL = 5.0
-_REMEDY = "Check the electrodes' contact, and choose another stretch or recording."
 
 
 @dataclass(frozen=True)
@@ -72,7 +71,7 @@ def clean(recording: EegRecording, ica: bool = True, progress: Progress = no_pro
     signal -= signal.mean(axis=0)
     kept = starts[~_has_artefact(cut_epochs(signal, starts, size), names)]
     if len(kept) * epoch_s < MIN_USABLE_S:
-        raise FogError("Large artefacts leave no usable signal.", _REMEDY, recording.name)
+        raise _unusable("Large artefacts leave no usable signal.", recording)
     usable = np.zeros(data.shape[1], bool)
     usable[kept[:, None] + np.arange(size)] = True
 
@@ -105,6 +104,11 @@ def clean(recording: EegRecording, ica: bool = True, progress: Progress = no_pro
         data[~good] = interpolation_matrix(names, list(bad)).astype(np.float32) @ signal
         data -= data.mean(axis=0)
     return CleanEeg(data, usable, breaks, epoch_s, bad, n_removed, mains_hz, tuple(notes))
+
+
+def _unusable(cause: str, recording: EegRecording) -> NeedsInput:
+    remedy = "Check the electrodes' contact, and choose another stretch (--start) or recording."
+    return NeedsInput(cause, remedy, "stretch", file=recording.name)
 
 
 def _filter(
@@ -147,7 +151,7 @@ def _check_electrodes(
     silent &= measured
     live = silent.sum(axis=1) <= measured.sum() / 2
     if not live.any():
-        raise FogError("Most channels are flat.", _REMEDY, recording.name)
+        raise _unusable("Most channels are flat.", recording)
     flat = silent[live].mean(axis=0) > 0.25
     bad = dict.fromkeys(recording.marked_bad, "marked as bad") | dict.fromkeys(
         channels[flat].tolist(), "flat"
@@ -155,7 +159,7 @@ def _check_electrodes(
     good = ~np.isin(channels, list(bad))
     starts = starts[live & ~silent[:, good].any(axis=1)]
     if not len(starts) or good.sum() < 2:
-        raise FogError("There is no stretch in which enough channels have a signal.", _REMEDY, recording.name)
+        raise _unusable("There is no stretch in which enough channels have a signal.", recording)
     noisy = find_noisy(cut_epochs(data[good], starts, size), RATE_HZ, channels[good].tolist())
     bad |= {name: "noisy" for name in noisy if name not in recording.trusted}
     return starts, {name: bad[name] for name in recording.channels if name in bad}

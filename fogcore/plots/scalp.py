@@ -89,7 +89,7 @@ def scalp_maps(
         colour_axis = "coloraxis" if shared_scale else f"coloraxis{suffix}"
         bar: dict[str, Any] = {"title": {"text": safe(unit), "side": "right"}, "len": min(0.8, 260 / height)}
         if not shared_scale:
-            bar = {"title": {"text": safe(unit), "side": "bottom"}, "len": 0.7 / columns, "orientation": "h"}
+            bar = {"title": {"text": safe(unit), "side": "top"}, "len": 0.7 / columns, "orientation": "h"}
             bar |= {"x": sum(x_domain) / 2, "y": y_domain[0], "yanchor": "top", "nticks": 5, "tickangle": 0}
         low, high = limits or _limits(everything if shared_scale else list(values.values()), diverging)
         layout[colour_axis] = {

@@ -54,8 +54,8 @@ def choose_member(files: Uploads, names: Sequence[str]) -> None:
         _apply(files, ReadOptions(member=name), True)
 
 
-def form(files: Uploads, understood: Understood, asked: str = "") -> None:
-    """Every correction, applied together. ``asked`` is the setting that a refusal asks for."""
+def form(files: Uploads, understood: Understood) -> None:
+    """Every correction, applied together."""
     options, ica = current(files)
     turn = st.session_state.get(_key(files, "turn"), 0)
 
@@ -70,7 +70,8 @@ def form(files: Uploads, understood: Understood, asked: str = "") -> None:
         placed = front_to_back({use.site for use in understood.channels if use.site}.union(chosen))
         return tuple(st.multiselect(label, placed, chosen, key=key(label), placeholder="No electrode"))
 
-    sites = front_to_back(all_sites())
+    # Short names come first, so that typing Cz offers Cz before FCz.
+    sites = sorted(all_sites(), key=lambda site: (len(site), site))
     with st.form(key("form"), border=False):
         left, middle, right = st.columns([1, 1, 1.5], gap="medium")
         with left:
@@ -104,10 +105,12 @@ def form(files: Uploads, understood: Understood, asked: str = "") -> None:
             keep = electrodes("Keep as recorded, though noisy", options.keep)
         with right:
             mapping = _mapping_editor(understood, options, sites, key("mapping"))
-        with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
             ica = st.checkbox("Remove blinks and eye movements", ica, key=key("ica"))
-            applied = st.form_submit_button("Apply", type="primary" if asked else "secondary")
-            undone = st.form_submit_button("Undo all corrections", type="tertiary", disabled=not made(files))
+            with st.container(horizontal=True, vertical_alignment="center"):
+                applied = st.form_submit_button("Apply", type="primary")
+                undone = st.form_submit_button(
+                    "Undo all corrections", type="tertiary", disabled=not made(files)
+                )
     if undone:
         _apply(files, ReadOptions(), True)
     if applied:
@@ -141,7 +144,7 @@ def _mapping_editor(
     edited = st.data_editor(
         table,
         key=key,
-        height=320,
+        height=230,
         hide_index=True,
         disabled=["In the file", "Left out because"],
         placeholder="–",

@@ -146,19 +146,26 @@ def _importance(analysis: EegAnalysis) -> None:
             values, card = state.remember(
                 "eeg-importance", analysis.channels, lambda: channel_importance(analysis.channels)
             )
-    top = sorted(values, key=values.__getitem__, reverse=True)[:4]
+    top = [name for name in sorted(values, key=values.__getitem__, reverse=True)[:4] if values[name] > 0]
+    limits = (0.0, values[top[0]] if top else 1.0)
     left, right = st.columns([3, 2], vertical_alignment="center")
     with left:
         title = "Demonstration" if card.demonstration else ""
         figure = state.remember(
             "eeg-importance-map",
             (values, title),
-            lambda: scalp_map(values, unit=IMPORTANCE_UNIT, title=title, highlight=top),
+            lambda: scalp_map(values, unit=IMPORTANCE_UNIT, title=title, limits=limits, highlight=top),
         )
         widgets.chart(figure, "channel-importance")
     with right:
+        relied_on = f"relies most on **{', '.join(top)}**" if top else "gains nothing from any one electrode"
         st.markdown(
-            f"The classifier relies most on **{', '.join(top)}**. This describes the model and the people it "
-            "learnt from, not this patient."
+            f"The classifier {relied_on}. This describes the model and the people it learnt from, "
+            "not this patient."
+        )
+        st.caption(
+            "Colour shows how much worse the model does when an electrode's values are shuffled."
+            + " It is not clearly better than its baseline, so much of this map may be chance."
+            * (not card.beats_baseline)
         )
         widgets.model_summary(card)

@@ -42,7 +42,7 @@ def read(files: Uploads) -> FogError | None:
             elif isinstance(error, NeedsInput) or eeg_corrections.made(files):
                 with widgets.guarded(), st.container(border=True):
                     understood = state.remember("eeg-header", (digests, options.member), describe)
-                    eeg_corrections.form(files, understood, getattr(error, "setting", ""))
+                    eeg_corrections.form(files, understood)
             return error
     st.session_state[state.key(INCOMPLETE)], st.session_state[state.key(ANALYSED)] = False, True
     if patient.eeg is not analysis:

@@ -230,7 +230,9 @@ def _segments(
     edges = np.array(sorted(cuts.union((np.flatnonzero(np.diff(sound)) + 1).tolist())))
     spans = np.column_stack([edges[:-1], edges[1:]])[sound[edges[:-1]]]
     if not len(spans):
-        raise FogError("Every sample is missing or marked as bad.", "Choose another stretch or recording.")
+        raise NeedsInput(
+            "Every sample is missing or marked as bad.", "Choose another stretch (--start).", "stretch"
+        )
     if len(spans) > 1:
         notes.append(f"The recording has {len(spans) - 1} gap{'s' * (len(spans) > 2)}; no epoch spans a gap.")
     if not sound.all():
