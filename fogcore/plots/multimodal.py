@@ -22,7 +22,7 @@ COLOURS = {"eeg": PRIMARY, "emg": PALETTE[5], "acc": PALETTE[1], "skin": PALETTE
 
 _FOG = STATE_COLOURS["fog"]
 _POINTS = 1500
-_LANE_PX, _ROW_PX, _GAP_PX, _MARGINS_PX = 21, 50, 12, 60
+_LANE_PX, _ROW_PX, _GAP_PX, _MARGINS_PX = 21, 50, 12, 78
 _ONSET_COLUMNS = 4
 
 
@@ -88,7 +88,7 @@ def stacked_signals(review: MultimodalReview, view: Episode | None = None) -> go
         "showlegend": False,
         "hovermode": "x",
         "dragmode": "zoom",
-        "margin": {"l": 170, "r": 10, "t": 10, "b": 50},
+        "margin": {"l": 195, "r": 10, "t": 28, "b": 50},
     }
     return styled(go.Figure(data, layout), total_px + _MARGINS_PX)
 
@@ -108,7 +108,7 @@ def _lanes(review: MultimodalReview) -> dict[str, tuple[tuple[Episode, ...], str
 
 
 def _wrapped(name: str) -> str:
-    lines = textwrap.wrap(name, 19, max_lines=2, placeholder="…")
+    lines = textwrap.wrap(name, 24, max_lines=2, placeholder="…")
     return "<br>".join(map(safe, lines))
 
 

@@ -52,7 +52,7 @@ def _toggle(modality: str) -> None:
 
 def _answer(review: MultimodalReview) -> None:
     chosen, usable = members(review.chosen), review.scored.modalities
-    count, share, *switches = st.columns([4, 4, 5, 5, 5], vertical_alignment="center")
+    count, share, *switches = st.columns([4, 4, 7, 7, 7], vertical_alignment="center")
     count.metric("Freezes found", len(review.episodes))
     share.metric("Time frozen", f"{review.percent_time_frozen:.1f}%")
     for place, modality in zip(switches, MODALITIES, strict=True):
@@ -66,7 +66,7 @@ def _answer(review: MultimodalReview) -> None:
                 disabled=modality not in usable or chosen == (modality,),
             )
             st.caption(
-                review.using([modality]).tally().capitalize() if modality in usable else "Not available"
+                f"Alone: {review.using([modality]).tally()}" if modality in usable else "Not available"
             )
     with st.container(gap="xxsmall"):
         if not review.card.demonstration:
@@ -85,6 +85,7 @@ def _signals(review: MultimodalReview) -> None:
                 f"Freeze at {e.start_s:.0f} s, for {e.duration_s:.1f} s" if e else "Whole recording"
             ),
             key=state.key(f"multimodal-zoom-{hash(episodes)}"),
+            disabled=not episodes,
             width=280,
         )
         if review.detection and episodes:

@@ -28,7 +28,10 @@ _ROLE_NAMES = {muscle: name.capitalize() for muscle, name in MUSCLES.items()} | 
 def read(given: Given) -> list[MultimodalReview]:
     """The uploaded recordings, not yet scored; none when they were refused, which is then shown."""
     name = state.key("multimodal-" + "-".join(file.sha256[:8] for held in given.values() for file in held))
-    settings = st.session_state.get(f"{name}-settings", Settings())
+    # Corrections outlast the arrival of a further file, but not the removal or replacement of one.
+    corrected, settings = st.session_state.get(state.key("multimodal-settings"), (set(), Settings()))
+    if not corrected <= _digests(given):
+        settings = Settings()
     # The columns of the last EMG that was read can be corrected while another file is still refused.
     amplifier = given.get("emg") or given.get("all")
     last_reading = state.key(f"multimodal-reading-{amplifier[0].sha256 if amplifier else ''}")
@@ -43,9 +46,13 @@ def read(given: Given) -> list[MultimodalReview]:
                 _controls(name, given, settings, st.session_state.get(last_reading, Reading()))
         return []
     reading = st.session_state[last_reading] = reviews[0].reading
-    with st.expander(f"What was understood: {_digest(reviews[0])}", icon=":material/tune:"):
+    with st.expander(f"What was understood: {_contents(reviews[0])}", icon=":material/tune:"):
         _controls(name, given, settings, reading)
     return reviews
+
+
+def _digests(given: Given) -> set[tuple[str, str]]:
+    return {(device, file.sha256) for device, held in given.items() for file in held}
 
 
 def _reviews(given: Given, settings: Settings) -> list[MultimodalReview]:
@@ -67,7 +74,7 @@ def _reviews(given: Given, settings: Settings) -> list[MultimodalReview]:
         return reviews
 
 
-def _digest(review: MultimodalReview) -> str:
+def _contents(review: MultimodalReview) -> str:
     counts = review.windows.signal_counts
     parts = [f"{counts['eeg']} EEG channels"] if "eeg" in counts else []
     if "emg" in counts:
@@ -130,13 +137,14 @@ def _controls(name: str, given: Given, settings: Settings, reading: Reading) -> 
                         label, settings.offsets_s.get(device), hint, f"{name}-{device}-offset"
                     )
         if st.form_submit_button("Read again with these", type="primary"):
-            st.session_state[f"{name}-settings"] = Settings(
+            corrections = Settings(
                 roles,
                 sensor,
                 {device: rate for device, rate in rates_hz.items() if rate is not None},
                 {device: offset for device, offset in offsets_s.items() if offset is not None},
                 units,
             )
+            st.session_state[state.key("multimodal-settings")] = (_digests(given), corrections)
             st.rerun()
 
 
@@ -154,7 +162,7 @@ def _roles(name: str, roles: dict[str, str]) -> dict[str, str]:
                 choices.index(role),
                 format_func=lambda role: _ROLE_NAMES.get(role, "A muscle, as named"),
                 key=f"{name}-role-{column}",
-                width=215,
+                width=186,
             )
     return chosen
 

@@ -1,6 +1,7 @@
 import contextlib
 import datetime
 import gzip
+import re
 from pathlib import Path
 
 import edfio
@@ -78,7 +79,8 @@ def test_other_spellings_of_the_same_table(rows, write, tmp_path):
         assert_same(read_multimodal(path), expected)
     backwards = read_multimodal(write(reordered, "reordered.txt"))
     np.testing.assert_array_equal(backwards.eeg_uv[::-1], expected.eeg_uv)
-    np.testing.assert_array_equal(backwards.emg[[2, 1, 0]], expected.emg)
+    np.testing.assert_array_equal(backwards.emg[::-1], expected.emg)
+    assert backwards.muscles[::-1] == expected.muscles
 
 
 def test_the_right_shank_stands_in_for_the_left(rows, write):
@@ -215,6 +217,8 @@ def test_emg_from_an_edf_that_also_holds_eeg(short, tmp_path):
 def test_other_tables_and_overlong_ones_are_refused(rows, write):
     with pytest.raises(FogError, match=r"walk\.txt: This is not a multimodal recording: it has 40 columns"):
         read_multimodal(write([row[:40] for row in rows]))
+    with pytest.raises(FogError, match=r"cells of FP1 are not plain numbers, such as “\(\d"):
+        read_multimodal(write(changed(rows, c2=lambda n, row: re.sub("-(.*)", r"(\1)", row[2]))))
     with pytest.raises(FogError, match="limit of 90 minutes"):
         read_multimodal(write(changed(rows, c1=lambda n, row: clock(n / 500 + 5500 * (n > 1000)))))
 

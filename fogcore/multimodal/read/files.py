@@ -30,6 +30,12 @@ def read_multimodal(
 ) -> MultimodalRecording:
     """Read a table of the released layout, with or without its header, row numbers or labels."""
     path, chosen = Path(path), settings or Settings()
+    if chosen.offsets_s or set(chosen.rates_hz) - {"all"}:
+        raise FogError(
+            "One table has one rate and no offsets.",
+            "Give only its rate (--rate all=HZ), if need be.",
+            path.name,
+        )
     part = _named(path, "all", lambda: table.whole_recording(read_table(path), chosen))
     return align({"all": part}, {}, "One table of all signals", patient or patient_of(path))
 

@@ -84,7 +84,8 @@ def align(
             f"{begin_s:.3f} s into {next(iter(parts.values())).name}."
         )
     n = int((end_s - begin_s) * RATE_HZ + 1e-6) + 1
-    signals, valid, labels = {}, np.ones(n, dtype=bool), None
+    signals: dict[str, np.ndarray] = {}
+    valid, labels = np.ones(n, dtype=bool), None
     for device, part in parts.items():
         place = (part.rate_hz, starts[device] - begin_s, n)
         on_grid = place == (RATE_HZ, 0.0, len(part.valid))
@@ -95,7 +96,7 @@ def align(
         if labels is None and part.labels is not None:
             labels = nearest_on_grid(part.labels, *place)
     if not valid.all():
-        notes.append(f"{(~valid).sum() / RATE_HZ:.1f} s in which a signal is missing were left out.")
+        notes.append(f"{(~valid).sum() / RATE_HZ:.4g} s in which a signal is missing were left out.")
     every = parts.values()
     return MultimodalRecording(
         valid=valid,

@@ -99,17 +99,18 @@ def _key(column: str) -> str:
 
 
 def _guessed(columns: Mapping[str, np.ndarray], part: Part) -> dict[str, str]:
-    """By name; by the released files' usual order where the names are theirs; else as called."""
-    if [_key(name) for name in columns] != [_key(name) for name in USUAL_ROLES]:
-        roles: dict[str, str] = {}
-        for name in columns:
-            role = role_by_name(name) or name
-            roles[name] = name if role in MUSCLES and role in roles.values() else role
-        return roles
-    roles = dict(zip(columns, USUAL_ROLES.values(), strict=True))
-    usual, other = list(columns)[-2:]
-    likeness = {name: heartbeat_likeness(columns[name], part.rate_hz) for name in (usual, other)}
-    if likeness[other] > 0.8 and likeness[usual] < 0.5:
-        roles[usual], roles[other] = roles[other], roles[usual]
-        part.notes.append(f"The heartbeat is in {other} and not in {usual}, so the two were swapped.")
+    """By name; as is usual in the released files where the names are theirs; else as called."""
+    spelt = {_key(name): name for name in columns}
+    released = {"emg1", "io"} <= set(spelt)
+    usual = {_key(name): role for name, role in USUAL_ROLES.items()} if released else {}
+    roles: dict[str, str] = {}
+    for name in columns:
+        role = role_by_name(name) or usual.get(_key(name), name)
+        roles[name] = name if role in MUSCLES and role in roles.values() else role
+    if released and {"emg3", "emg4"} <= set(spelt):
+        heart, muscle = spelt["emg3"], spelt["emg4"]
+        likeness = {name: heartbeat_likeness(columns[name], part.rate_hz) for name in (heart, muscle)}
+        if likeness[muscle] > 0.8 and likeness[heart] < 0.5:
+            roles[heart], roles[muscle] = roles[muscle], roles[heart]
+            part.notes.append(f"The heartbeat is in {muscle} and not in {heart}, so the two were swapped.")
     return roles

@@ -14,6 +14,7 @@ from fogcore.tables import Table, normalise
 from fogcore.tables.clock import DAY_S, clock_seconds, is_clock
 
 _FEWEST_ROWS = 50
+_MOST_UNREADABLE = 0.01
 _LARGEST_VALUE = 1e9
 _SECONDS_PER_UNIT = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6}
 
@@ -61,7 +62,15 @@ class Rows:
 
     def values(self, column: str) -> np.ndarray:
         """A column as the file has it, NaN where a cell is missing or absurd."""
-        values = self.table.numbers(column)
+        values, cells = self.table.numbers(column), self.table.frame[column]
+        if not pd.api.types.is_numeric_dtype(cells) and np.isfinite(values).any():
+            words = np.flatnonzero(np.isnan(values) & cells.str.contains(r"\d", na=False).to_numpy(bool))
+            if len(words) > _MOST_UNREADABLE * len(values):
+                raise FogError(
+                    f"{len(words)} cells of {column} are not plain numbers, such as "
+                    f"“{cells.iloc[words[0]][:30]}” in data row {words[0] + 1}.",
+                    "Export the values without units, brackets or thousands separators.",
+                )
         return np.where(np.abs(values) < _LARGEST_VALUE, values, np.nan)
 
     def signal(self, column: str) -> np.ndarray:
