@@ -1,6 +1,7 @@
 """Every format gives the same recording, also in the states in which people bring it."""
 
 import dataclasses
+import re
 import shutil
 import zipfile
 from pathlib import Path
@@ -280,6 +281,13 @@ def test_missing_rows_and_values_in_a_table_are_gaps(rest, tmp_path):
     found = read_eeg(tmp_path / "rest.csv")
     assert found.segments_s == ((0, 2), (3, 7), (7, 11))
     assert analyse(found).quality.interpolated == {"O1": "flat"}
+
+
+def test_a_table_of_unreadable_numbers_is_refused_as_such(rest, tmp_path):
+    path = write.table(tmp_path, rest)
+    path.write_text(re.sub(r"-([\d.]+)", r"(\1)", path.read_text()))
+    with pytest.raises(FogError, match="not plain numbers"):
+        read_eeg(path)
 
 
 def test_the_name_and_birth_date_in_a_header_are_not_kept(rest, tmp_path):

@@ -220,6 +220,11 @@ def _segments(
     if missing.any():
         nobody = missing.all(axis=0)
         lost = (missing & ~nobody).mean(axis=1) > 0.1
+        if lost.mean() > 0.5:
+            raise FogError(
+                "In most channels, many values are missing or are not plain numbers.",
+                "Export the recording again, as EDF or with numbers written like -12.5.",
+            )
         data[np.flatnonzero(lost)] = 0
         sound &= ~missing[~lost].any(axis=0)
     cuts = {0, n}
