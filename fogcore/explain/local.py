@@ -110,9 +110,11 @@ class Explanation:
         agreement = self.agreement
         if self.rules.flat or agreement.leading == 0:
             return "SHAP and LIME cannot be compared here."
+        shared = f"{agreement.shared} of the {agreement.leading} leading reasons"
+        if agreement.leading == 1:
+            shared = "the main reason" if agreement.shared else "no main reason"
         text = (
-            f"SHAP and LIME {agreement.verdict}: they share {agreement.shared} of the {agreement.leading} "
-            f"leading reasons (similarity {agreement.similarity:.2f})."
+            f"SHAP and LIME {agreement.verdict}: they share {shared} (similarity {agreement.similarity:.2f})."
         )
         return text + (" Treat single reasons as uncertain." if agreement.verdict == "disagree" else "")
 

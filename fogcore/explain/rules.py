@@ -75,10 +75,12 @@ def fit_rules(comparison: Comparison) -> Rules:
     weights[free] = [weight for _, weight in sorted(fitted)]
     imitated = intercept + met[cut:] @ weights[free]
     r2 = r2_score(outputs[cut:], imitated, sample_weight=closeness(distances[cut:]))
-    noticeable = 0.005 if comparison.subject.scale == PROBABILITY else 1e-6 * max(abs(comparison.value), 1)
-    flat = bool(np.ptp(outputs) < noticeable)
+    r2 = float(max(r2, 0)) if np.ptp(outputs) else 0.0
     at_contrast = float(comparison.predict(contrast[None])[0])
-    return Rules(conditions, weights, at_contrast, float(max(r2, 0)) if np.ptp(outputs) else 0.0, flat)
+    noticeable = 0.01 if comparison.subject.scale == PROBABILITY else 1e-6 * max(abs(comparison.value), 1)
+    alike = max(abs(comparison.value - at_contrast), outputs.std()) < noticeable
+    flat = bool(alike and (r2 < POOR_FIT or np.ptp(outputs) < noticeable / 2))
+    return Rules(conditions, weights, at_contrast, r2, flat)
 
 
 def _contrast(comparison: Comparison) -> np.ndarray:

@@ -135,6 +135,10 @@ def _on_scalp(view: View, explanation: Explanation) -> None:
     maps = view.of_result("on-scalp", lambda: explain_result.on_scalp(explanation.attributions))
     if not maps:
         return
+    largest = max(abs(value) for by_channel in maps.values() for value in by_channel.values())
+    if largest < 1:
+        unit = change_unit(explanation.attributions.scale).removesuffix("s")
+        st.info(f"No electrode moves the answer by even 1 {unit}. The colours magnify very small effects.")
     draw = partial(explain_result.scalp_attributions, explanation.attributions)
     for by_band, column in enumerate(st.columns(min(len(maps), 2), gap="medium")):
         with column:
