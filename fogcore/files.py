@@ -4,10 +4,12 @@ import hashlib
 import lzma
 import re
 import shutil
+import subprocess
+import sys
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
@@ -22,6 +24,17 @@ ARCHIVE_ERRORS = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSEr
 _FORBIDDEN = re.compile(r'[\x00-\x1f<>:"|?*\ud800-\udfff]')
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
 _NAME_BYTES = 200
+# Sets the caps, where the system has them and they are not lower already, and then runs the program.
+_CAPPED = """
+import contextlib, os, runpy, sys
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
+_, memory, *sys.argv = sys.argv
+with contextlib.suppress(ImportError, ValueError, OSError):
+    import resource
+    resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+    resource.setrlimit(resource.RLIMIT_DATA, (int(memory), int(memory)))
+runpy.run_path(sys.argv[0], run_name="__main__")
+"""
 
 
 @dataclass(frozen=True)
@@ -85,6 +98,21 @@ def first_bytes(path: Path, count: int = 8) -> bytes:
     if not start:
         raise FogError("The file is empty.", "Export it again from the program that made it.", path.name)
     return start
+
+
+def run_apart(
+    program: Path, arguments: Sequence[str], output: Path, seconds: float, memory_bytes: int = 3 * limits.GB
+) -> int | None:
+    """Run one of our Python programs under caps, for a parser that a damaged file can crash.
+
+    What it prints goes to ``output``. Gives its exit status, or ``None`` if it ran out of time.
+    """
+    command = [sys.executable, "-P", "-c", _CAPPED, str(memory_bytes), str(program), *arguments]
+    with output.open("wb") as out:
+        try:
+            return subprocess.run(command, stdout=out, stderr=subprocess.DEVNULL, timeout=seconds).returncode
+        except subprocess.TimeoutExpired:
+            return None
 
 
 def damaged_archive(name: str) -> FogError:

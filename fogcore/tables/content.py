@@ -4,8 +4,6 @@ import codecs
 import gzip
 import io
 import json
-import subprocess
-import sys
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -91,18 +89,11 @@ def is_workbook(path: Path) -> bool:
 
 def _convert_workbook(path: Path, name: str, sheet: str | None, target: Path) -> None:
     limits.check_size(path.stat().st_size, limits.MAX_WORKBOOK_BYTES, name, "The workbook")
-    program = [sys.executable, "-P", sheet_to_csv.__file__]
+    arguments = [str(path), str(limits.MAX_WORKBOOK_CELLS), sheet or ""]
+    status = files.run_apart(Path(sheet_to_csv.__file__), arguments, target, limits.MAX_WORKBOOK_SECONDS)
     remedy = "Open it in a spreadsheet program and save the sheet as CSV."
-    try:
-        with target.open("wb") as out:
-            status = subprocess.run(
-                [*program, str(path), str(limits.MAX_WORKBOOK_CELLS), sheet or ""],
-                stdout=out,
-                stderr=subprocess.DEVNULL,
-                timeout=limits.MAX_WORKBOOK_SECONDS,
-            ).returncode
-    except subprocess.TimeoutExpired as error:
-        raise FogError("The workbook takes too long to open.", remedy, name) from error
+    if status is None:
+        raise FogError("The workbook takes too long to open.", remedy, name)
     if status == sheet_to_csv.NO_SUCH_SHEET:
         cause = f"The workbook has no filled sheet named '{sheet}'." if sheet else "The workbook is empty."
         raise FogError(cause, "Choose a sheet that holds the table.", name)

@@ -63,7 +63,9 @@ def find_separator(text: str) -> str:
     best, best_fitness = "\t", -1.0
     for separator in _SEPARATORS:
         fitness = _fitness(text, separator) if separator in text else -1
-        if fitness > best_fitness:
+        # Prose and clocks hold spaces too, so spaces displace a working separator only among pure numbers.
+        rivalled = separator == SPACES and best_fitness > 0 and (best == "\t" or fitness < 0.95)
+        if fitness > best_fitness and not rivalled:
             best, best_fitness = separator, fitness
         if best_fitness == 1:
             break

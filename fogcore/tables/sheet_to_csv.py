@@ -9,21 +9,10 @@ import csv
 import io
 import json
 import sys
-from contextlib import suppress
 from pathlib import Path
 
 TOO_MANY_CELLS = 3
 NO_SUCH_SHEET = 4
-_MEMORY_BYTES = 3 * 2**30
-
-
-def _cap_memory() -> None:
-    if sys.platform != "win32":
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        with suppress(ValueError, OSError):  # A lower cap is already set, or the system has none.
-            resource.setrlimit(resource.RLIMIT_AS, (_MEMORY_BYTES, _MEMORY_BYTES))
 
 
 def _text(cell: object) -> object:
@@ -32,7 +21,6 @@ def _text(cell: object) -> object:
 
 def main(path: str, max_cells: str, wanted: str) -> int:
     """Print the sheet named ``wanted``, or the largest when that is empty."""
-    _cap_memory()
     from python_calamine import CalamineWorkbook
 
     with Path(path).open("rb") as file:

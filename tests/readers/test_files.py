@@ -3,7 +3,7 @@ import zipfile
 import pytest
 
 from fogcore import FogError
-from fogcore.files import Upload, staged, unpack_zip
+from fogcore.files import Upload, run_apart, staged, unpack_zip
 
 
 def zipped(path, *members):
@@ -49,3 +49,13 @@ def test_a_link_in_a_zip_becomes_a_plain_file(tmp_path):
 def test_subfolders_are_kept_and_clutter_is_not(tmp_path):
     archive = zipped(tmp_path / "a.zip", ("rec/", ""), ("rec/a.vhdr", "1"), ("__MACOSX/rec/._a.vhdr", "2"))
     assert unpack_zip(archive, tmp_path / "out") == [tmp_path / "out" / "rec" / "a.vhdr"]
+
+
+def test_a_parser_that_crashes_or_hangs_ends_only_its_own_process(tmp_path):
+    program, output = tmp_path / "program.py", tmp_path / "output"
+    program.write_text(
+        "import os, sys, time\nprint(sys.argv[1], flush=True)\ntime.sleep(int(sys.argv[1]))\nos.abort()"
+    )
+    assert run_apart(program, ["0"], output, seconds=60) not in (0, None)
+    assert output.read_text().strip() == "0"
+    assert run_apart(program, ["60"], output, seconds=0.2) is None

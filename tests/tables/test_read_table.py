@@ -143,6 +143,12 @@ def test_a_title_above_spaced_numbers_is_no_header(read):
     assert read("Second walk today\n1 2 3 4\n5 6 7 8\n").frame.shape == (2, 4)
 
 
+@pytest.mark.parametrize("separator", "\t;,")
+def test_spaces_in_names_and_clocks_do_not_separate(read, separator):
+    rows = [["Last Name", "Date of Test", "Leg", "Speed"], *[["Roe", "2024-03-04 10:15", "L", 1.5]] * 3]
+    assert list(read(text_of(rows, separator)).frame) == rows[0]
+
+
 def test_a_first_row_of_missing_values_is_data(read):
     assert read("id,a,b,c\nS1,n/a,-,\nS2,1,2,3\nS3,4,5,6\n").frame["id"].tolist() == ["S1", "S2", "S3"]
 
