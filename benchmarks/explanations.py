@@ -24,7 +24,7 @@ from fogcore.imu.personal.train import personalize
 from fogcore.imu.review import review_of
 from fogcore.reasons import Topic, topics
 
-_RECORDINGS = ("S01R01", "S02R01", "S03R02", "S05R02")
+_RECORDINGS = ("S01R02", "S03R02", "S05R02", "S07R02")
 _PERCENTILES = {"high": (99.5, 99, 98, 96), "low": (70, 50)}
 _LEADING = 5
 

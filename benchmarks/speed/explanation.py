@@ -1,5 +1,6 @@
 """One local explanation, SHAP and LIME together, against lime's default call on a 150-tree forest."""
 
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
@@ -19,7 +20,7 @@ _DOMAINS = {
 }
 
 
-def _peer_s() -> float:
+def _peer() -> Callable[[], object]:
     from lime.lime_tabular import LimeTabularExplainer
 
     rng = np.random.default_rng(0)
@@ -27,7 +28,7 @@ def _peer_s() -> float:
     labels = np.digitize(rows[:, 0] + rows[:, 1] * rows[:, 2] + rng.normal(size=1500) / 2, [-0.5, 0.5])
     forest = make_classifier("random_forest", n_estimators=150).fit(rows, labels)
     explainer = LimeTabularExplainer(rows, random_state=0)
-    return seconds(lambda: explainer.explain_instance(rows[0], forest.predict_proba), repeats=5)
+    return lambda: explainer.explain_instance(rows[0], forest.predict_proba)
 
 
 def _explain(case: Case) -> None:
@@ -36,13 +37,22 @@ def _explain(case: Case) -> None:
 
 def measure() -> list[Row]:
     """A row for BiSAM, and one for the slowest model of each domain."""
-    names = [name for name in CASES if "catboost" not in name or installed("catboost")]
-    times_s = {name: seconds(partial(_explain, CASES[name](True))) for name in names}
-    peer_s = _peer_s()
-    rows = [Row("Explanation, BiSAM on 64 channels", times_s["eeg-bisam"], _PEER, peer_s, times_as_long=2)]
+    cases = {
+        name: build(True) for name, build in CASES.items() if "catboost" not in name or installed("catboost")
+    }
+    times_s = {name: seconds(partial(_explain, case), repeats=1) for name, case in cases.items()}
+    peer = _peer()
+
+    def row(work: str, name: str, note: str = "") -> Row:
+        # Timed again, next to the peer, since the machine's speed drifts over the minutes that all take.
+        ours_s = seconds(partial(_explain, cases[name]), repeats=5)
+        return Row(
+            f"Explanation, {work}", ours_s, _PEER, seconds(peer, repeats=5), times_as_long=2, note=note
+        )
+
+    rows = [row("BiSAM on 64 channels", "eeg-bisam")]
     for prefix, domain in _DOMAINS.items():
-        own = {name.partition("-")[2]: time_s for name, time_s in times_s.items() if name.startswith(prefix)}
-        slowest = max(own, key=own.__getitem__)
-        note = f"slowest of {len(own)}: {slowest}" if len(own) > 1 else ""
-        rows.append(Row(f"Explanation, {domain}", own[slowest], _PEER, peer_s, times_as_long=2, note=note))
+        own = [name for name in cases if name.startswith(prefix)]
+        slowest = max(own, key=times_s.__getitem__)
+        rows.append(row(domain, slowest, f"slowest of {len(own)}: {slowest}" if len(own) > 1 else ""))
     return rows

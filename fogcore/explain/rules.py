@@ -59,7 +59,7 @@ def fit_rules(comparison: Comparison) -> Rules:
     if n_free == 0:
         return Rules(conditions, weights, comparison.value, 0.0, flat=True)
 
-    n_neighbours = max(min(int(comparison.subject.evaluations * _LIME_SHARE), 3000), 4 * n_free, 200)
+    n_neighbours = max(min(int(comparison.subject.evaluations * _LIME_SHARE), 3000), 3 * n_free, 200)
     met, neighbours = _neighbours(comparison, contrast, n_neighbours)
     met = met[:, free].astype(float)
     outputs = comparison.predict(neighbours)
@@ -94,7 +94,10 @@ def _contrast(comparison: Comparison) -> np.ndarray:
     if not weights.any():
         return comparison.typical
     rows = np.nan_to_num(comparison.background)
-    return comparison.cleaned(np.quantile(rows, 0.5, axis=0, weights=weights, method="inverted_cdf"))
+    order = rows.argsort(axis=0)
+    middle = (weights[order].cumsum(axis=0) >= weights.sum() / 2).argmax(axis=0)
+    columns = np.arange(rows.shape[1])
+    return comparison.cleaned(rows[order[middle, columns], columns])
 
 
 def _neighbours(comparison: Comparison, contrast: np.ndarray, n: int) -> tuple[np.ndarray, np.ndarray]:

@@ -30,7 +30,7 @@ def plan(n_features: int, evaluations: int) -> tuple[int, int]:
     """
     every = 2 ** min(n_features, 20) - 2
     n_centres = int(np.clip(evaluations // max(min(8 * n_features, every), 1), 2, 24))
-    return n_centres, max(min(evaluations // n_centres, _MOST_COALITIONS), 4 * n_features)
+    return n_centres, max(min(evaluations // n_centres, _MOST_COALITIONS), 3 * n_features)
 
 
 def centres(comparison: Comparison, most: int) -> tuple[np.ndarray, np.ndarray]:
@@ -94,7 +94,8 @@ def kernel_values(
         return values
 
     either_scale = comparison.subject.scale == PROBABILITY and not covers_all(comparison, n_coalitions)
-    slopes = _log_odds_slopes(comparison.predict(np.vstack([row, background]))) if either_scale else None
+    ends = comparison.predict(np.vstack([row, background]))
+    slopes = _log_odds_slopes(ends) if either_scale else None
     tried: list[tuple[np.ndarray, np.ndarray]] = []
 
     # shap is shown only which features are present. On real values it would take a small power for no
@@ -102,8 +103,11 @@ def kernel_values(
     def worth(coalitions: np.ndarray) -> np.ndarray:
         present = np.ones((len(coalitions), len(row)), dtype=bool)
         present[:, free] = coalitions > 0
-        mixtures = np.where(present[:, None], row, background).reshape(-1, len(row))
-        outputs = comparison.predict(mixtures).reshape(len(coalitions), -1)
+        if len(coalitions) == 1 and np.ptp(coalitions) == 0:  # all or none, which are known
+            outputs = np.where(present.all(), ends[0], ends[None, 1:])
+        else:
+            mixtures = np.where(present[:, None], row, background).reshape(-1, len(row))
+            outputs = comparison.predict(mixtures).reshape(len(coalitions), -1)
         scales = [outputs] if slopes is None else [outputs, _log_odds(outputs) * slopes]
         tried.append((coalitions, np.column_stack([scale @ weights for scale in scales])))
         return tried[-1][1]

@@ -90,7 +90,7 @@ class Explainable:
         time_s: When the background is a recording in time order, the ``(m,)`` time of each row.
             Attributions can then run along it.
         evaluations: How many rows the sampling methods may put through ``predict`` for one result. Lower it
-            for a slow model, to about the number it predicts in a quarter of a second.
+            for a slow model, to about the number it predicts in a fifth of a second.
         notes: Whatever else a reader of the explanation should know.
     """
 
