@@ -202,6 +202,7 @@ def test_tdcsfog_and_defog_are_told_apart_or_asked_about(read, walk):
         )
 
     assert (read(columns(G)).rate_hz, read(columns(1)).rate_hz) == (128, 100)
+    assert read(columns(G), units="g").rate_hz == 128
     converted = columns(1, "StartHesitation", "Turn", "Walking")
     with pytest.raises(NeedsInput, match="rate"):
         read(converted)

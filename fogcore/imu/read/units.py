@@ -37,11 +37,12 @@ def windows_of(signal: np.ndarray, usable: np.ndarray, length: int = _WINDOW_ROW
 
 @dataclass(frozen=True)
 class Scale:
-    """How to turn a file's acceleration into g."""
+    """How to turn a file's acceleration into g. ``overruled`` is gravity's unit, if the user differs."""
 
     units: str
     per_g: float
     has_gravity: bool = True
+    overruled: str | None = None
 
 
 def _gravity(acc: np.ndarray, usable: np.ndarray) -> float | None:
@@ -83,6 +84,7 @@ def decide_units(samples: Samples, usable: np.ndarray, request: Request, log: Lo
                 f"which then measures {gravity / per_g:.3g} g{likely}. "
                 "Do not rely on the result until the unit is checked."
             )
+            return Scale(request.units, per_g, overruled=measured.units if measured else None)
         return Scale(request.units, per_g)
     if measured is None:
         cause = (
