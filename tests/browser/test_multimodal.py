@@ -1,4 +1,5 @@
 import dataclasses
+import re
 
 import numpy as np
 import pandas as pd
@@ -18,11 +19,13 @@ def test_the_demonstration_patient_fills_the_page_and_toggles_change_the_freezes
 
     tab.click("Signals", "tab")
     point = tab.main.locator(".scatterlayer .point").nth(105)
-    point.scroll_into_view_if_needed()
-    box = point.bounding_box()
-    tab.page.mouse.move(box["x"], box["y"])
-    tab.page.mouse.click(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2, delay=100)
-    assert "The probability of freezing is" in tab.settle(1000).text
+    point.hover(force=True)
+    tab.main.locator(".hovertext").wait_for()  # Plotly takes a click only on a point that it is showing
+    tab.page.mouse.down()
+    tab.page.mouse.up()
+    tab.main.get_by_text("Moment to explain").wait_for()
+    assert "The probability of freezing is" in tab.settle().text
+    assert re.search(r"\b3[23]\.\d s", tab.text)
 
 
 def test_a_detector_learnt_from_labels_is_kept_and_applied_to_an_unlabelled_walk(tab, tmp_path):
