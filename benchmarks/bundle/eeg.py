@@ -14,6 +14,9 @@ from fogcore.eeg.models.study import Study
 from fogcore.eeg.models.train import train, train_in
 from fogcore.learning.model_files import bundled_path, save_model
 
+COHORT_SEED = 17
+"""Draws of 83 patients show the simulated effect at AUROCs from 0.5 to 0.8. This one has it near 0.68."""
+
 
 def tel_aviv() -> EegModel:
     """Logistic regression on age and disease duration; a freezer scores above 0 on MDS-UPDRS 2.13 or 3.11."""
@@ -27,7 +30,7 @@ def tel_aviv() -> EegModel:
 def build() -> None:
     """Train and write them all."""
     save_model(tel_aviv(), bundled_path(TEL_AVIV))
-    study = Study(simulate_cohort())
+    study = Study(simulate_cohort(seed=COHORT_SEED))
     for name, design in DEMONSTRATIONS.items():
         training = train_in(study, design, with_published=False)
         save_model(training.model, bundled_path(name))

@@ -172,7 +172,13 @@ def explain(
 
     def describe(result: "Classification") -> tuple[dict[str, Any], str]:
         explanation = explain_result(explainable(result))
-        return explanation.to_json() | {"p_fog": result.p_fog}, in_words(explanation)
+        groups = {
+            f"shap_by_{way.lower()}": {
+                name: sums[0] for name, sums in explanation.attributions.grouped(way).items()
+            }
+            for way in ("Channel", "Band")
+        }
+        return explanation.to_json() | groups | {"p_fog": result.p_fog}, in_words(explanation)
 
     _for_each_patient(files, model_file, (age, education, duration), describe, as_json)
 

@@ -11,6 +11,8 @@ from fogcore.eeg.models.bundled import demonstration_models, tel_aviv_model
 from fogcore.eeg.models.model import EegModel
 from fogcore.eeg.models.patient_row import doubts, eeg_columns, missing_channels
 from fogcore.errors import FogError, NeedsInput
+from fogcore.explain.subject import PROBABILITY
+from fogcore.explain.wording import output_value
 from fogcore.learning.cards import Finding, ModelCard
 from fogcore.results import Source
 from fogcore.storage import storable
@@ -79,7 +81,7 @@ class Classification:
     @property
     def percent(self) -> str:
         """``p_fog`` as text that never claims certainty."""
-        return "under 1%" if self.p_fog < 0.01 else "over 99%" if self.p_fog > 0.99 else f"{self.p_fog:.0%}"
+        return output_value(self.p_fog, PROBABILITY)
 
     def finding(self) -> Finding:
         """The answer in plain words."""
@@ -88,7 +90,8 @@ class Classification:
         if self.card.demonstration:
             uncertainty = "From a model of simulated people: it shows how the page works, and is no finding."
         else:
-            uncertainty = f"{model.prevalence:.0%} of the people it learnt from were {positive}. " + (
+            who = "freezers" if model.target.freezing else positive
+            uncertainty = f"{model.prevalence:.0%} of the people it learnt from were {who}. " + (
                 f"It ranks two people correctly {score.value:.0%} of the time "
                 f"({score.low:.0%} to {score.high:.0%}); chance is 50%."
             )

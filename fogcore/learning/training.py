@@ -152,7 +152,8 @@ class NetworkEstimator(BaseEstimator):
         random = check_random_state(self.random_state)
         groups = np.arange(len(x)) if groups is None else np.asarray(groups)
         masks = validation_masks(strata, groups, self.validation_fraction, self.n_members, random)
-        self.networks_, self.best_epochs_ = [], []
+        self.networks_: list[nn.Module] = []
+        self.best_epochs_: list[int] = []
         for held in masks:
             with _GENERATOR_LOCK, torch.random.fork_rng(devices=[]):
                 torch.manual_seed(random.randint(2**31 - 1))

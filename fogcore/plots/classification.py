@@ -3,7 +3,7 @@
 import plotly.graph_objects as go
 
 from fogcore.eeg.classify import Classification
-from fogcore.plots.style import LOWERS, NEUTRAL, RAISES, safe, styled, translucent
+from fogcore.plots.style import LOWERS, NEUTRAL, RAISES, styled, translucent
 
 
 def probability_scale(result: Classification) -> go.Figure:
@@ -52,9 +52,12 @@ def probability_scale(result: Classification) -> go.Figure:
             textposition=f"{side} {'right' if x < 0.15 else 'left' if x > 0.85 else 'center'}",
             hoverinfo="skip",
         )
-    ticks = ["0%", "25%", "50%", "75%", f"100% {safe(model.classes[-1])}"]
     figure.update_xaxes(
-        range=(-0.02, 1.04), tickvals=[0, 0.25, 0.5, 0.75, 1], ticktext=ticks, fixedrange=True, zeroline=False
+        range=(-0.03, 1.04),
+        tickvals=[0, 0.25, 0.5, 0.75, 1],
+        tickformat=".0%",
+        fixedrange=True,
+        zeroline=False,
     )
     figure.update_yaxes(range=(-1.2, 1.2), visible=False, fixedrange=True)
     return styled(figure.update_layout(showlegend=False, margin={"t": 0, "b": 0}), 140)

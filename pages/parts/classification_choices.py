@@ -1,5 +1,6 @@
 """What the classification is based on: modality, descriptors, model, and consent to a demonstration."""
 
+from dataclasses import astuple
 from functools import partial
 
 import streamlit as st
@@ -8,6 +9,7 @@ from fogcore.eeg.analysis import EegAnalysis
 from fogcore.eeg.classify import Classification, Descriptors, classify
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, PLAUSIBLE_Y
 from fogcore.eeg.models.bundled import demonstration_models, tel_aviv_model
+from fogcore.eeg.models.inputs import in_a_row
 from fogcore.eeg.models.model import EegModel
 from fogcore.eeg.models.patient_row import can_read, missing_channels
 from fogcore.errors import FogError
@@ -54,11 +56,16 @@ def classify_as_chosen() -> Classification | None:
             _ask_for_eeg()
             return None
         model = _choose_model(modality or "eeg", analysis, held)
-        descriptors = Descriptors(*years)
+        descriptors = Descriptors() if modality == "eeg" else Descriptors(*years)
         if _ready(model, descriptors, held):
             same = held and (held.card.identity, held.descriptors) == (model.card.identity, descriptors)
             result = held if same else classify(analysis, descriptors, model, allow_demonstration=True)
-    patient.classification = result
+    # A look at a choice that gives no answer yet does not cost the patient a real one.
+    still_true = held and not held.card.demonstration and held.model.modality != modality
+    if still_true and held is not None and held.model.inputs.descriptors:
+        still_true = astuple(held.descriptors) == tuple(years)
+    if result is not None or not still_true:
+        patient.classification = result
     return result
 
 
@@ -156,7 +163,7 @@ def _ready(model: EegModel, descriptors: Descriptors, held: Classification | Non
         DESCRIPTORS[name].lower() for name in model.inputs.descriptors if name not in descriptors.known
     ]:
         widgets.empty_state(
-            f"Enter {', '.join(missing[:-1])}{' and ' if len(missing) > 1 else ''}{missing[-1]}",
-            "The model needs them, and nothing is filled in for you. Disease duration counts from diagnosis.",
+            f"Enter {in_a_row(missing)}",
+            "Nothing that the model needs is filled in for you. Disease duration counts from diagnosis.",
         )
     return not missing

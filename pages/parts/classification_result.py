@@ -4,6 +4,7 @@ import streamlit as st
 
 from fogcore.eeg.classify import Classification
 from fogcore.eeg.models.importance import IMPORTANCE_UNIT
+from fogcore.eeg.models.inputs import in_a_row
 from fogcore.plots.classification import probability_scale
 from fogcore.plots.scalp import scalp_map
 from pages.shared import state, widgets
@@ -16,7 +17,10 @@ def draw(result: Classification) -> None:
     finding = result.finding()
     with st.container(border=True):
         number, scale = st.columns([1, 3], vertical_alignment="center")
-        number.metric(widgets.plain(f"Probability of {result.model.classes[-1]}"), result.percent)
+        meaning = "FOG+ is a patient who has freezing of gait." if result.model.target.freezing else None
+        number.metric(
+            widgets.plain(f"Probability of {result.model.classes[-1]}"), result.percent, help=meaning
+        )
         others = (f"{name} {finding.facts[name]}" for name in result.model.classes[:-1])
         number.caption(widgets.plain(", ".join(others)))
         with scale:
@@ -35,7 +39,7 @@ def draw(result: Classification) -> None:
 
 
 def _relies_on(result: Classification) -> None:
-    values, reads = result.channel_importance, f"It reads {widgets.plain(', '.join(result.card.inputs))}."
+    values, reads = result.channel_importance, f"It reads {widgets.plain(in_a_row(result.card.inputs))}."
     if not values:
         st.markdown(f"{reads} It knows nothing else about the patient, and has not seen them walk.")
         return

@@ -9,7 +9,7 @@ from fogcore.eeg.recording import Understood
 from fogcore.errors import FogError, NeedsInput
 from fogcore.files import staged
 from pages.parts import eeg_corrections
-from pages.parts.eeg_upload import ANALYSED, INCOMPLETE
+from pages.parts.eeg_upload import ANALYSED, INCOMPLETE, replace_eeg
 from pages.shared import state, widgets
 from pages.shared.uploads import Uploads
 
@@ -46,7 +46,7 @@ def read(files: Uploads) -> FogError | None:
             return error
     st.session_state[state.key(INCOMPLETE)], st.session_state[state.key(ANALYSED)] = False, True
     if patient.eeg is not analysis:
-        patient.eeg, patient.classification = analysis, None
+        replace_eeg(analysis)
     return None
 
 

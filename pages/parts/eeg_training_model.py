@@ -20,21 +20,19 @@ def draw(cohort: Cohort) -> None:
     """The model's settings, and the last model trained on this cohort."""
     st.subheader("2. Model", anchor=False)
     design, task, scheme = _settings(cohort)
-    last = st.session_state.get(_TRAINED)
-    current = last is not None and last[0] is cohort
-    if st.button(
-        "Train and validate", type="secondary" if current and last[1] == (design, task, scheme) else "primary"
-    ):
+    trained_on, settings, training = st.session_state.get(_TRAINED, (None, None, None))
+    unchanged = trained_on is cohort and settings == (design, task, scheme)
+    if st.button("Train and validate", type="secondary" if unchanged else "primary"):
         with widgets.progress("Training") as progress:
             training = train(cohort, design, task=task, scheme=scheme, progress=progress)
         st.session_state[_TRAINED] = (cohort, (design, task, scheme), training)
         st.rerun()
-    if last is not None and current:
+    if training is not None and trained_on is cohort:
         st.subheader("3. How it holds up", anchor=False)
-        if last[1] != (design, task, scheme):
+        if not unchanged:
             st.caption("This is the model that was last trained. The settings above have changed since.")
-        eeg_training_results.draw(last[2])
-        _save(last[2])
+        eeg_training_results.draw(training)
+        _save(training)
 
 
 def _settings(cohort: Cohort) -> tuple[Design, str, str]:

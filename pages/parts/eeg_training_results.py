@@ -3,8 +3,8 @@
 import streamlit as st
 
 from fogcore.eeg.models.importance import IMPORTANCE_UNIT
-from fogcore.eeg.models.modalities import ModalityComparison, compare_modalities, side_by_side
-from fogcore.eeg.models.scores import score_text
+from fogcore.eeg.models.modalities import ModalityComparison, compare_modalities, in_words, side_by_side
+from fogcore.eeg.models.scores import METRICS, score_text
 from fogcore.eeg.models.train import BASELINE_NAME, Training
 from fogcore.plots.scalp import scalp_map
 from fogcore.plots.validation import calibration_curves, confusion_matrix, roc_curves
@@ -104,8 +104,7 @@ def _modalities(training: Training) -> None:
         st.table(side_by_side(table, by), hide_index=True)
         widgets.download_table(table, f"eeg-{by}.csv")
     st.markdown("**Published: Shapiro-Wilk, ANOVA and Tukey on BiSAM's 90 training epochs**")
-    turned = comparison.anova.set_index("metric").T
-    turned.index = turned.index.str.replace("_", " ")
+    turned = comparison.anova.set_index("metric").T.rename(index=in_words, columns=METRICS)
     st.table(turned.style.format("{:.3g}", na_rep="not testable"))
     st.caption("Training epochs are not independent observations, so these p values are far too small.")
     widgets.download_table(comparison.anova, "eeg-anova.csv")

@@ -25,6 +25,9 @@ from fogcore.storage import storable
 
 FEWEST_CHANNELS = 3
 
+_CACHE = "eeg-features"
+_SIGNAL_SUFFIXES = (".eeg", ".dat", ".fdt", ".data")
+
 
 @storable("eeg.recording_features")
 @dataclass(frozen=True, eq=False)
@@ -57,17 +60,17 @@ def extract_features(
     file is never mistaken for another.
     """
     results: dict[str, RecordingFeatures | str] = {}
-    pending: dict[str, Path] = {}
+    pending: dict[str, str] = {}
     for person, path in recordings.items():
         try:
-            cached = _cache_path(path, ica)
+            key = _cache_key(path, ica)
         except OSError as error:
             results[person] = f"{path.name}: It could not be read ({error.strerror})."
             continue
         try:
-            results[person] = storage.unpack(cached.read_bytes())
-        except (OSError, ValueError, storage.NewerFormatError):
-            pending[person] = cached
+            results[person] = storage.unpack((cache_dir(_CACHE) / key).read_bytes())
+        except (OSError, ValueError, FogError, storage.NewerFormatError):
+            pending[person] = key
     if reused := sum(isinstance(result, RecordingFeatures) for result in results.values()):
         progress(len(results) / len(recordings), f"Features of {reused} recordings are cached")
     people = list(pending)
@@ -77,27 +80,25 @@ def extract_features(
         results[people[index]] = result
         if isinstance(result, RecordingFeatures):
             with contextlib.suppress(FogError):  # a full disk costs the cache, not the run
-                write_whole(pending[people[index]], storage.pack(result, {}))
+                write_whole(cache_dir(_CACHE) / pending[people[index]], storage.pack(result, {}))
         progress(len(results) / len(recordings), f"Read {len(results)} of {len(recordings)} recordings")
     return {person: results[person] for person in recordings}
 
 
-def _cache_path(path: Path, ica: bool) -> Path:
+def _cache_key(path: Path, ica: bool) -> str:
     """Companions and BIDS sidecars share the start of the recording's name, and can change the result."""
     stem = path.name.partition(".")[0].removesuffix("_eeg")
     beside = (file for file in path.parent.iterdir() if file.name.startswith((f"{stem}.", f"{stem}_")))
     files = {file for file in [*beside, *path.rglob("*")] if file.is_file()}
-    if path.suffix.lower() in (".vhdr", ".set"):
-        # Their signal file may have any name; its size and date stand in for its content.
-        signals = (file for file in path.parent.iterdir() if file.suffix.lower() in (".eeg", ".dat", ".fdt"))
-        renamed = not any(file.suffix.lower() in (".eeg", ".dat", ".fdt") for file in files)
-        stamps = sorted((f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in signals if renamed)
-    else:
-        stamps = []
+    stamps = []
+    if not any(file.suffix.lower() in _SIGNAL_SUFFIXES for file in files):
+        # A header may name a signal file that is called otherwise; size and date stand in for its content.
+        signals = (file for file in path.parent.iterdir() if file.suffix.lower() in _SIGNAL_SUFFIXES)
+        stamps = sorted((f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in signals if f.is_file())
     own = "" if path.is_dir() else source_of(path).sha256
     digests = sorted(source_of(file).sha256 for file in files - {path})
     key = repr((__version__, PIPELINE_VERSION, ica, own, digests, stamps))
-    return cache_dir("eeg-features") / hashlib.sha256(key.encode()).hexdigest()
+    return hashlib.sha256(key.encode()).hexdigest()
 
 
 def _features(path: Path, ica: bool) -> RecordingFeatures | str:

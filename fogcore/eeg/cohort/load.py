@@ -56,7 +56,7 @@ def load_cohort(
         raise FogError(
             "No recording is named after a labelled person of the participants table.",
             f"Start each file's name with its participant_id, as in {cohort.ids[0]}.edf, "
-            "or train on descriptors alone.",
+            "or train on descriptors alone without reading the EEG.",
             cohort.name,
         )
     results = extract_features(

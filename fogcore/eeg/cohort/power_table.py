@@ -6,6 +6,7 @@
 """
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -20,7 +21,11 @@ from fogcore.tables import Table, normalise
 
 _BAND = re.compile(r"delta|theta|alpha|beta|gamma")
 _FILLER = re.compile(r"(?:^|_)(?:power|abs|absolute|psd|uv2|v2|uv|2|db|log10|ln)(?=_|$)")
-_DECODERS = {"db": lambda x: 10 ** (x / 10), "log10": lambda x: 10**x, "ln": np.exp}
+_DECODERS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+    "db": lambda x: 10 ** (x / 10),
+    "log10": lambda x: 10**x,
+    "ln": np.exp,
+}
 
 
 def split_power_table(table: Table) -> tuple[Table, pd.DataFrame]:
@@ -29,6 +34,7 @@ def split_power_table(table: Table) -> tuple[Table, pd.DataFrame]:
     band, value = table.find("band"), table.find("power", "power_uv2", "value", "band_power")
     ids = np.array(texts(table.frame[person]))
     sites = texts(table.frame[channel]) if channel else []
+    parts: dict[str, tuple[list[str] | str, list[str] | str]]
     if channel and band and value:
         names = [_band_name(name) for name in texts(table.frame[band])]
         parts = {value: (sites, names)}
@@ -77,9 +83,9 @@ def _split_header(header: str) -> tuple[str, str]:
 
 def _power(table: Table, column: str) -> np.ndarray:
     words = normalise(f"{column} {table.units.get(column, '')}").split("_")
-    decode = next((_DECODERS[word] for word in words if word in _DECODERS), np.asarray)
+    scale = next((word for word in words if word in _DECODERS), None)
     with np.errstate(over="ignore"):
-        return np.asarray(decode(table.numbers(column)))
+        return _DECODERS[scale](table.numbers(column)) if scale else table.numbers(column)
 
 
 def with_power(cohort: Cohort, power: pd.DataFrame) -> Cohort:

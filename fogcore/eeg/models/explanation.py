@@ -11,8 +11,8 @@ from fogcore.explain.subject import Explainable, Feature, Trees
 from fogcore.learning.portable import Portable
 
 _DESCRIPTORS = "Descriptors"
-# BiSAM's cost per row grows with its channels; this many channel-rows take about a quarter of a second.
-_CHANNEL_ROWS = 330_000
+# BiSAM's cost per row grows with its channels; this many channel-rows take about a fifth of a second.
+_CHANNEL_ROWS = 230_000
 
 
 def explainable(classification: Classification) -> Explainable:
@@ -28,7 +28,7 @@ def explainable(classification: Classification) -> Explainable:
     names = [f"being {name}" for name in model.classes]
     if model.target.freezing:
         names[-2:] = ["not being a freezer" if len(names) == 2 else "being a non-freezer", "being a freezer"]
-    evaluations = {"bisam": _CHANNEL_ROWS // (len(model.inputs.channels) + 8), "lstm": 4000}
+    evaluations = {"bisam": _CHANNEL_ROWS // (len(model.inputs.channels) + 20), "lstm": 4000}
     return Explainable(
         features=tuple(f for f, kept in zip(features(model.inputs), measured, strict=True) if kept),
         predict=predict,

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 import warnings
 from dataclasses import dataclass, replace
 from typing import Any
@@ -78,7 +79,16 @@ def side_by_side(table: pd.DataFrame, by: str) -> pd.DataFrame:
     """``strict`` or ``differences`` as text, with a row per metric and a column per value of ``by``."""
     cells = [score_text(Score("", row.value, row.low, row.high)) for row in table.itertuples()]
     wide = table.assign(text=cells).pivot(index="metric", columns=by, values="text")
-    return wide.loc[list(METRICS), table[by].unique()].rename(index=METRICS).reset_index()
+    ordered = wide.loc[list(METRICS), table[by].unique()].rename(index=METRICS, columns=in_words)
+    return ordered.rename_axis("Score").reset_index()
+
+
+def in_words(name: str) -> str:
+    """A column or comparison of these tables as a heading: "eeg_shapiro_p" is "EEG Shapiro-Wilk p"."""
+    words = {"eeg": "EEG", "sd": "SD", "shapiro": "Shapiro-Wilk", "anova": "ANOVA", "f": "F", "-": "minus"}
+    name = re.sub(r"^tukey_([a-z]+)_", r"Tukey:_\1_against_", name)
+    text = " ".join(words.get(word, word) for word in re.split("[ _]", name))
+    return text[0].upper() + text[1:]
 
 
 def _epoch_scores(study: Study, modality: str) -> dict[str, np.ndarray]:
@@ -100,7 +110,7 @@ def anova_row(samples: dict[str, np.ndarray]) -> dict[str, float]:
     """Shapiro-Wilk per modality, one-way ANOVA, and Tukey's HSD if that is significant; NaN if untestable."""
     from scipy import stats
 
-    row = {}
+    row: dict[str, float] = {}
     for name, values in samples.items():
         normality = stats.shapiro(values).pvalue if np.ptp(values) else math.nan
         row |= {

@@ -92,7 +92,7 @@ def make_network(model: str, inputs: Inputs, seed: int, **settings: Any) -> Any:
     from fogcore.eeg.models.bisam import BisamClassifier
     from fogcore.eeg.models.lstm import LstmClassifier
 
-    shared = {"n_descriptors": len(inputs.descriptors), "random_state": seed} | settings
+    shared: dict[str, Any] = {"n_descriptors": len(inputs.descriptors), "random_state": seed} | settings
     if model == "lstm":
         return LstmClassifier(**shared)
     return BisamClassifier(n_bands=len(inputs.bands) or 1, **shared)
@@ -105,7 +105,7 @@ def fit_predictor(
     x = inputs.encode(rows)
     descriptors = np.ma.masked_invalid(x[:, inputs.n_power :])
     fill = descriptors.mean(axis=0).filled(0.0) if inputs.descriptors else np.zeros(0)
-    flagged = np.ma.getmaskarray(descriptors).any(axis=0)
+    flagged = np.isnan(x[:, inputs.n_power :]).sum(axis=0) > 0
     if model in ("bisam", "lstm"):
         state = make_network(model, inputs, seed, **settings).fit(x, y).state()
         return Predictor(model, inputs, state, np.bincount(y) / len(y), fill, flagged)

@@ -58,8 +58,8 @@ def metric(name: str, y: np.ndarray, evidence: np.ndarray) -> float:
 
 def score_text(score: Score) -> str:
     """Such as "0.71 (0.58 to 0.82)"."""
-    interval = f" ({score.low:.2f} to {score.high:.2f})" if math.isfinite(score.low) else ""
-    return f"{score.value:.2f}{interval}"
+    interval = f" ({score.low:z.2f} to {score.high:z.2f})" if math.isfinite(score.low) else ""
+    return f"{score.value:z.2f}{interval}"
 
 
 def _widened(value: float, interval: tuple[float, float], lowest: float) -> tuple[float, float]:

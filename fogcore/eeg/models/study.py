@@ -168,7 +168,8 @@ class Study:
 def usable_for(design: Design, cohort: Cohort) -> Cohort:
     """The cohort less the people who lack what ``design`` reads."""
     if design.uses_beta_epochs:
-        lengths = np.isfinite(cohort.beta_epochs.get(beta_site(design, cohort))).sum(axis=1)
+        site = beta_site(design, cohort)
+        lengths = np.isfinite(cohort.beta_epochs[site]).sum(axis=1)
         reason = f"Fewer than {FEWEST_EPOCHS} usable 3 s epochs."
         return cohort.without({cohort.ids[row]: reason for row in np.flatnonzero(lengths < FEWEST_EPOCHS)})
     if design.modality == "descriptors" and cohort.descriptors:

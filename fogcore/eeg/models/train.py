@@ -7,12 +7,12 @@ import numpy as np
 
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, Cohort
 from fogcore.eeg.models.design import MODELS, Design
-from fogcore.eeg.models.inputs import Inputs
+from fogcore.eeg.models.inputs import Inputs, in_a_row
 from fogcore.eeg.models.model import EegModel
 from fogcore.eeg.models.published import published
 from fogcore.eeg.models.scores import METRICS, Validation, score_text
 from fogcore.eeg.models.stages import stage
-from fogcore.eeg.models.study import BASELINE, SMALL_CLASS, Study, usable_for
+from fogcore.eeg.models.study import SMALL_CLASS, Study, usable_for
 from fogcore.eeg.montages import MONTAGES, montage_label
 from fogcore.explain.summary import FeatureSummary
 from fogcore.learning.cards import ModelCard
@@ -45,7 +45,7 @@ class Training:
         columns = {
             "Strict (95% interval)": self.strict,
             "Published": self.published,
-            "Baseline, strict": self.baseline,
+            "Baseline, strict": None if self.baseline is self.strict else self.baseline,
         }
         cells = {
             title: [score_text(score) for score in validation.scores.values()]
@@ -102,6 +102,8 @@ def train_in(
     """As ``train``, in a study whose folds and results several designs share."""
     strict = study.validate(design, stage(progress, 0, 0.65, "Strict validation"))
     baseline = study.baseline(stage(progress, 0.65, 0.75, "Baseline"))
+    if baseline is not None and np.array_equal(baseline.evidence, strict.evidence):
+        baseline = strict  # the model is the baseline, however its design was spelt
     papers = (
         published(study, design, stage(progress, 0.75, 0.87, "Published protocol"))
         if with_published
@@ -111,7 +113,7 @@ def train_in(
     predictor = study.fit(design, study.everyone)
     inputs = predictor.inputs
     model = EegModel(
-        card=_card(study, design, inputs, strict, None if design == BASELINE else baseline),
+        card=_card(study, design, inputs, strict, None if baseline is strict else baseline),
         design=design,
         target=study.cohort.target,
         classes=study.classes,
@@ -146,8 +148,7 @@ def model_name(design: Design, inputs: Inputs) -> str:
     else:
         parts = []
     parts += [DESCRIPTORS[name].lower() for name in inputs.descriptors]
-    reads = f"{', '.join(parts[:-1])} and {parts[-1]}" if len(parts) > 1 else parts[0]
-    return f"{MODELS[design.model]} on {reads}"
+    return f"{MODELS[design.model]} on {in_a_row(parts)}"
 
 
 def _card(

@@ -1,0 +1,52 @@
+"""Every applicable EEG model and montage on the real Iowa band powers, PD against control.
+
+    python -m benchmarks.eeg_iowa [MODEL...]
+
+The table has no epochs, no beta and no freezing label, so Roy's series and LSTM do not apply.
+"""
+
+import sys
+
+import numpy as np
+
+from benchmarks.data import DATA
+from fogcore.eeg.cohort.load import load_cohort
+from fogcore.eeg.models.design import MODELS, Design
+from fogcore.eeg.models.published import published
+from fogcore.eeg.models.scores import score_text
+from fogcore.eeg.models.study import BASELINE, Study
+from fogcore.eeg.montages import montage_label, montages_for
+from fogcore.learning.estimators import installed
+
+FOLD_SEEDS = range(5)
+
+
+def main(models: list[str]) -> None:
+    """Print a row per model and montage, then how much the shuffle of the folds matters."""
+    cohort = load_cohort(DATA / "eeg" / "iowa" / "relative_power_by_channel.csv", "group")
+    study = Study(cohort)
+    baseline = study.validate(BASELINE)
+    print(f"{cohort.counts}, {len(cohort.channels)} channels, {study.method}\n")
+    print("| model | montage | channels | strict AUROC | strict accuracy | lead over baseline ", end="")
+    print("| published AUROC | published accuracy |\n" + "|---" * 8 + "|")
+    for model in models:
+        for montage in montages_for(cohort.channels):
+            design = Design(model, montage=montage)
+            strict, papers = study.validate(design), published(study, design)
+            scores = (strict.auroc, strict.scores["accuracy"], strict.minus(baseline))
+            cells = map(score_text, (*scores, papers.auroc, papers.scores["accuracy"]))
+            count = round(sum(strict.chosen.values()))
+            print(
+                f"| {MODELS[model]} | {montage_label(montage)} | {count} | {' | '.join(cells)} |", flush=True
+            )
+    for model in (model for model in ("bisam", "logistic") if model in models):
+        values = [Study(cohort, seed=seed).validate(Design(model)).auroc.value for seed in FOLD_SEEDS]
+        print(
+            f"\n{MODELS[model]}, all channels, {len(values)} shuffles of the folds: mean AUROC "
+            f"{np.mean(values):.3f}, from {min(values):.3f} to {max(values):.3f}"
+        )
+
+
+if __name__ == "__main__":
+    applicable = [name for name in MODELS if name != "lstm" and (name != "catboost" or installed(name))]
+    main(sys.argv[1:] or applicable)

@@ -1,0 +1,55 @@
+"""``fogcore eeg train`` with default settings on 124 people whose features are cached."""
+
+import os
+from pathlib import Path
+from unittest import mock
+
+from benchmarks import eeg_files
+from benchmarks.eeg_agreement import mne_band_power
+from benchmarks.speed.timing import Row, seconds
+from fogcore.datadir import DATA_DIR_VARIABLE
+from fogcore.eeg.cohort.load import load_cohort
+from fogcore.eeg.models.train import train
+from fogcore.eeg.simulate import simulate_eeg
+from fogcore.files import temporary_folder
+
+PEOPLE, PEER_RECORDINGS, PEER_TIMED = 124, 10, 2
+
+
+def write_cohort(folder: Path) -> None:
+    """Patients only, so that all 124 are trained on. The recordings are short: they are read only once."""
+    lines = ["participant_id\tfog"]
+    for number in range(PEOPLE):
+        recording = simulate_eeg(freezer=number % 3 == 0, seed=number, duration_s=30, rate_hz=200)
+        eeg_files.edf(folder, recording).rename(folder / f"p{number}.edf")
+        lines.append(f"p{number}\t{int(number % 3 == 0)}")
+    (folder / "participants.tsv").write_text("\n".join(lines))
+
+
+def measure() -> list[Row]:
+    """Time loading, both protocols, the baseline and the final fit, against the plain MNE recipe."""
+    import mne
+
+    with temporary_folder() as folder, temporary_folder() as data:
+        with mock.patch.dict(os.environ, {DATA_DIR_VARIABLE: str(data)}):
+            write_cohort(folder)
+            load_cohort(folder, "fog", n_jobs=1)
+            ours_s = seconds(lambda: train(load_cohort(folder, "fog")).to_json(), repeats=1, warm_up=False)
+        peer_s = 0.0
+        for seed in range(PEER_TIMED):
+            path = eeg_files.edf(data, simulate_eeg(freezer=False, seed=seed, duration_s=180, rate_hz=500))
+
+            def peer(path: Path = path) -> None:
+                mne_band_power(mne.io.read_raw_edf(path, verbose="error"), ica=True)
+
+            peer_s += seconds(peer, repeats=1, warm_up=False) * PEER_RECORDINGS / PEER_TIMED
+    return [
+        Row(
+            f"BiSAM training and validation, {PEOPLE} people, 64 channels, features cached",
+            ours_s,
+            f"MNE's plain recipe on {PEER_RECORDINGS} recordings",
+            peer_s,
+            times_as_long=1,
+            note=f"the peer is timed on {PEER_TIMED} recordings and scaled",
+        )
+    ]
