@@ -1,11 +1,11 @@
 """SHAP values of one result, of many rows, and along a recording."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fogcore.explain import shap_kernel
 from fogcore.explain.comparison import Comparison, spaced
+from fogcore.explain.shap_general import Plan, centres, general_values
 from fogcore.explain.shap_trees import TreeMethod
 from fogcore.explain.subject import Explainable, Feature
 from fogcore.results import Progress, no_progress
@@ -24,6 +24,7 @@ class Attributions:
         rows: ``(n, d)`` inputs in real units.
         values: ``(n, d)`` SHAP values, on the output's own scale.
         method: How they were found, in words.
+        rough: They are estimated from few samples.
     """
 
     features: tuple[Feature, ...]
@@ -34,6 +35,7 @@ class Attributions:
     outputs: np.ndarray
     base_value: float
     method: str
+    rough: bool = False
 
     @property
     def importance(self) -> np.ndarray:
@@ -130,8 +132,8 @@ def _view_plan(comparison: Comparison, most_rows: int) -> tuple[int, int]:
     if TreeMethod.of(comparison) is not None:
         return most_rows, 0
     total = comparison.subject.evaluations * _VIEW_RESULTS
-    n_centres, n_coalitions = shap_kernel.plan(int(comparison.measured.sum()), total // most_rows)
-    return int(np.clip(total // (n_centres * n_coalitions), 24, most_rows)), total // most_rows
+    each = Plan.of(comparison, total // most_rows).evaluations
+    return int(np.clip(total // each, 24, most_rows)), total // most_rows
 
 
 def _attribute(
@@ -151,14 +153,11 @@ def _attribute(
         if np.allclose(base_value + values.sum(axis=1), outputs, atol=1e-5):
             return result(values, base_value, f"{trees.name}, against {len(background)} background rows")
 
-    n_centres, n_coalitions = shap_kernel.plan(int(comparison.measured.sum()), evaluations)
-    background, weights = shap_kernel.centres(comparison, n_centres)
-    estimate = shap_kernel.steadier_values if len(rows) == 1 else shap_kernel.kernel_values
+    plan = Plan.of(comparison, evaluations)
+    background, weights = centres(comparison, plan.n_centres)
     values = np.zeros_like(rows)
     for done, row in enumerate(rows):
         progress(done / len(rows), "Weighing each measure")
-        values[done] = estimate(comparison, row, background, weights, n_coalitions)
-    exact = shap_kernel.covers_all(comparison, n_coalitions)
-    tried = "every combination" if exact else "sampled combinations"
-    method = f"Kernel SHAP on {tried} of the measures, against {len(background)} typical background rows"
-    return result(values, float(comparison.predict(background) @ weights), method)
+        values[done] = general_values(comparison, row, background, weights, plan, seed=done)
+    method = f"{plan.name}, against {len(background)} typical background rows"
+    return replace(result(values, float(comparison.predict(background) @ weights), method), rough=plan.rough)

@@ -16,6 +16,8 @@ from fogcore.learning.cards import ModelCard
 if TYPE_CHECKING:
     import pandas as pd
 
+ROUGH = "With this many measures the SHAP values are rough estimates: trust groups more than single ones."
+
 _LEADING = 5
 
 
@@ -193,5 +195,5 @@ def explain(subject: Explainable, output: int | None = None) -> Explanation:
         sentences=sentences(comparison, attributions),
         background_note=subject.background_note,
         card=subject.card,
-        notes=subject.notes + (notes if unmeasured else ()),
+        notes=subject.notes + notes * bool(unmeasured) + (ROUGH,) * attributions.rough,
     )

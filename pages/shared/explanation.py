@@ -5,7 +5,7 @@ from functools import partial
 
 import streamlit as st
 
-from fogcore.explain.local import Explanation, explain
+from fogcore.explain.local import ROUGH, Explanation, explain
 from fogcore.explain.subject import Explainable
 from fogcore.explain.wording import change_unit
 from fogcore.plots import explain_result
@@ -88,6 +88,8 @@ def _this_result(view: View, explanation: Explanation) -> None:
     with left:
         st.markdown("**What moved the answer** (SHAP)")
         view.chart("waterfall", lambda: explain_result.waterfall(attributions))
+        if attributions.rough:
+            st.caption(ROUGH)
     with right:
         st.markdown("**Simple rules near this result** (LIME)")
         if not explanation.rules.flat:

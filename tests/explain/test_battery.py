@@ -121,8 +121,8 @@ def test_a_dummy_is_near_zero(case):
             evaluations=min(subject.evaluations, 2400),
         )
     )
-    for values in (found.shap, found.lime):
-        assert abs(values["Dummy"]) < 0.1 * max(map(abs, values.values()))
+    for values, share in ((found.shap, 0.001), (found.lime, 0.1)):
+        assert abs(values["Dummy"]) < share * max(map(abs, values.values()))
 
 
 def test_randomising_the_model_changes_the_explanation(case, explanation):

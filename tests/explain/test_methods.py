@@ -101,8 +101,8 @@ def test_a_steep_sigmoid_spreads_no_noise_over_idle_features(subject_of):
     rows = np.random.default_rng(1).normal(size=(200, 100))
     found = explain(subject_of(lambda x: expit(3 * x[:, :6].sum(axis=1) - 8), np.ones(100), rows))
     values = found.attributions.values[0]
-    assert np.abs(values[6:]).max() < 0.002
-    np.testing.assert_allclose(values[:6], (found.output - found.base_value) / 6, atol=0.04)
+    assert np.abs(values[6:]).max() < 1e-12
+    np.testing.assert_allclose(values[:6], (found.output - found.base_value) / 6, atol=0.1)
 
 
 def test_a_poor_fit_is_said_plainly(subject_of):
@@ -187,6 +187,14 @@ def test_threads_get_the_same_answer_and_leave_the_global_generator_alone(subjec
         first, *others = pool.map(lambda _: explain(subject).to_json(), range(3))
     assert others == [first, first]
     assert generator.state["state"]["pos"] == position
+
+
+def test_shap_is_left_as_it_was_and_compiles_nothing(subject_of):
+    from shap.utils import _masked_model
+
+    rows = np.random.default_rng(2).normal(size=(60, 14))
+    assert "random orders" in explain(subject_of(lambda x: expit(x[:, 0]), rows[0], rows)).attributions.method
+    assert _masked_model._build_fixed_single_output.signatures == []
 
 
 def test_a_short_episode_in_a_long_recording_is_not_stepped_over(subject_of):

@@ -18,7 +18,7 @@ from fogcore.storage import storable
 
 LEAF = -1
 # Below this many rows times trees, NumPy finishes before the compiled walk has loaded.
-_COMPILED_FROM = 150_000
+_COMPILED_FROM = 60_000
 _LARGEST = float(np.finfo(np.float32).max)
 
 
