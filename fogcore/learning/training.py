@@ -47,12 +47,15 @@ def train_network(
     learning_rate: float,
     weight_decay: float = 0.0,
     patience: int | None = None,
+    one_cycle: bool = False,
+    max_gradient_norm: float | None = None,
     on_epoch: Callable[[nn.Module], None] | None = None,
 ) -> int:
     """Train with AdamW on shuffled batches and return the epoch whose weights are kept.
 
     With `validation`, the weights of the epoch with the lowest validation loss are restored, and training
     stops after `patience` epochs without a lower one. `on_epoch` sees the network after every epoch.
+    With `one_cycle` the learning rate rises to `learning_rate`, then falls to nearly zero by the last batch.
     """
     x, target = training
     optimiser = torch.optim.AdamW(
@@ -60,13 +63,22 @@ def train_network(
     )
     best_loss, best_epoch, best_weights = np.inf, 0, None
     n_batches = -(-len(x) // batch_size)
+    schedule = None
+    if one_cycle:
+        schedule = torch.optim.lr_scheduler.OneCycleLR(
+            optimiser, learning_rate, epochs * n_batches, pct_start=0.15
+        )
     for epoch in range(1, epochs + 1):
         network.train()
         # Batches of equal size: a last batch of one row would break batch normalisation.
         for rows in torch.randperm(len(x)).tensor_split(n_batches):
             optimiser.zero_grad()
             loss(network(x[rows]), target[rows]).backward()
+            if max_gradient_norm is not None:
+                nn.utils.clip_grad_norm_(network.parameters(), max_gradient_norm)
             optimiser.step()
+            if schedule is not None:
+                schedule.step()
         network.eval()
         with torch.no_grad():
             if on_epoch is not None:
