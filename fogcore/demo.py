@@ -1,6 +1,5 @@
 """The demonstration patients: simulated, and scored by bundled models with no training."""
 
-import contextlib
 import dataclasses
 import datetime
 import functools
@@ -47,16 +46,13 @@ def _patient(freezer: bool) -> Patient:
     """Results are frozen and belong to nobody, so every browser may share them."""
     gait = _gait(freezer, seed=0)
     eeg = analyse(simulate_eeg(freezer=freezer, seed=0))
-    classification = None
-    with contextlib.suppress(Exception):
-        classification = classify.demonstration(eeg, freezer)
     return Patient(
         code="Demo freezer" if freezer else "Demo non-freezer",
         medication="OFF",
         demonstration=True,
         gait=gait,
         severity=severity.demonstration(freezer),
-        classification=classification,
+        classification=classify.demonstration(eeg, freezer),
         eeg=eeg,
         warning=personal.demonstration(gait.recording, freezer),
         multimodal=multimodal.demonstration(freezer),
@@ -68,7 +64,7 @@ def _history(freezer: bool) -> tuple[Visit, ...]:
     visits = []
     for seed, (_, medication, nfogq) in enumerate(_HISTORY, 1):
         score = nfogq * freezer
-        estimate = severity.demonstration(freezer, states=(medication,), nfogq=score)
+        estimate = severity.demonstration(freezer, states=(medication.lower(),), nfogq=score)
         # The same seed is the same person; a different length gives different epochs of them.
         eeg = analyse(simulate_eeg(freezer=freezer, seed=0, duration_s=60 + 4 * seed), ica=False)
         gait = _gait(freezer and medication == "OFF", seed)

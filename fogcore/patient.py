@@ -23,8 +23,8 @@ QUESTIONS = {
     "severity": "How severe is it?",
     "classification": "Is this patient a freezer?",
     "eeg": "What does the resting EEG show?",
-    "warning": "Can we warn them before a freeze?",
-    "multimodal": "Which sensors see the freezes?",
+    "warning": "Can freezes be warned of?",
+    "multimodal": "Which sensors see it?",
 }
 """The question behind each field of :class:`Patient` that holds a result, in the order of the findings."""
 

@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from fogcore.learning.cards import ModelCard
+from fogcore.learning.cards import Finding
 from fogcore.patient import Patient
 
 if TYPE_CHECKING:
@@ -40,6 +40,7 @@ class Measure:
     summary: str = ""
     detail: str = ""
     demonstration: bool = False
+    warning: str = ""
 
 
 @dataclass(frozen=True)
@@ -70,35 +71,34 @@ def visit_of(patient: Patient) -> Visit:
     """The figures of a review. Time frozen and episodes include the clinician's corrections."""
     measures = {}
     if (gait := patient.gait) is not None:
-        detail = f"over {gait.detection.analysed_s / 60:.1f} min"
-        for name, value in (
-            ("percent_time_frozen", gait.percent_time_frozen),
-            ("episodes", len(gait.episodes)),
-        ):
-            measures[name] = _by_model(Measure(float(value), detail=detail), gait.detection.card)
+        detail = f"over {gait.detection.analysed_s / 60:.1f} min{', reviewed' if gait.edits else ''}"
+        interval = (None if gait.edits else gait.detection.percent_interval) or (None, None)
+        frozen = Measure(float(gait.percent_time_frozen), *interval, detail=detail)
+        measures["percent_time_frozen"] = _of(gait.finding(), frozen)
+        measures["episodes"] = _of(gait.finding(), Measure(float(len(gait.episodes)), detail=detail))
     if (severity := patient.severity) is not None:
         low, high = map(float, severity.current.interval)
-        measures["nfogq_estimated"] = _by_model(
-            Measure(float(severity.current.nfogq), low, high), severity.card
+        measures["nfogq_estimated"] = _of(
+            severity.finding(), Measure(float(severity.current.nfogq), low, high)
         )
         if severity.reported_nfogq is not None:
             measures["nfogq_reported"] = Measure(float(severity.reported_nfogq))
     if (eeg := patient.eeg) is not None and eeg.midfrontal_beta_uv2 is not None:
         # Power against the average reference depends on which electrodes make up the average.
         basis = f"{', '.join(eeg.midfrontal_channels)} against the average of {len(eeg.channels)} channels"
-        measures["midfrontal_beta_uv2"] = Measure(
-            float(eeg.midfrontal_beta_uv2), model=basis, summary=f"Beta power at {basis}."
-        )
+        beta = Measure(float(eeg.midfrontal_beta_uv2), model=basis, summary=f"Beta power at {basis}.")
+        measures["midfrontal_beta_uv2"] = _of(eeg.finding(), beta)
     measured = {name: measure for name, measure in measures.items() if math.isfinite(measure.value)}
     return Visit(
         patient.code, patient.visit_date, patient.medication, patient.notes, patient.demonstration, measured
     )
 
 
-def _by_model(measure: Measure, card: ModelCard) -> Measure:
-    return dataclasses.replace(
-        measure, model=card.identity, summary=card.summary, demonstration=card.demonstration
-    )
+def _of(finding: Finding, measure: Measure) -> Measure:
+    """``measure`` with the model, the stamp and the warnings of the finding that it belongs to."""
+    if finding.card is not None:
+        measure = dataclasses.replace(measure, model=finding.card.identity, summary=finding.card.summary)
+    return dataclasses.replace(measure, demonstration=finding.stamped, warning=" ".join(finding.warnings))
 
 
 def in_order(visits: Iterable[Visit], measure: str) -> list[Visit]:
@@ -125,7 +125,7 @@ def on_against_off(visits: Sequence[Visit]) -> pd.DataFrame:
         if "ON" in latest and "OFF" in latest:
             off, on = latest["OFF"].measures[name], latest["ON"].measures[name]
             dates = dict.fromkeys(str(latest[state].visit_date) for state in ("OFF", "ON"))
-            caution = "Different models" if off.model != on.model else ""
+            caution = "Different models" if (off.model, off.summary) != (on.model, on.summary) else ""
             figures = (round(value, 1) for value in (off.value, on.value, on.value - off.value))
             rows.append((label, *figures, " and ".join(dates), caution))
     return pd.DataFrame(rows, columns=["Measure", "OFF", "ON", "ON minus OFF", "Dates", "Caution"])

@@ -61,6 +61,11 @@ def _draw(visits: list[Visit]) -> None:
                 else:
                     for summary in dict.fromkeys(visit.measures[measure].summary for visit in measured):
                         st.caption(widgets.plain(summary))
+                    doubted = [visit for visit in measured if visit.measures[measure].warning]
+                    widgets.notes(
+                        [f"{visit.visit_date}: {visit.measures[measure].warning}" for visit in doubted],
+                        "Visits with a warning",
+                    )
     st.subheader("ON against OFF", anchor=False)
     comparison = on_against_off(visits)
     if comparison.empty:

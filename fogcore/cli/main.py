@@ -1,7 +1,6 @@
 """The ``fogcore`` command."""
 
 import importlib
-import importlib.util
 import io
 import sys
 from typing import Annotated
@@ -27,8 +26,7 @@ GROUPS = {
 
 def _add(parent: typer.Typer, modules: tuple[str, ...]) -> None:
     for module in modules:
-        if importlib.util.find_spec(f"fogcore.cli.{module}"):
-            parent.add_typer(importlib.import_module(f"fogcore.cli.{module}").app)
+        parent.add_typer(importlib.import_module(f"fogcore.cli.{module}").app)
 
 
 def _print_version(asked: bool) -> None:

@@ -41,6 +41,7 @@ def over_time(visits: Sequence[Visit], measure: str, reported: str | None = None
             },
             name=medication if medication != "unknown" else "Medication unknown",
             mode="lines+markers",
+            cliponaxis=False,
             marker={"color": colour, "symbol": symbol, "size": 10},
             text=[
                 safe(f"{visit.visit_date} {point.detail}") for visit, point in zip(shown, points, strict=True)

@@ -36,6 +36,7 @@ SECTIONS = {
     ),
 }
 NOT_IN_DEMO_MODE = ("casebook", "eeg_training", "severity_training")
+NOT_ABOUT_THE_PATIENT = ("Casebook", "Montage lab", "Train on EEG", "Train on gait tables")
 
 
 def run() -> None:
@@ -73,15 +74,14 @@ def page(title: str, lead: str) -> None:
     with st.container(gap="xxsmall"):
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
             st.title(title, anchor=False, width="content")
-            if state.patient().demonstration:
+            if state.patient().demonstration and title not in NOT_ABOUT_THE_PATIENT:
                 widgets.stamp("Simulated patient")
         st.caption(lead)
 
 
 def script(name: str) -> Path:
     """The file of a page, as ``st.page_link`` and ``st.switch_page`` take it."""
-    path = ROOT / "pages" / f"{name}.py"
-    return path if path.exists() else ROOT / "pages" / "overview.py"
+    return ROOT / "pages" / f"{name}.py"
 
 
 def _navigation() -> Page:
@@ -97,7 +97,7 @@ def _navigation() -> Page:
                 default=name == "overview",
             )
             for name, title, icon in entries
-            if name not in hidden and script(name).stem == name
+            if name not in hidden
         ]
         for section, entries in SECTIONS.items()
     }
