@@ -12,7 +12,7 @@ TREMBLING_BAND_HZ = (3.0, 8.0)
 WINDOW_S = 5.0
 SMOOTHING_S = 1.7
 
-_RATE_HZ = 20.0
+_RATE_HZ = 24.0
 _TAPERS, _HALF_BANDWIDTH = 4, 2.5
 _WINDOWS_AT_ONCE = 4096
 # Keeps the ratio finite for a constant signal; a millionth of the quietest sensor's noise.
@@ -28,7 +28,7 @@ def freeze_index(signal: np.ndarray, rate_hz: float, step_s: float = 0.5) -> np.
     the ratio. It is a ratio, so it is also high for a person who stands still.
 
     Departures:
-        The signal is resampled to 20 Hz and each band is integrated in closed form, without a padded
+        The signal is resampled to 24 Hz and each band is integrated in closed form, without a padded
         transform per taper, for speed. The ends are mirrored, not padded with zeros, which would add a
         step of 1 g.
     """

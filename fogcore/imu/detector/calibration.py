@@ -21,7 +21,6 @@ class HeldOut:
     ``share`` is its weight among the recordings.
     """
 
-    patient: str
     share: float
     time_s: np.ndarray
     log_odds: np.ndarray

@@ -5,7 +5,6 @@ from collections.abc import Sequence
 import numpy as np
 import torch
 from torch import Tensor, nn
-from torch.optim.swa_utils import AveragedModel, get_ema_multi_avg_fn
 
 from fogcore.imu.detector.examples import Example, shares
 from fogcore.imu.detector.network import DILATIONS, Network
@@ -15,13 +14,13 @@ from fogcore.learning.training import train_network
 WIDTH = 32
 CROP_FRAMES = 96
 BATCH_CROPS = 32
-LEARNING_RATE = 0.004
+LEARNING_RATE = 0.006
+WEIGHT_DECAY = 0.05
 FEATURE_NOISE = 0.1
 CHANNEL_DROPOUT = 0.1
 # A patient's offset learns this much faster than the weights, and pays this penalty on its square.
-OFFSET_GAIN, OFFSET_PENALTY = 10.0, 0.01
-
-_ROUNDS = 12
+OFFSET_GAIN = 10.0
+OFFSET_PENALTY = {"shank": 0.005, "back": 0.02}
 
 
 class _Trainee(nn.Module):
@@ -46,32 +45,26 @@ class _Trainee(nn.Module):
         self.noise = FEATURE_NOISE * torch.randn(4 * BATCH_CROPS, CROP_FRAMES, frames.shape[1])
 
     def forward(self, crops: Tensor) -> Tensor:
-        """Each frame's log-odds without the offset, and the offset."""
+        """Each frame's log-odds with its patient's offset, and the penalty for that offset."""
         x = self.frames[crops] + self.noise[torch.randint(len(self.noise), (len(crops),))]
         hidden = self.layers[1](self.layers[0](x).relu())
         for gap, layer in zip(DILATIONS, self.layers[2:-1], strict=True):
             kept = hidden * nn.functional.dropout(torch.ones(len(hidden), 1, WIDTH), CHANNEL_DROPOUT)
             padded = nn.functional.pad(kept, (0, 0, gap, gap))
             hidden = hidden + layer(torch.cat([padded[:, : -2 * gap], kept, padded[:, 2 * gap :]], 2)).relu()
-        return torch.stack(
-            [self.layers[-1](hidden)[..., 0], OFFSET_GAIN * self.offsets[self.patient_of_frame[crops]]]
-        )
+        offset = OFFSET_GAIN * self.offsets[self.patient_of_frame[crops]]
+        penalty = torch.where(self.frames[crops, -1] > 0, OFFSET_PENALTY["back"], OFFSET_PENALTY["shank"])
+        return torch.stack([self.layers[-1](hidden)[..., 0] + offset, penalty * offset**2])
 
 
 def _loss(output: Tensor, target: Tensor) -> Tensor:
-    log_odds, offset = output
-    error = nn.functional.binary_cross_entropy_with_logits(
-        log_odds + offset, target.clamp(min=0), reduction="none"
-    )
-    return ((error + OFFSET_PENALTY * offset**2) * (target >= 0)).mean()
+    log_odds, penalty = output
+    error = nn.functional.binary_cross_entropy_with_logits(log_odds, target.clamp(min=0), reduction="none")
+    return ((error + penalty) * (target >= 0)).mean()
 
 
 def fit_network(examples: Sequence[Example], steps: int, seed: int) -> dict[Site, Network]:
-    """One network trained on the varied copies of both sites, and its form for each.
-
-    The weights kept are a running average over training, which steadies them as a falling learning
-    rate would.
-    """
+    """One network trained on the varied copies of both sites, and its form for each."""
     clips = [(example, clip) for example in examples for clip in example.varied]
     lengths = [len(clip.target) for _, clip in clips]
     features = np.concatenate([clip.features for _, clip in clips])
@@ -82,26 +75,25 @@ def fit_network(examples: Sequence[Example], steps: int, seed: int) -> dict[Site
     patients = np.unique([f"{example.patient} {example.site}" for example, _ in clips], return_inverse=True)[
         1
     ]
-    crops = _crops(examples, steps // _ROUNDS * BATCH_CROPS * _ROUNDS, np.random.default_rng(seed))
+    crops = _crops(examples, steps * BATCH_CROPS, np.random.default_rng(seed))
     target = np.concatenate([clip.target for _, clip in clips])[crops]
 
     with torch.random.fork_rng(devices=[]):
         torch.manual_seed(seed)
         trainee = _Trainee(torch.from_numpy(frames), torch.from_numpy(np.repeat(patients, lengths)))
-        average = AveragedModel(trainee.layers, multi_avg_fn=get_ema_multi_avg_fn(0.7))
-        for part in zip(torch.tensor(crops).chunk(_ROUNDS), torch.tensor(target).chunk(_ROUNDS), strict=True):
-            train_network(
-                trainee,
-                _loss,
-                part,
-                epochs=1,
-                batch_size=BATCH_CROPS,
-                learning_rate=LEARNING_RATE,
-                weight_decay=0.05,
-            )
-            average.update_parameters(trainee.layers)
-    weights = [layer.weight.detach().numpy().T.copy() for layer in average.module]
-    biases = [layer.bias.detach().numpy().copy() for layer in average.module]
+        train_network(
+            trainee,
+            _loss,
+            (torch.from_numpy(crops), torch.from_numpy(target)),
+            epochs=1,
+            batch_size=BATCH_CROPS,
+            learning_rate=LEARNING_RATE,
+            weight_decay=WEIGHT_DECAY,
+            one_cycle=True,
+            max_gradient_norm=1.0,
+        )
+    weights = [layer.weight.detach().numpy().T.copy() for layer in trainee.layers]
+    biases = [layer.bias.detach().numpy().copy() for layer in trainee.layers]
     first = weights[0][:-1] / scale[:, None]
     return {
         site: Network(

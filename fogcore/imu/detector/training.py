@@ -100,9 +100,7 @@ def _held_out(example: Example, share: float, network: Network) -> HeldOut:
     log_odds = np.concatenate([network.log_odds(clip.features) for clip in example.recorded])
     movement = np.concatenate([movement_g(clip.features) for clip in example.recorded])
     rows = np.flatnonzero(target >= 0)
-    return HeldOut(
-        example.patient, share, (rows + 0.5) * STEP_S, log_odds[rows], movement[rows], target[rows]
-    )
+    return HeldOut(share, (rows + 0.5) * STEP_S, log_odds[rows], movement[rows], target[rows])
 
 
 def _moving_frames(examples: Sequence[Example]) -> np.ndarray:

@@ -1,0 +1,1 @@
+"""Accuracy of the freeze detectors on patients and data sets that they never saw."""
