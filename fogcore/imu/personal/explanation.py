@@ -20,7 +20,7 @@ _SENSORS = (("acc", "acceleration", "Accelerometer", "g"), ("gyr", "rotation", "
 _RATIOS = ("variance", "spectral_energy", "peak_psd", "locomotor_power", "freeze_power", "freeze_index")
 _MAX_BACKGROUND = 2000
 # Neighbours and support vectors cost far more per row than trees.
-_SLOW_EVALUATIONS = 3000
+_SLOW_EVALUATIONS = 2300
 
 
 def described_features(gyroscope: bool) -> tuple[Feature, ...]:
