@@ -51,5 +51,5 @@ def explainable(review: SeverityReview, output: str = "nfogq") -> Explainable:
         trees=Trees.of(hurdle, lambda rows: route.standardised(rows, visit.leg_m)) if of_one_hurdle else None,
         usual=route.summary.median,
         usual_note="the training patients' median",
-        evaluations=2000 if slow else 12_000,
+        evaluations=1100 if slow else 12_000,
     )

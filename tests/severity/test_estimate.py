@@ -50,6 +50,9 @@ def test_each_kind_of_input_is_answered_by_hurdles_validated_for_it(state, heigh
     assert slow.current.nfogq > 12 > 7 > brisk.current.nfogq
     assert brisk.current.interval[1] > 10
     assert not slow.current.in_training
+    low, high = slow.route.freezer_interval(slow.current.if_freezer)
+    assert 1 < low < 15 < high
+    assert f"({low:.0f} to {high:.0f})" in slow.finding().facts["NFOG-Q if a freezer"]
 
 
 def test_an_off_visit_is_preferred():

@@ -2,8 +2,6 @@
 
 import json
 import struct
-import subprocess
-import sys
 from collections.abc import Iterator
 from itertools import pairwise
 from pathlib import Path
@@ -54,16 +52,11 @@ def _check_whole(path: Path) -> None:
 
 def _extracted(path: Path) -> dict[str, Any]:
     _check_whole(path)
-    try:
-        done = subprocess.run(
-            [sys.executable, "-P", c3d_extract.__file__, str(path)],
-            capture_output=True,
-            timeout=MAX_SECONDS,
-            check=True,
-        )
-        return dict(json.loads(done.stdout.splitlines()[-1]))
-    except (subprocess.SubprocessError, ValueError, IndexError) as error:
-        raise FogError("The C3D file is damaged.", _EXPORT_AGAIN, path.name) from error
+    with files.temporary_folder() as folder:
+        output = folder / "events.json"
+        if files.run_apart(Path(c3d_extract.__file__), [str(path)], output, MAX_SECONDS) != 0:
+            raise FogError("The C3D file is damaged.", _EXPORT_AGAIN, path.name)
+        return dict(json.loads(output.read_bytes().splitlines()[-1]))
 
 
 def read_cycles(path: Path) -> Table:

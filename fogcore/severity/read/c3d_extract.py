@@ -7,12 +7,10 @@ on a damaged file. Subject names are never read.
 import json
 import re
 import sys
-from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-_MEMORY_BYTES = 3 * 2**30
 _MARKERS = ("hee|heel|cal|calc|fcc|calcaneus", "ank|ankle|lm|fal")
 _KINDS = {
     "strike": "hs|ic|fs|on|footstrike|heelstrike|initialcontact|footcontact",
@@ -77,10 +75,4 @@ def extract(path: str) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    if sys.platform != "win32":
-        import resource
-
-        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-        with suppress(ValueError, OSError):  # A lower cap is already set, or the system has none.
-            resource.setrlimit(resource.RLIMIT_DATA, (_MEMORY_BYTES, _MEMORY_BYTES))
     print(json.dumps(extract(sys.argv[1])))
