@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from fogcore.eeg.analysis import EegAnalysis
     from fogcore.eeg.classify import Classification
     from fogcore.imu.personal.replay import Replay
+    from fogcore.imu.recording import Episode
     from fogcore.imu.review import GaitReview
     from fogcore.multimodal.review import MultimodalReview
     from fogcore.severity.estimate import SeverityReview
@@ -57,6 +58,17 @@ class Patient:
     def findings(self) -> dict[str, Finding]:
         """Each result in plain words, by slot."""
         return {slot: result.finding() for slot, result in self.results().items()}
+
+    @property
+    def pre_fog(self) -> tuple[Episode, ...]:
+        """The personal model's warnings, if they are for the recording on the gait timeline."""
+        if (
+            self.gait is None
+            or self.warning is None
+            or self.gait.recording.source not in self.warning.sources
+        ):
+            return ()
+        return self.warning.pre_fog
 
     def sources(self) -> tuple[Source, ...]:
         """Every file behind the results, once."""

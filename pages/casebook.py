@@ -35,7 +35,7 @@ def _actions(book: Casebook, found: list[Visit], everything: list[Visit]) -> Non
     by_id = {visit.id: visit for visit in found}
     with st.container(horizontal=True, vertical_alignment="bottom"):
         visit = by_id[st.selectbox("Visit", by_id, format_func=lambda id: f"{by_id[id].title} (no. {id})")]
-        reopen = st.button("Open", type="primary", icon=":material/folder_open:")
+        reopen = st.button("Open visit", type="primary", icon=":material/folder_open:")
         one = st.button("Delete visit", icon=":material/delete:")
         whole = st.button("Delete patient", icon=":material/delete_forever:")
     if reopen:

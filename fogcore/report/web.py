@@ -20,7 +20,7 @@ def html_report(patient: Patient, cautions: Sequence[str]) -> str:
     content = content_of(patient, cautions)
     figures = {}
     if patient.gait is not None:
-        figures["timeline"] = _embedded(timeline(patient.gait), "timeline")
+        figures["timeline"] = _embedded(timeline(patient.gait, pre_fog=patient.pre_fog), "timeline")
     if patient.eeg is not None:
         maps = {
             f"{band.title()}, {low:g}–{high:g} Hz": patient.eeg.band_map(band)

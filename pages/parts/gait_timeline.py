@@ -119,19 +119,10 @@ def _status(review: GaitReview, entry: Entry | None) -> str:
     )
 
 
-def _pre_fog(review: GaitReview) -> tuple[Episode, ...]:
-    """A personal model's warnings, if they were given on this same recording."""
-    patient = state.patient()
-    if patient.warning is None:
-        return ()
-    same = patient.demonstration or review.recording.source in patient.warning.sources
-    return tuple(patient.warning.pre_fog) if same else ()
-
-
 def draw(review: GaitReview) -> None:
     """The toolbar and the figure."""
     view = gait_view.current()
-    entry, pre_fog = review.entry(view.selected), _pre_fog(review)
+    entry, pre_fog = review.entry(view.selected), state.patient().pre_fog
     selected = entry.episode if entry else None
     dark = st.context.theme.type == "dark"
     with st.container(key=_CONTAINER, gap="xsmall"):

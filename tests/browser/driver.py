@@ -122,11 +122,13 @@ class Tab:
         assert not faults.count(), self.server.log.read_text()[-4000:]
         return self
 
+    def link(self, title):
+        links = self.sidebar.get_by_test_id("stSidebarNavLink")
+        return links.filter(has=self.page.get_by_text(title, exact=True))
+
     def go(self, title):
         """Switch page through the sidebar, keeping the patient."""
-        self.sidebar.get_by_test_id("stSidebarNavLink").filter(
-            has=self.page.get_by_text(title, exact=True)
-        ).click()
+        self.link(title).click()
         return self.settle()
 
     def demonstration(self, freezer=True):
