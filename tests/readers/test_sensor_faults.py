@@ -34,17 +34,17 @@ def test_a_label_that_contradicts_gravity_is_corrected_and_reported(read, walk):
     assert said(recording.warnings, "contradicts gravity")
 
 
-def test_the_users_unit_overrides_and_a_contradiction_is_reported(read, walk):
-    recording = read({"time": walk[0], **axes(walk[1] * G)}, units="g")
-    np.testing.assert_allclose(recording.acc_g, walk[1] * G, atol=1e-5)
-    assert said(recording.warnings, "contradicts gravity", "probably in m/s²")
+@pytest.mark.parametrize(("per_g", "chosen"), [(G, "g"), (1000, "g"), (1, "m/s2")])
+def test_gravity_outranks_the_users_unit_and_says_so(read, walk, per_g, chosen):
+    recording = read({"time": walk[0], **axes(walk[1] * per_g)}, units=chosen)
+    np.testing.assert_allclose(recording.acc_g, walk[1], atol=1e-5)
+    assert said(recording.warnings, "You chose", "contradicts gravity")
+
+
+def test_the_users_unit_is_doubted_where_gravity_fits_none(read, walk):
+    assert said(read({"time": walk[0], **axes(walk[1] * 3)}, units="g").warnings, "Do not rely")
     with pytest.raises(FogError, match="contradicts gravity"):
-        read({"time": walk[0], **axes(walk[1] * 1000)}, units="g")
-
-
-def test_too_large_a_unit_is_not_mistaken_for_removed_gravity(read, walk):
-    recording = read({"time": walk[0], **axes(walk[1])}, units="m/s2")
-    assert said(recording.warnings, "contradicts gravity", "probably in g")
+        read({"time": walk[0], **axes(walk[1] * 350)}, units="g")
 
 
 @pytest.mark.parametrize("scale", [1, 2.6, G, 1000])

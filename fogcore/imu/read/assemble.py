@@ -74,7 +74,7 @@ def assemble(samples: Samples, request: Request, source: Source) -> Recording:
     if not scale.has_gravity:
         units.restore_gravity(acc, changing, samples.sensor.vertical_axis, log)
     if samples.layout is layouts.TDCSFOG_OR_DEFOG:
-        samples.layout = layouts.by_unit(scale.overruled or scale.units, samples.columns)
+        samples.layout = layouts.by_unit(scale.units, samples.columns)
 
     grid = timing.find_grid(samples, request, log)
     usable &= gaps.awake(repeats, grid.rate_hz)

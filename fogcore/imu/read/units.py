@@ -37,12 +37,11 @@ def windows_of(signal: np.ndarray, usable: np.ndarray, length: int = _WINDOW_ROW
 
 @dataclass(frozen=True)
 class Scale:
-    """How to turn a file's acceleration into g. ``overruled`` is gravity's unit, if the user differs."""
+    """How to turn a file's acceleration into g."""
 
     units: str
     per_g: float
     has_gravity: bool = True
-    overruled: str | None = None
 
 
 def _gravity(acc: np.ndarray, usable: np.ndarray) -> float | None:
@@ -69,22 +68,22 @@ def _scale_of(gravity: float, samples: Samples, usable: np.ndarray) -> Scale | N
 
 
 def decide_units(samples: Samples, usable: np.ndarray, request: Request, log: Log) -> Scale:
-    """The user's unit, or else the one in which the signal's steady part is 1 g. Never a guess."""
+    """The unit in which the signal's steady part is 1 g; failing that, the user's. Never a guess.
+
+    Gravity outranks the user, because a tenfold error in the unit turns a frozen patient into a fluent one.
+    """
     gravity = _gravity(samples.acc, usable)
     measured = _scale_of(gravity, samples, usable) if gravity else None
-    if request.units:
+    if request.units and measured is None:
         log.basis["units"] = "your setting"
-        per_g, name = PER_G[request.units], UNIT_NAMES[request.units]
-        if gravity is None or (measured is None and gravity < 0.3 * per_g):
+        per_g = PER_G[request.units]
+        if gravity is None or gravity < 0.3 * per_g:
             return Scale(request.units, per_g, has_gravity=False)
-        if measured is None or measured.units != request.units:
-            likely = f", so it is probably in {UNIT_NAMES.get(measured.units, 'counts')}" if measured else ""
-            log.warn(
-                f"Acceleration is read in {name}, as you chose, but this contradicts gravity, "
-                f"which then measures {gravity / per_g:.3g} g{likely}. "
-                "Do not rely on the result until the unit is checked."
-            )
-            return Scale(request.units, per_g, overruled=measured.units if measured else None)
+        log.warn(
+            f"Acceleration is read in {UNIT_NAMES[request.units]}, as you chose, but this contradicts "
+            f"gravity, which then measures {gravity / per_g:.3g} g. "
+            "Do not rely on the result until the unit is checked."
+        )
         return Scale(request.units, per_g)
     if measured is None:
         cause = (
@@ -95,7 +94,7 @@ def decide_units(samples: Samples, usable: np.ndarray, request: Request, log: Lo
         remedy = "Export calibrated acceleration with gravity (in Sensor Logger, TotalAcceleration.csv)"
         raise NeedsInput(cause, f"{remedy}, or give the unit (--units).", "units", tuple(PER_G))
     log.basis["units"] = "the size of gravity"
-    stated = unit_named(samples.acc_unit)
+    stated = request.units or unit_named(samples.acc_unit)
     if measured.units == "counts":
         log.notes.append(f"Acceleration is in raw counts; gravity gives {measured.per_g} of them per g.")
     elif measured.units != "g":
@@ -105,8 +104,9 @@ def decide_units(samples: Samples, usable: np.ndarray, request: Request, log: Lo
     elif not stated:
         log.notes.append("Acceleration is in g, inferred from gravity.")
     if stated and stated != measured.units:
+        who = "You chose" if request.units else "The file states"
         log.warn(
-            f"The file states the unit {UNIT_NAMES[stated]}, which contradicts gravity ({gravity:.4g}). "
+            f"{who} the unit {UNIT_NAMES[stated]}, which contradicts gravity ({gravity:.4g}). "
             f"It was read as {UNIT_NAMES.get(measured.units, 'counts')}."
         )
     return measured
