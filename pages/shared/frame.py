@@ -8,7 +8,7 @@ from streamlit.navigation.page import Page
 
 from fogcore.errors import FogError
 from fogcore.learning.cards import NOT_A_DEVICE
-from pages.shared import sidebar, state, tour, widgets
+from pages.shared import memory, sidebar, state, tour, widgets
 
 ROOT = Path(__file__).parents[2]
 ASSETS = ROOT / "assets"
@@ -42,6 +42,7 @@ NOT_ABOUT_THE_PATIENT = ("Casebook", "Montage lab", "Train on EEG", "Train on ga
 def run() -> None:
     """Draw the frame and the page that was asked for."""
     st.session_state["framed"] = True
+    memory.start_sweeping()
     current = _navigation()
     st.set_page_config(page_title=f"{current.title} · fogcore")
     st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")

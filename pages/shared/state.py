@@ -75,6 +75,8 @@ def remember(name: str, depends_on: object, compute: Callable[[], T]) -> T:
         try:
             outcome = compute()
         except FogError as error:
+            # The failure behind it would keep its frames alive, and with them a half-read recording.
+            error.__cause__ = error.__context__ = None
             outcome = error
         remembered[name] = (depends_on, outcome)
     value = remembered[name][1]

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import streamlit as st
 
 from fogcore.files import Upload
-from pages.shared import state
+from pages.shared import memory, state
 from pages.shared.widgets import plain
 
 Uploads = tuple[Upload, ...]
@@ -38,7 +38,9 @@ def upload(
 
     def take() -> None:
         chosen = st.session_state.get(widget) or []
-        new = tuple(Upload(file.name, file.getvalue()) for file in (chosen if multiple else [chosen]) if file)
+        arrived = [file for file in (chosen if multiple else [chosen]) if file]
+        new = tuple(Upload(file.name, file.getvalue()) for file in arrived)
+        memory.forget_uploads(file.file_id for file in arrived)
         if not new:
             return
         if for_patient and state.patient().demonstration:
