@@ -4,7 +4,8 @@ At the moments most and least like a freeze, for the bundled detector and a pers
 
 - the R² of our LIME rules, beside that of lime's default call on the same model and moment;
 - how much of the gap between the answer and the base value goes when each method's five leading reasons are
-  replaced by background values, beside five features taken at random;
+  replaced by background values, beside five features taken at random (a low answer has so small a gap that
+  this overshoots 1);
 - how alike SHAP values are when worked out again with ten times the evaluations.
 """
 
