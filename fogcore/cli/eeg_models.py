@@ -11,7 +11,7 @@ from fogcore.errors import FogError
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from fogcore.eeg.classify import Classification
+    from fogcore.eeg.classification import Classification
     from fogcore.eeg.models.train import Training
 
 app = typer.Typer()
@@ -191,8 +191,8 @@ def _for_each_patient(
     as_json: bool,
 ) -> None:
     from fogcore.eeg.analysis import analyse
-    from fogcore.eeg.classify import Descriptors
-    from fogcore.eeg.classify import classify as classify_patient
+    from fogcore.eeg.classification import Descriptors
+    from fogcore.eeg.classification import classify as classify_patient
     from fogcore.eeg.models.model import EegModel
     from fogcore.eeg.read import read_eeg
     from fogcore.learning.model_files import load_model

@@ -6,7 +6,7 @@ from functools import partial
 import streamlit as st
 
 from fogcore.eeg.analysis import EegAnalysis
-from fogcore.eeg.classify import Classification, Descriptors, classify
+from fogcore.eeg.classification import Classification, Descriptors, classify
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, PLAUSIBLE_Y
 from fogcore.eeg.models.bundled import demonstration_models, tel_aviv_model
 from fogcore.eeg.models.inputs import in_a_row

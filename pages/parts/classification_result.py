@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from fogcore.eeg.classify import Classification
+from fogcore.eeg.classification import Classification
 from fogcore.eeg.models.importance import IMPORTANCE_UNIT
 from fogcore.eeg.models.inputs import in_a_row
 from fogcore.plots.classification import probability_scale

@@ -8,7 +8,7 @@ import pandas as pd
 
 from fogcore.demo import demonstration_patient
 from fogcore.eeg.analysis import analyse
-from fogcore.eeg.classify import Descriptors, classify
+from fogcore.eeg.classification import Descriptors, classify
 from fogcore.eeg.cohort.load import load_cohort
 from fogcore.eeg.models.design import Design
 from fogcore.eeg.models.train import train

@@ -9,7 +9,7 @@ import pytest
 from fogcore import storage
 from fogcore.eeg.analysis import analyse
 from fogcore.eeg.channels import CLINICAL_19
-from fogcore.eeg.classify import Descriptors, classify, demonstration
+from fogcore.eeg.classification import Descriptors, classify, demonstration
 from fogcore.eeg.cohort.load import load_cohort
 from fogcore.eeg.models.bundled import DEMONSTRATIONS, MONTAGE_LAB, tel_aviv_model
 from fogcore.eeg.models.design import Design

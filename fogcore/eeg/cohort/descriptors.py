@@ -64,6 +64,8 @@ def read_descriptors(table: Table, options: CohortOptions) -> tuple[dict[str, np
         years = values / PER_YEAR[unit]
         converted = "in years" if unit == "years" else f"converted from {unit} to years"
         notes.append(f"{label} is the column {column}, {converted}.")
+        if words := int((table.frame[column].notna().to_numpy() & ~np.isfinite(values)).sum()):
+            notes.append(f"{words} cells of {column} are not numbers, and count as missing.")
         low, high = PLAUSIBLE_Y[descriptor]
         if (impossible := (years < low) | (years > high)).any():
             notes.append(

@@ -24,7 +24,7 @@ from fogcore.eeg.cohort.power_table import split_power_table, with_power
 from fogcore.eeg.cohort.recordings import find_recordings
 from fogcore.errors import FogError, NeedsInput
 from fogcore.results import Progress, no_progress
-from fogcore.tables import Table, read_table
+from fogcore.tables import Table
 
 
 def load_cohort(
@@ -105,8 +105,8 @@ def _with_label(path: Path, table: Table, options: CohortOptions) -> Table:
 
     if options.labels_table:
         inside = path / options.labels_table
-        second = read_table(
-            inside if path.is_dir() and inside.is_file() else options.labels_table, header=True
+        second = read_participants(
+            inside if path.is_dir() and inside.is_file() else Path(options.labels_table)
         )
     elif has_label(table) or not path.is_dir():
         return table

@@ -35,13 +35,17 @@ def participants_path(folder: Path) -> Path:
 
 def read_participants(path: Path) -> Table:
     """A table of people, with the units that a BIDS sidecar gives its columns."""
-    table = read_table(path, header=True)
+    table = read_table(path, header=True, as_text=_names_people)
     try:
         sidecar = json.loads(path.with_suffix(".json").read_text("utf-8-sig"))
         units = {name: str(entry["Units"]) for name, entry in sidecar.items() if "Units" in entry}
     except (OSError, ValueError, AttributeError, TypeError):
         units = {}
     return replace(table, units=units | table.units)
+
+
+def _names_people(column: str) -> bool:
+    return normalise(column) in ID_NAMES
 
 
 def texts(values: pd.Series) -> list[str]:
@@ -101,7 +105,7 @@ def other_tables(folder: Path) -> Iterator[tuple[Path, Table]]:
     paths = (path for part in ("phenotype", "sourcedata") for path in sorted((folder / part).rglob("*")))
     for path in islice((path for path in paths if path.suffix.lower() in _TABLE_SUFFIXES[:4]), _MOST_TABLES):
         try:
-            yield path, read_table(path, header=True)
+            yield path, read_participants(path)
         except FogError:
             continue
 

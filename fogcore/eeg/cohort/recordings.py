@@ -2,6 +2,7 @@
 
 import os
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
@@ -65,7 +66,7 @@ def _recordings(folder: Path) -> Iterator[Path]:
 
 
 def _words(name: str, loose: bool) -> tuple[str, ...]:
-    words = re.findall(r"[^\W_]+", name.casefold())
+    words = re.findall(r"[^\W_]+", unicodedata.normalize("NFC", name).casefold())
     if not loose:
         return tuple(words)
     return tuple(re.sub(r"(?<!\d)0+(?=\d)", "", word) for word in words[words[:1] == ["sub"] :])

@@ -3,7 +3,7 @@
 import numpy as np
 
 from fogcore.eeg.analysis import ROY_EPOCH_S
-from fogcore.eeg.classify import Classification
+from fogcore.eeg.classification import Classification
 from fogcore.eeg.cohort.cohort import DESCRIPTORS
 from fogcore.eeg.models.inputs import Inputs
 from fogcore.eeg.models.model import EegModel
@@ -11,8 +11,8 @@ from fogcore.explain.subject import Explainable, Feature, Trees
 from fogcore.learning.portable import Portable
 
 _DESCRIPTORS = "Descriptors"
-# BiSAM's cost per row grows with its channels; this many channel-rows take about a fifth of a second.
-_CHANNEL_ROWS = 230_000
+# BiSAM's cost per row grows with its channels; this many channel-rows take about 0.15 s.
+_CHANNEL_ROWS = 180_000
 
 
 def explainable(classification: Classification) -> Explainable:
@@ -28,7 +28,7 @@ def explainable(classification: Classification) -> Explainable:
     names = [f"being {name}" for name in model.classes]
     if model.target.freezing:
         names[-2:] = ["not being a freezer" if len(names) == 2 else "being a non-freezer", "being a freezer"]
-    evaluations = {"bisam": _CHANNEL_ROWS // (len(model.inputs.channels) + 20), "lstm": 4000}
+    evaluations = {"bisam": _CHANNEL_ROWS // (len(model.inputs.channels) + 20), "lstm": 3000}
     return Explainable(
         features=tuple(f for f, kept in zip(features(model.inputs), measured, strict=True) if kept),
         predict=predict,

@@ -8,6 +8,7 @@ import numpy as np
 
 from fogcore.eeg.models.bisam_arrays import bisam_logits
 from fogcore.eeg.models.inputs import Inputs
+from fogcore.errors import FogError
 from fogcore.learning.estimators import make_classifier
 from fogcore.learning.portable import Portable, to_portable
 from fogcore.learning.portable.base import probabilities, require, require_array
@@ -70,7 +71,13 @@ class Predictor:
         from fogcore.eeg.models.lstm import LstmClassifier
 
         assert isinstance(self.estimator, NetworkState)
-        return LstmClassifier.from_state(self.estimator)
+        try:
+            return LstmClassifier.from_state(self.estimator)
+        except (AttributeError, RuntimeError, TypeError, ValueError) as error:
+            # Checking this on loading would import PyTorch just to list the user's models.
+            raise FogError(
+                "The model file is damaged.", "Copy it again, or train the model again."
+            ) from error
 
 
 def tabulate(
