@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from fogcore.eeg.channels import DEFAULT_CAP
-from fogcore.eeg.classify import Classification, Descriptors
+from fogcore.eeg.classification import Classification, Descriptors
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, Target
 from fogcore.eeg.features import BANDS
 from fogcore.eeg.models import design
@@ -20,7 +20,7 @@ from fogcore.eeg.models.model import EegModel
 from fogcore.eeg.models.predictor import fit_predictor
 from fogcore.explain.subject import Explainable
 from fogcore.explain.summary import FeatureSummary
-from fogcore.imu.detect import detect
+from fogcore.imu.detection import detect
 from fogcore.imu.detector import explanation as gait
 from fogcore.imu.detector.blocks import blocks_of
 from fogcore.imu.detector.model import Detector, bundled_detector
@@ -29,7 +29,7 @@ from fogcore.imu.personal import demonstration as personal
 from fogcore.imu.personal.classifier import fit_classifier
 from fogcore.imu.personal.explanation import described_features
 from fogcore.imu.personal.labels import PRE_FOG
-from fogcore.imu.personal.settings import ESTIMATORS, Settings
+from fogcore.imu.personal.settings import ESTIMATORS, PersonalSettings
 from fogcore.imu.recording import SITES, Recording, Site
 from fogcore.imu.simulate import simulate_recording
 from fogcore.learning.cards import ModelCard
@@ -38,11 +38,11 @@ from fogcore.multimodal.model import train
 from fogcore.reasons import topics
 from fogcore.severity import model as severity
 from fogcore.severity.designs import LEARNERS, MULTITASK, Learner, is_network
-from fogcore.severity.estimate import estimate
+from fogcore.severity.estimation import estimate
 from fogcore.severity.gait_table import OFF, GaitTable
 from fogcore.severity.hurdle import DoubleHurdle
 from fogcore.severity.simulate import simulate_visit
-from fogcore.severity.train import stored_hurdle
+from fogcore.severity.training import stored_hurdle
 
 _CARD = ModelCard("Planted model", "planted", "made-up people", True, (), (), "chance", "nothing held out")
 
@@ -122,7 +122,7 @@ def _personal(name: str, full: bool) -> Case:
     features = np.exp(0.3 * rng.normal(size=(len(states), played.features.shape[1]))).astype(np.float32)
     features[:, column] *= np.array([1, 25, 5])[states]
     ranking = np.roll(np.arange(features.shape[1]), -column)
-    settings = Settings(name, n_features=None if full else 10)
+    settings = PersonalSettings(name, n_features=None if full else 10)
     classifier = fit_classifier(features, states, settings, ranking=ranking)
     features = features[: len(played.time_s)]
     model = replace(played.model, classifier=classifier)

@@ -19,7 +19,7 @@ from fogcore.explain.attribution import of_result
 from fogcore.explain.comparison import Comparison
 from fogcore.explain.local import Agreement, explain
 from fogcore.explain.subject import Explainable
-from fogcore.imu.detect import detect
+from fogcore.imu.detection import detect
 from fogcore.imu.personal.replay import replay
 from fogcore.imu.personal.train import personalize
 from fogcore.imu.review import review_of

@@ -26,13 +26,13 @@ from benchmarks.data import DATA
 from fogcore.errors import FogError
 from fogcore.files import temporary_folder, unpack_zip
 from fogcore.imu.annotations import read_annotations, to_eaf_bytes
-from fogcore.imu.detect import detect
+from fogcore.imu.detection import detect
 from fogcore.imu.read import read_recording
 from fogcore.imu.review import review_of
 from fogcore.imu.simulate import simulate_recording
 from fogcore.learning.model_files import load_model
 from fogcore.multimodal.read import read_multimodal
-from fogcore.severity.estimate import estimate
+from fogcore.severity.estimation import estimate
 from fogcore.severity.read import read_gait
 from fogcore.tables import read_table
 

@@ -14,7 +14,7 @@ from fogcore.errors import FogError
 from fogcore.imu.personal.dataset import training_set
 from fogcore.imu.personal.model import PersonalModel
 from fogcore.imu.personal.protocols import WindowScores, cross_validate
-from fogcore.imu.personal.settings import ESTIMATORS, Settings
+from fogcore.imu.personal.settings import ESTIMATORS, PersonalSettings
 from fogcore.imu.personal.studies import BothProtocols, random_freezes_control
 from fogcore.imu.personal.train import personalize
 from fogcore.imu.personal.wording import experience_rows, figure, with_interval
@@ -47,7 +47,9 @@ def _pair(scores: WindowScores) -> str:
 
 def _controls(recordings: list[Recording], draws: int) -> list[str]:
     """Pre-FOG F1 over several placings of the freezes, since one placing of a few freezes is noisy."""
-    runs = [random_freezes_control(recordings, Settings(seed=seed), lambda: None) for seed in range(draws)]
+    runs = [
+        random_freezes_control(recordings, PersonalSettings(seed=seed), lambda: None) for seed in range(draws)
+    ]
     published, strict = (
         [run[protocol].f1["pre_fog"] for run in runs if run] for protocol in ("published", "strict")
     )
@@ -83,7 +85,7 @@ def main() -> None:
     parser.add_argument("--trials", type=int, default=0)
     parser.add_argument("--draws", type=int, default=3, help="placings of the random freezes")
     asked = parser.parse_args()
-    settings = Settings(trials=asked.trials)
+    settings = PersonalSettings(trials=asked.trials)
 
     windows, felt, controls, studies = [], [], [], []
     for patient in (*asked.patients, *(OTHERS if asked.others else ())):

@@ -1,6 +1,9 @@
-"""Freezing of gait in Parkinson's disease, from EEG, worn sensors and gait-lab tables."""
+"""Freezing of gait in Parkinson's disease, from EEG, worn sensors and gait-lab tables.
 
-from fogcore.errors import FogError, NeedsInput
+The public names are listed in ``__init__.pyi``, and each is imported when first used.
+"""
+
+import lazy_loader
 
 __version__ = "0.1.0"
-__all__ = ["FogError", "NeedsInput", "__version__"]
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

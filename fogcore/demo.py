@@ -4,10 +4,10 @@ import dataclasses
 import datetime
 import functools
 
-from fogcore.eeg import classify
+from fogcore.eeg import classification
 from fogcore.eeg.analysis import analyse
 from fogcore.eeg.simulate import simulate_eeg
-from fogcore.imu.detect import detect
+from fogcore.imu.detection import detect
 from fogcore.imu.personal import demonstration as personal
 from fogcore.imu.review import GaitReview, review_of
 from fogcore.imu.simulate import simulate_recording
@@ -52,7 +52,7 @@ def _patient(freezer: bool) -> Patient:
         demonstration=True,
         gait=gait,
         severity=severity.demonstration(freezer),
-        classification=classify.demonstration(eeg, freezer),
+        classification=classification.demonstration(eeg, freezer),
         eeg=eeg,
         warning=personal.demonstration(gait.recording, freezer),
         multimodal=multimodal.demonstration(freezer),

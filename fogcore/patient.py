@@ -12,12 +12,12 @@ from fogcore.storage import storable
 
 if TYPE_CHECKING:
     from fogcore.eeg.analysis import EegAnalysis
-    from fogcore.eeg.classify import Classification
+    from fogcore.eeg.classification import Classification
     from fogcore.imu.personal.replay import Replay
     from fogcore.imu.recording import Episode
     from fogcore.imu.review import GaitReview
     from fogcore.multimodal.review import MultimodalReview
-    from fogcore.severity.estimate import SeverityReview
+    from fogcore.severity.review import SeverityReview
 
 QUESTIONS = {
     "gait": "When, and how much, do they freeze?",

@@ -17,12 +17,12 @@ from fogcore.explain.wording import quantity
 from fogcore.patient import Patient
 
 if TYPE_CHECKING:
-    from fogcore.eeg.classify import Classification
+    from fogcore.eeg.classification import Classification
     from fogcore.imu.personal.replay import Replay
     from fogcore.imu.recording import Episode
     from fogcore.imu.review import GaitReview
     from fogcore.multimodal.review import MultimodalReview
-    from fogcore.severity.estimate import SeverityReview
+    from fogcore.severity.review import SeverityReview
 
 _MOST_REASONS = 8
 

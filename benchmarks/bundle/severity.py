@@ -7,7 +7,7 @@ from fogcore.learning.model_files import bundled_path, save_model
 from fogcore.severity.gait_table import GaitTable
 from fogcore.severity.model import BUNDLED
 from fogcore.severity.read import read_gait
-from fogcore.severity.train import train
+from fogcore.severity.training import train
 
 
 def _without_event_spreads(table: GaitTable) -> GaitTable:

@@ -5,7 +5,7 @@ import sys
 from benchmarks import imu_data
 from benchmarks.detector import report, validation
 from benchmarks.detector.scoring import tally
-from fogcore.imu.detect import detect
+from fogcore.imu.detection import detect
 from fogcore.imu.detector.examples import prepare
 
 PARTS = ("patients", "data-sets", "home")

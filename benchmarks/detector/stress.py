@@ -7,7 +7,7 @@ import numpy as np
 
 from benchmarks.detector.scoring import Calls
 from benchmarks.detector.validation import Outcome, Round, calls_of
-from fogcore.imu.detect import detect
+from fogcore.imu.detection import detect
 from fogcore.imu.recording import NO_FREEZE, UNLABELLED, Recording
 from fogcore.imu.sampling import resample
 

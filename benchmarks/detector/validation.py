@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from benchmarks.detector.scoring import Calls, Tally, tally
-from fogcore.imu.detect import Detection, detect
+from fogcore.imu.detection import Detection, detect
 from fogcore.imu.detector.blocks import blocks_of
 from fogcore.imu.detector.decision import MOVING_G, movement_g
 from fogcore.imu.detector.examples import Example, Labelled

@@ -6,7 +6,7 @@ import warnings
 import numpy as np
 
 from benchmarks.speed.timing import Row, seconds
-from fogcore.imu.detect import detect
+from fogcore.imu.detection import detect
 from fogcore.imu.freeze_index import freeze_index
 from fogcore.imu.recording import Recording
 from fogcore.imu.simulate import simulate_recording

@@ -16,7 +16,7 @@ import pyarrow.csv
 
 from benchmarks.speed.timing import Row
 from fogcore.files import temporary_folder
-from fogcore.imu.detect import detect
+from fogcore.imu.detection import detect
 from fogcore.imu.read import read_recording
 from fogcore.imu.review import review_of
 from fogcore.imu.simulate import simulate_recording

@@ -12,7 +12,7 @@ from fogcore.imu.personal.dataset import training_set
 from fogcore.imu.personal.demonstration import BUNDLED_NAME
 from fogcore.imu.personal.labels import with_random_freezes
 from fogcore.imu.personal.model import PersonalModel
-from fogcore.imu.personal.settings import Settings
+from fogcore.imu.personal.settings import PersonalSettings
 from fogcore.imu.personal.stream import StreamingPredictor
 from fogcore.imu.simulate import simulate_recording
 from fogcore.learning.model_files import bundled_model
@@ -28,7 +28,9 @@ def measure() -> list[Row]:
     scrambled = with_random_freezes([recording], np.random.default_rng(0))
     examples = training_set(scrambled, step_percent=10, gyroscope=True).stepped
     peer = RandomForestClassifier(N_TREES, random_state=0).fit(examples.features, examples.states)
-    classifier = fit_classifier(examples.features, examples.states, Settings(), {"n_estimators": N_TREES})
+    classifier = fit_classifier(
+        examples.features, examples.states, PersonalSettings(), {"n_estimators": N_TREES}
+    )
     predictor = StreamingPredictor(
         replace(bundled_model(BUNDLED_NAME, PersonalModel), classifier=classifier), RATE_HZ
     )

@@ -105,7 +105,7 @@ def _trust(
 
 
 def _sensor(path: Path, settings: Settings) -> Iterator[Row]:
-    from fogcore.imu.detect import detect
+    from fogcore.imu.detection import detect
     from fogcore.imu.read import read_recording
 
     recording = read_recording(path, site=settings.site, rate_hz=settings.rate_hz, units=settings.units)
@@ -132,7 +132,7 @@ def _eeg(path: Path, settings: Settings) -> Iterator[Row]:
     }
     card, warnings, notes = None, list(analysis.quality.warnings), list(analysis.notes)
     if settings.eeg_model is not None or settings.demonstration:
-        from fogcore.eeg.classify import classify
+        from fogcore.eeg.classification import classify
 
         try:
             result = classify(analysis, model=settings.eeg_model, allow_demonstration=settings.demonstration)
@@ -146,7 +146,7 @@ def _eeg(path: Path, settings: Settings) -> Iterator[Row]:
 
 
 def _gait(path: Path, settings: Settings) -> Iterator[Row]:
-    from fogcore.severity.estimate import estimate
+    from fogcore.severity.estimation import estimate
     from fogcore.severity.read import read_gait
 
     review = estimate(read_gait(path), settings.gait_model)

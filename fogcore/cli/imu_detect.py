@@ -45,7 +45,7 @@ def detect(
     as_json: JsonFlag = False,
 ) -> None:
     """Find freezes, and give the percentage of time frozen."""
-    from fogcore.imu import detect as general
+    from fogcore.imu import detection as general
     from fogcore.imu.detector.export import describe_detection, detection_json
     from fogcore.imu.detector.model import Detector
 
@@ -81,7 +81,7 @@ def explain(
     """Explain the probability of freezing at one moment, by SHAP and LIME."""
     from fogcore.cli.explanation import describe
     from fogcore.explain import local
-    from fogcore.imu import detect as general
+    from fogcore.imu import detection as general
     from fogcore.imu.detector.explanation import explainable
     from fogcore.imu.detector.model import Detector
 

@@ -70,10 +70,10 @@ def personalize(
     """Learn one patient's warning signs, and validate under the strict and the published protocol."""
     from fogcore.imu.personal import train
     from fogcore.imu.personal.export import describe_model
-    from fogcore.imu.personal.settings import Settings
+    from fogcore.imu.personal.settings import PersonalSettings
     from fogcore.learning.model_files import save_model
 
-    settings = Settings(estimator, step, smote, features, trials, gyro, seed)
+    settings = PersonalSettings(estimator, step, smote, features, trials, gyro, seed)
     if out.is_dir() or out.resolve() in {file.resolve() for file in files}:
         raise FogError(
             "It is a folder or one of the recordings.", "Give --out a new file name.", file=out.name

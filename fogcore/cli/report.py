@@ -82,7 +82,7 @@ def report(
 def _add_sensor(
     patient: "Patient", path: Path, site: str | None, rate_hz: float | None, units: str | None
 ) -> None:
-    from fogcore.imu.detect import detect
+    from fogcore.imu.detection import detect
     from fogcore.imu.read import read_recording
     from fogcore.imu.review import review_of
 
@@ -99,7 +99,7 @@ def _add_eeg(patient: "Patient", path: Path) -> None:
 
 def _add_classification(patient: "Patient", model_file: Path | None, *years: float | None) -> None:
     """A demonstration model never scores the patient unless its file is named."""
-    from fogcore.eeg.classify import Descriptors, classify
+    from fogcore.eeg.classification import Descriptors, classify
     from fogcore.eeg.models.model import EegModel
     from fogcore.learning.model_files import load_model
 
@@ -111,7 +111,7 @@ def _add_classification(patient: "Patient", model_file: Path | None, *years: flo
 
 def _add_severity(patient: "Patient", path: Path, table_id: str | None) -> list[str]:
     """Somebody else's row never enters the report: it says instead that there is no estimate."""
-    from fogcore.severity.estimate import estimate
+    from fogcore.severity.estimation import estimate
     from fogcore.severity.read import read_gait
 
     review = estimate(read_gait(path))

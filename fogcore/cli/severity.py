@@ -54,7 +54,7 @@ def _read(given: dict[str, Any]) -> GaitTable:
 
 def _review(given: dict[str, Any]) -> SeverityReview:
     from fogcore.learning.model_files import load_model
-    from fogcore.severity.estimate import estimate
+    from fogcore.severity.estimation import estimate
     from fogcore.severity.model import SeverityModel, bundled
 
     model = load_model(given["model_file"], SeverityModel) if given["model_file"] else bundled(given["model"])
@@ -109,7 +109,7 @@ def train(
     """Validate and train a model on patients whose NFOG-Q is known."""
     from fogcore.learning.model_files import save_model
     from fogcore.severity import exports
-    from fogcore.severity.train import train as train_on
+    from fogcore.severity.training import train as train_on
 
     training = train_on(
         _read(context.params),

@@ -1,0 +1,8 @@
+"""Why a model gave its answer: SHAP, LIME and partial dependence, for any model.
+
+The public names are listed in ``__init__.pyi``, and each is imported when first used.
+"""
+
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -83,7 +83,7 @@ def sweep(comparison: Comparison, key: str, n_points: int) -> Sweep:
     return Sweep(feature, np.unique(grid), own, log)
 
 
-def dependence(subject: Explainable, key: str) -> Dependence:
+def partial_dependence(subject: Explainable, key: str) -> Dependence:
     """PDP and ICE curves of every output along the feature ``key``."""
     comparison = Comparison.of(subject)
     swept = sweep(comparison, key, 30)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fogcore.imu.detect import REST, Detection
+from fogcore.imu.detection import REST, Detection
 from fogcore.imu.episodes import episodes_on_timeline, merged
 from fogcore.imu.label_track import intersection
 from fogcore.imu.recording import Episode, Recording

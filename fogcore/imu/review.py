@@ -26,7 +26,7 @@ from fogcore.storage import storable
 if TYPE_CHECKING:
     import pandas as pd
 
-    from fogcore.imu.detect import Detection
+    from fogcore.imu.detection import Detection
 
 Status = Literal["unreviewed", "accepted", "rejected", "trimmed", "added"]
 SHORTEST_EPISODE_S = 0.1

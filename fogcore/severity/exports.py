@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from fogcore.severity.estimate import IN_TRAINING
+from fogcore.severity.estimation import IN_TRAINING
 from fogcore.severity.gait_table import STATE_PHRASES
 from fogcore.severity.measures import MEASURES, MINIMAL_DETECTABLE_CHANGE, dimensionless
 from fogcore.severity.review import PatientEstimate, SeverityReview
 
 if TYPE_CHECKING:
     from fogcore.severity.model import SeverityModel
-    from fogcore.severity.train import Training
+    from fogcore.severity.training import Training
 
 METRIC_LABELS = {
     "rmse": "RMSE (points)",

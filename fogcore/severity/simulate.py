@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fogcore.severity.estimate import estimate
+from fogcore.severity.estimation import estimate
 from fogcore.severity.gait_table import OFF, ON, GaitTable, Visit
 from fogcore.severity.measures import NFOGQ_MAX
 from fogcore.severity.read.derive import Key, derive

@@ -10,7 +10,7 @@ import numpy as np
 import streamlit as st
 
 from fogcore import files, limits
-from fogcore.imu.personal.settings import ESTIMATORS, MAX_TRIALS, STEP_PERCENTS, Settings
+from fogcore.imu.personal.settings import ESTIMATORS, MAX_TRIALS, STEP_PERCENTS, PersonalSettings
 from fogcore.imu.recording import FREEZE, SITE_NAMES, Recording
 from pages.shared import state, uploads, widgets
 
@@ -186,13 +186,13 @@ def _training(recordings: dict[str, Recording]) -> None:
         _replay(recordings[with_freezes[0]], model)
 
 
-def _settings() -> tuple[Settings, dict[str, bool]]:
+def _settings() -> tuple[PersonalSettings, dict[str, bool]]:
     def kept(name: str) -> dict[str, Any]:
         return {"key": state.key(f"personal-setting-{name}"), "persist_state": "session"}
 
     with st.expander("Research settings"):
         left, right = st.columns(2)
-        settings = Settings(
+        settings = PersonalSettings(
             estimator=left.selectbox(
                 "Model", list(ESTIMATORS), format_func=ESTIMATORS.__getitem__, **kept("estimator")
             ),

@@ -135,7 +135,7 @@ def _spectrum(analysis: EegAnalysis) -> None:
 
 
 def _importance(analysis: EegAnalysis) -> None:
-    from fogcore.eeg.classify import channel_importance
+    from fogcore.eeg.classification import channel_importance
     from fogcore.eeg.models.importance import IMPORTANCE_UNIT
 
     result = state.patient().classification

@@ -28,7 +28,7 @@ def _clear() -> None:
 
 def _analyse(upload: files.Upload, settings: Settings) -> None:
     with widgets.progress("Reading the file") as report:
-        from fogcore.imu.detect import detect
+        from fogcore.imu.detection import detect
         from fogcore.imu.read import read_recording
         from fogcore.imu.review import review_of
 

@@ -17,7 +17,7 @@ from pages.parts import severity_understood
 from pages.shared import state, widgets
 
 if TYPE_CHECKING:
-    from fogcore.severity.train import Training
+    from fogcore.severity.training import Training
 
 _NAME = "severity-cohort"
 _MODELS = {AUTO: "Automatic: the simplest that validates well", **LEARNERS}
@@ -37,7 +37,7 @@ def draw(files: tuple[Upload, ...]) -> None:
     options = _options()
     if st.button("Train and validate", type="primary", icon=":material/play_arrow:"):
         with widgets.guarded(), widgets.progress("Starting") as progress:
-            from fogcore.severity.train import train
+            from fogcore.severity.training import train
 
             st.session_state.pop("severity-training", None)
             st.session_state["severity-training"] = (settings, train(table, **options, progress=progress))

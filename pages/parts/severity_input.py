@@ -78,7 +78,7 @@ def current_model() -> SeverityModel:
 
 
 def _estimate(table: GaitTable) -> None:
-    from fogcore.severity.estimate import estimate
+    from fogcore.severity.estimation import estimate
 
     before, review = state.patient().severity, estimate(table, current_model())
     same_input = before is not None and before.sources == review.sources
@@ -152,7 +152,7 @@ def _form() -> None:
 def choose_model() -> None:
     """Let the user score the same measures with another model."""
     from fogcore.learning.model_files import kept_models, load_model
-    from fogcore.severity.estimate import with_model
+    from fogcore.severity.estimation import with_model
     from fogcore.severity.model import BUNDLED, SeverityModel, bundled
 
     panel = st.expander("Use another model", key=state.key("severity-models"), on_change="rerun")

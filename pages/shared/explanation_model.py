@@ -81,7 +81,9 @@ def one_measure(view: View, explanation: Explanation) -> None:
     labels = _labels(explanation)
     key = _choose(view, "Measure", labels, "measure")
     view.chart(
-        "dependence", lambda: explain_model.dependence_curves(dependence.dependence(view.subject, key)), key
+        "dependence",
+        lambda: explain_model.dependence_curves(dependence.partial_dependence(view.subject, key)),
+        key,
     )
     st.caption(
         widgets.plain(

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fogcore.imu.detect import detect
+from fogcore.imu.detection import detect
 from fogcore.imu.read import read_recording
 from fogcore.imu.review import percent_text, review_of
 from fogcore.imu.simulate import simulate_recording

@@ -1,7 +1,7 @@
 import pandas as pd
 import pytest
 
-from fogcore.severity.estimate import estimate
+from fogcore.severity.estimation import estimate
 from fogcore.severity.model import bundled
 from fogcore.severity.read import from_measures, read_gait
 

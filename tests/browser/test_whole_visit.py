@@ -7,14 +7,14 @@ import pytest
 
 from fogcore.demo import demonstration_patient
 from fogcore.eeg.analysis import analyse
-from fogcore.eeg.classify import classify
+from fogcore.eeg.classification import classify
 from fogcore.eeg.read import read_eeg
-from fogcore.imu.detect import detect
+from fogcore.imu.detection import detect
 from fogcore.imu.read import read_recording
 from fogcore.imu.review import review_of
 from fogcore.patient import Patient
 from fogcore.reasons import main_reasons
-from fogcore.severity.estimate import estimate
+from fogcore.severity.estimation import estimate
 from fogcore.severity.read import read_gait
 from pages.shared.frame import SECTIONS
 

@@ -7,12 +7,12 @@ import re
 import numpy as np
 import pytest
 from sklearn.base import BaseEstimator, RegressorMixin
-from sklearn.inspection import partial_dependence
+from sklearn.inspection import partial_dependence as sklearn_dependence
 
 from benchmarks.every_model import CASES
 from fogcore.explain.attribution import of_result
 from fogcore.explain.comparison import Comparison
-from fogcore.explain.dependence import dependence, interaction
+from fogcore.explain.dependence import interaction, partial_dependence
 from fogcore.explain.local import explain
 from fogcore.explain.subject import Feature
 from fogcore.learning.estimators import installed
@@ -134,9 +134,9 @@ def test_randomising_the_model_changes_the_explanation(case, explanation):
 def test_partial_dependence_is_scikit_learns(case, subject):
     subject = dataclasses.replace(subject, background=subject.background[:: len(subject.background) // 4])
     key = case.planted or subject.features[0].key
-    ours = dependence(subject, key)
+    ours = partial_dependence(subject, key)
     model, column = AsRegressor(subject).fit(ours.rows), subject.index(key)
-    theirs = partial_dependence(
+    theirs = sklearn_dependence(
         model, ours.rows, [column], custom_values={column: ours.sweep.grid[::6]}, kind="both"
     )
     np.testing.assert_allclose(ours.average[::6, subject.shown], theirs.average[0], atol=1e-4)
@@ -145,7 +145,7 @@ def test_partial_dependence_is_scikit_learns(case, subject):
     other = column - 1 if column else 1
     pair = interaction(subject, key, subject.features[other].key)
     grids = {column: pair.first.grid[::8], other: pair.second.grid[::8]}
-    theirs = partial_dependence(model, ours.rows, [column, other], custom_values=grids)
+    theirs = sklearn_dependence(model, ours.rows, [column, other], custom_values=grids)
     np.testing.assert_allclose(pair.average[::8, ::8], theirs.average[0], atol=1e-4)
 
 

@@ -221,7 +221,7 @@ def test_interaction_maps_tell_sums_from_products(subject_of):
 
 def test_a_sweep_reaches_a_value_outside_the_background(subject_of):
     subject = subject_of(lambda x: x[:, 0], ROW, ROWS)
-    assert dependence.dependence(replace(subject, row=ROW + 9), "x0").sweep.grid[-1] == 9.3
+    assert dependence.partial_dependence(replace(subject, row=ROW + 9), "x0").sweep.grid[-1] == 9.3
 
 
 def test_a_summary_keeps_spread_and_correlation_but_no_row():

@@ -11,7 +11,7 @@ from fogcore.imu.personal.classifier import balance, fit_classifier
 from fogcore.imu.personal.dataset import training_set
 from fogcore.imu.personal.features import MOVEMENT_COLUMN
 from fogcore.imu.personal.labels import STATES
-from fogcore.imu.personal.settings import ESTIMATORS, Settings
+from fogcore.imu.personal.settings import ESTIMATORS, PersonalSettings
 from fogcore.imu.personal.train import personalize
 from fogcore.imu.read import read_recording
 from fogcore.storage import pack, unpack
@@ -50,7 +50,7 @@ def test_strict_folds_keep_a_clear_window_between_training_and_any_replayed_wind
 
 def test_a_fold_learns_nothing_from_its_own_stretch(training):
     """Selection, SMOTE and tuning included: spoiling the stretch leaves its classifier as it was."""
-    settings = Settings("knn", step_percent=50, n_features=5, trials=2)
+    settings = PersonalSettings("knn", step_percent=50, n_features=5, trials=2)
     data = training_set([training], 50, gyroscope=False)
     first = data.stepped.end_s <= protocols.stretch_cuts(data)[0]
     spoilt = replace(
@@ -82,18 +82,18 @@ def test_scores_agree_with_scikit_learn():
 
 def test_smote_evens_the_states_with_rows_between_real_ones():
     features, states = planted()
-    grown, grown_states = balance(features, states, Settings())
+    grown, grown_states = balance(features, states, PersonalSettings())
     assert np.bincount(grown_states).tolist() == [120, 120, 120]
     real, made = features[states == 1], grown[grown_states == 1]
     assert len(np.unique(made, axis=0)) > 100
     assert (made >= real.min(axis=0) - 1e-4).all() and (made <= real.max(axis=0) + 1e-4).all()
-    assert len(balance(features, states, Settings(smote=False))[0]) == len(features)
+    assert len(balance(features, states, PersonalSettings(smote=False))[0]) == len(features)
 
 
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 def test_each_estimator_finds_a_planted_feature_and_survives_saving(estimator):
     features, states = planted(60)
-    fitted = fit_classifier(features[::2], states[::2], Settings(estimator, n_features=1))
+    fitted = fit_classifier(features[::2], states[::2], PersonalSettings(estimator, n_features=1))
     probabilities = unpack(pack(fitted, {})).predict_proba(features[1::2])
     assert fitted.columns.tolist() == [7]
     assert np.mean(probabilities.argmax(axis=1) == states[1::2]) > 0.95
@@ -106,11 +106,11 @@ def test_each_estimator_tunes_and_copes_with_missing_or_single_states(estimator)
     features = features[:, : MOVEMENT_COLUMN + 1]
     lone = np.flatnonzero(states == 1)[:1]
     for rows in (np.flatnonzero(states != 1), np.r_[np.flatnonzero(states != 1), lone]):
-        assert fit_classifier(features[rows], states[rows], Settings(estimator)).predict_proba(
+        assert fit_classifier(features[rows], states[rows], PersonalSettings(estimator)).predict_proba(
             features
         ).shape == (19, 3)
     rows = np.arange(len(states))
-    assert tuning.tune(features, states, [(rows, rows)], Settings(estimator, trials=1))
+    assert tuning.tune(features, states, [(rows, rows)], PersonalSettings(estimator, trials=1))
 
 
 def test_tuning_beats_defaults_that_overfit():
@@ -119,11 +119,13 @@ def test_tuning_beats_defaults_that_overfit():
     features[:, 0] = rng.normal(size=900)
     states = ((features[:, 0] > 0) ^ (rng.random(900) < 0.25)).astype(int)
     folds = [(np.arange(450), np.arange(450, 900))]
-    assert tuning.tune(features, states, folds, Settings("knn", trials=5))["n_neighbors"] > 5
+    assert tuning.tune(features, states, folds, PersonalSettings("knn", trials=5))["n_neighbors"] > 5
 
 
 def test_the_feature_curve_scores_each_size_under_both_protocols(training):
-    curve = studies.feature_curve(training_set([training], 50, gyroscope=False), Settings("knn"), nothing)
+    curve = studies.feature_curve(
+        training_set([training], 50, gyroscope=False), PersonalSettings("knn"), nothing
+    )
     assert curve.n_features == (10, 30, 50, 80)
     assert len(set(curve.ranking)) == 80
     assert all(both[name].accuracy.value > 0.75 for both in curve.scores for name in ("strict", "published"))
@@ -131,14 +133,16 @@ def test_the_feature_curve_scores_each_size_under_both_protocols(training):
 
 def test_random_freezes_fool_the_published_protocol_but_not_the_strict_one(data):
     recording = read_recording(data / "imu/daphnet/dataset/S07R02.txt")
-    scores = studies.random_freezes_control([recording], Settings(), nothing)
+    scores = studies.random_freezes_control([recording], PersonalSettings(), nothing)
     assert scores["published"].f1["pre_fog"].value > 0.75
     assert scores["strict"].f1["pre_fog"].value < 0.15
 
 
 def test_the_published_protocol_reaches_the_papers_range_on_its_patient_3(data):
     recordings = [read_recording(data / "imu/daphnet/label0_removed/S08R01.txt")]
-    scores, _ = protocols.cross_validate(training_set(recordings, 10, True), "published", Settings(), nothing)
+    scores, _ = protocols.cross_validate(
+        training_set(recordings, 10, True), "published", PersonalSettings(), nothing
+    )
     assert scores.accuracy.value >= 0.97
 
 

@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fogcore.imu.detect import FOG, WALKING, Detection
+from fogcore.imu.detection import FOG, WALKING, Detection
 from fogcore.imu.episodes import mask_of
 from fogcore.imu.read import read_recording
 from fogcore.imu.recording import Episode, Recording

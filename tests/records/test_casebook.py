@@ -19,12 +19,12 @@ from fogcore.demo import demonstration_patient
 from fogcore.eeg.analysis import analyse
 from fogcore.eeg.read import read_eeg
 from fogcore.errors import FogError
-from fogcore.imu.detect import detect
+from fogcore.imu.detection import detect
 from fogcore.imu.read import read_recording
 from fogcore.imu.review import review_of
 from fogcore.patient import SLOTS, Patient
 from fogcore.reasons import main_reasons
-from fogcore.severity.estimate import estimate
+from fogcore.severity.estimation import estimate
 from fogcore.severity.simulate import simulate_cohort
 
 posix = pytest.mark.skipif(os.name != "posix", reason="needs POSIX permissions, signals and limits")

@@ -8,7 +8,7 @@ import pytest
 from fogcore.errors import FogError
 from fogcore.explain.local import explain
 from fogcore.learning.model_files import load_model
-from fogcore.severity.estimate import estimate, with_model
+from fogcore.severity.estimation import estimate, with_model
 from fogcore.severity.explanation import OUTPUTS, explainable
 from fogcore.severity.model import BUNDLED, SeverityModel, bundled
 from fogcore.severity.profiles import FREEZERS, PATIENT, procrustes_distance, profiles_of

@@ -15,7 +15,7 @@ from fogcore.severity.hurdle_rules import hurdle_outputs
 from fogcore.severity.model import StoredNetwork
 from fogcore.severity.mrmr import mrmr
 from fogcore.severity.simulate import simulate_cohort
-from fogcore.severity.train import stored_hurdle
+from fogcore.severity.training import stored_hurdle
 from fogcore.storage import pack, unpack
 
 LINEAR = Learner("linear")

@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fogcore.errors import FogError
-from fogcore.severity.estimate import estimate
+from fogcore.severity.estimation import estimate
 from fogcore.severity.read import read_gait
 
 RATE_HZ, CYCLE_S = 100, 1.2

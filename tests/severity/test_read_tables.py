@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from fogcore.errors import FogError, NeedsInput
-from fogcore.severity.estimate import estimate
+from fogcore.severity.estimation import estimate
 from fogcore.severity.gait_table import Column
 from fogcore.severity.measures import MEASURES, dimensionless
 from fogcore.severity.read import from_measures, layouts, read_gait, survey, template_csv

@@ -8,10 +8,10 @@ from benchmarks.severity_checks import planted, share_of_mean_guess
 from fogcore.errors import FogError
 from fogcore.learning.model_files import model_bytes, model_from_bytes
 from fogcore.severity.cohort import cohort_of
-from fogcore.severity.estimate import estimate
+from fogcore.severity.estimation import estimate
 from fogcore.severity.read import read_gait
 from fogcore.severity.simulate import simulate_cohort
-from fogcore.severity.train import train
+from fogcore.severity.training import train
 
 
 @pytest.fixture(scope="module")

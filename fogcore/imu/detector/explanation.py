@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from fogcore.errors import FogError
 from fogcore.explain.subject import Explainable
-from fogcore.imu.detect import detector_for
+from fogcore.imu.detection import detector_for
 from fogcore.imu.detector.blocks import Block, blocks_of
 from fogcore.imu.detector.decision import MOVING_G, movement_g
 from fogcore.imu.detector.measures import MEASURES

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fogcore.imu.detect import Detection
+from fogcore.imu.detection import Detection
 from fogcore.imu.recording import Recording
 from fogcore.imu.review import duration_text, percent_text
 

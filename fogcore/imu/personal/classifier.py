@@ -8,7 +8,7 @@ import numpy as np
 
 from fogcore.imu.personal.features import MOVEMENT_COLUMN, STILL_G
 from fogcore.imu.personal.labels import STATES, WALKING
-from fogcore.imu.personal.settings import Settings
+from fogcore.imu.personal.settings import PersonalSettings
 from fogcore.learning.estimators import NEEDS_SCALING, make_classifier
 from fogcore.learning.portable import Portable, to_portable
 from fogcore.storage import storable
@@ -75,7 +75,7 @@ def predict_each(
 def fit_classifier(
     features: np.ndarray,
     states: np.ndarray,
-    settings: Settings,
+    settings: PersonalSettings,
     hyperparameters: Hyperparameters | None = None,
     ranking: np.ndarray | None = None,
 ) -> StateClassifier:
@@ -97,15 +97,17 @@ def fit_classifier(
     return StateClassifier(to_portable(fitted), columns, present, still_g)
 
 
-def rank_features(features: np.ndarray, states: np.ndarray, settings: Settings) -> np.ndarray:
+def rank_features(features: np.ndarray, states: np.ndarray, settings: PersonalSettings) -> np.ndarray:
     """Column numbers, most useful first, by a random forest's impurity importance."""
     if len(np.unique(states)) < 2:
         return np.arange(features.shape[1])
-    forest = _estimator(Settings(seed=settings.seed), {}, len(features))
+    forest = _estimator(PersonalSettings(seed=settings.seed), {}, len(features))
     return np.argsort(-forest.fit(*balance(features, states, settings)).feature_importances_, kind="stable")
 
 
-def balance(features: np.ndarray, states: np.ndarray, settings: Settings) -> tuple[np.ndarray, np.ndarray]:
+def balance(
+    features: np.ndarray, states: np.ndarray, settings: PersonalSettings
+) -> tuple[np.ndarray, np.ndarray]:
     """Thin any state to 2000 windows, then raise the others to the commonest with SMOTE.
 
     SMOTE finds neighbours among standardised features; its new rows are returned in real units.
@@ -135,7 +137,7 @@ def balance(features: np.ndarray, states: np.ndarray, settings: Settings) -> tup
     return np.concatenate([rows for rows, _ in parts]), np.concatenate([targets for _, targets in parts])
 
 
-def _estimator(settings: Settings, hyperparameters: Hyperparameters, n_rows: int) -> Any:
+def _estimator(settings: PersonalSettings, hyperparameters: Hyperparameters, n_rows: int) -> Any:
     from sklearn.pipeline import make_pipeline
     from sklearn.preprocessing import StandardScaler
 

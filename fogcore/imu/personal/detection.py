@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from fogcore.imu import detect
+from fogcore.imu import detection
 from fogcore.imu.episodes import episodes_on_timeline
 from fogcore.imu.personal.features import feature_keys
 from fogcore.imu.personal.labels import FOG, PRE_FOG
@@ -22,7 +22,7 @@ _NOTES = (
 )
 
 
-def detect_personal(recording: Recording, model: PersonalModel) -> detect.Detection:
+def detect_personal(recording: Recording, model: PersonalModel) -> detection.Detection:
     """Find freezes with the model itself, each call placed at the middle of its window.
 
     Unlike a warning, a call here looks 2.5 s ahead. A training recording gets a warning that it is no test.
@@ -32,11 +32,11 @@ def detect_personal(recording: Recording, model: PersonalModel) -> detect.Detect
     frozen = p_fog >= THRESHOLD
     state = np.select(
         [frozen, played.states == PRE_FOG, model.classifier.at_rest(played.features)],
-        [detect.FOG, detect.PRE_FOG, detect.REST],
-        detect.WALKING,
+        [detection.FOG, detection.PRE_FOG, detection.REST],
+        detection.WALKING,
     )
     ratio = played.features[:, feature_keys(model.gyroscope).index("acc_magnitude_freeze_index")]
-    return detect.Detection(
+    return detection.Detection(
         time_s=time_s,
         step_s=HOP_S,
         p_fog=p_fog,

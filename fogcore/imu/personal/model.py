@@ -10,7 +10,7 @@ from fogcore.imu.personal.classifier import StateClassifier
 from fogcore.imu.personal.dataset import TrainingRecording
 from fogcore.imu.personal.mounting import Mounting
 from fogcore.imu.personal.protocols import HeldOut
-from fogcore.imu.personal.settings import Settings
+from fogcore.imu.personal.settings import PersonalSettings
 from fogcore.imu.personal.studies import BothProtocols, FeatureCurve
 from fogcore.imu.recording import Recording
 from fogcore.learning.cards import ModelCard
@@ -37,7 +37,7 @@ class PersonalModel:
 
     card: ModelCard
     patient: str
-    settings: Settings
+    settings: PersonalSettings
     site: str
     gyroscope: bool
     mounting: Mounting

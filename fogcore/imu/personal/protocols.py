@@ -11,7 +11,7 @@ from fogcore.errors import FogError
 from fogcore.imu.personal.classifier import Hyperparameters, StateClassifier, fit_classifier
 from fogcore.imu.personal.dataset import MIN_FREEZES, Examples, TrainingSet
 from fogcore.imu.personal.labels import PRE_FOG, STATES
-from fogcore.imu.personal.settings import Settings
+from fogcore.imu.personal.settings import PersonalSettings
 from fogcore.imu.personal.tuning import tune
 from fogcore.imu.personal.windows import WINDOW_S
 from fogcore.learning.cards import Score
@@ -114,7 +114,7 @@ def check_validatable(data: TrainingSet) -> None:
 
 
 def tune_and_fit(
-    examples: Examples, protocol: Protocol, settings: Settings
+    examples: Examples, protocol: Protocol, settings: PersonalSettings
 ) -> tuple[StateClassifier, Hyperparameters]:
     """Tune if asked to, then train, on these windows alone.
 
@@ -131,7 +131,7 @@ def tune_and_fit(
 
 
 def cross_validate(
-    data: TrainingSet, protocol: Protocol, settings: Settings, tick: Callable[[], None]
+    data: TrainingSet, protocol: Protocol, settings: PersonalSettings, tick: Callable[[], None]
 ) -> tuple[WindowScores, list[StateClassifier]]:
     """Score ``settings`` under a protocol, and return each fold's classifier. ``tick`` precedes each fold."""
     splits = splits_of(data, protocol, settings.seed)

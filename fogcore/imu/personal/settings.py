@@ -15,7 +15,7 @@ MAX_TRIALS = 500
 
 @storable("imu.personal.settings")
 @dataclass(frozen=True)
-class Settings:
+class PersonalSettings:
     """How to train.
 
     Attributes:

@@ -10,7 +10,7 @@ from fogcore.imu.personal.dataset import MIN_FREEZES, TrainingSet, training_set
 from fogcore.imu.personal.features import feature_keys
 from fogcore.imu.personal.labels import with_random_freezes
 from fogcore.imu.personal.protocols import WindowScores, cross_validate, score_splits, splits_of
-from fogcore.imu.personal.settings import ESTIMATORS, Settings
+from fogcore.imu.personal.settings import ESTIMATORS, PersonalSettings
 from fogcore.imu.recording import Recording
 from fogcore.learning.splits import PROTOCOLS
 from fogcore.storage import storable
@@ -38,7 +38,7 @@ def curve_sizes(data: TrainingSet) -> tuple[int, ...]:
     return (*(size for size in CURVE_SIZES if size < total), total)
 
 
-def feature_curve(data: TrainingSet, settings: Settings, tick: Tick) -> FeatureCurve:
+def feature_curve(data: TrainingSet, settings: PersonalSettings, tick: Tick) -> FeatureCurve:
     """Validate the estimator on its best 10, 30, 50, ... features, ranked inside each training fold."""
     sizes = curve_sizes(data)
     scores: tuple[BothProtocols, ...] = tuple({} for _ in sizes)
@@ -56,13 +56,13 @@ def feature_curve(data: TrainingSet, settings: Settings, tick: Tick) -> FeatureC
     return FeatureCurve(sizes, scores, tuple(keys[column] for column in overall))
 
 
-def compare_estimators(data: TrainingSet, settings: Settings, tick: Tick) -> dict[str, BothProtocols]:
+def compare_estimators(data: TrainingSet, settings: PersonalSettings, tick: Tick) -> dict[str, BothProtocols]:
     """Validate the paper's six estimators, untuned, on the same folds."""
     return {name: _both(data, replace(settings, estimator=name), tick) for name in ESTIMATORS}
 
 
 def random_freezes_control(
-    recordings: Sequence[Recording], settings: Settings, tick: Tick
+    recordings: Sequence[Recording], settings: PersonalSettings, tick: Tick
 ) -> BothProtocols | None:
     """Validate with the freezes moved to random times. Whatever a protocol scores above chance is leakage.
 
@@ -77,6 +77,6 @@ def random_freezes_control(
     return None
 
 
-def _both(data: TrainingSet, settings: Settings, tick: Tick) -> BothProtocols:
+def _both(data: TrainingSet, settings: PersonalSettings, tick: Tick) -> BothProtocols:
     untuned = replace(settings, trials=0)
     return {protocol: cross_validate(data, protocol, untuned, tick)[0] for protocol in PROTOCOLS}

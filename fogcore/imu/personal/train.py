@@ -20,7 +20,7 @@ from fogcore.imu.personal.protocols import (
     stretch_cuts,
     tune_and_fit,
 )
-from fogcore.imu.personal.settings import ESTIMATORS, Settings
+from fogcore.imu.personal.settings import ESTIMATORS, PersonalSettings
 from fogcore.imu.recording import SITE_NAMES, UNLABELLED, Recording
 from fogcore.learning.cards import ModelCard
 from fogcore.learning.splits import PROTOCOLS
@@ -32,7 +32,7 @@ _FEW_FREEZES = 10
 
 def personalize(
     recordings: Sequence[Recording],
-    settings: Settings | None = None,
+    settings: PersonalSettings | None = None,
     *,
     patient: str = "",
     feature_curve: bool = False,
@@ -54,7 +54,7 @@ def personalize(
     ``feature_curve``, ``control`` and ``compare`` add the checks of :mod:`fogcore.imu.personal.studies`.
     Raises ``FogError`` if there are too few labelled freezes.
     """
-    settings = settings or Settings()
+    settings = settings or PersonalSettings()
     progress(0.0, "Cutting the recordings into windows")
     data = training_set(recordings, settings.step_percent, settings.gyroscope)
     check_enough(data)
@@ -133,7 +133,7 @@ def _cautions(data: TrainingSet) -> tuple[str, ...]:
 
 def _card(
     data: TrainingSet,
-    settings: Settings,
+    settings: PersonalSettings,
     tuned: Hyperparameters,
     strict: WindowScores,
     felt: Experience,

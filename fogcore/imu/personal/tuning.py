@@ -10,7 +10,7 @@ from fogcore.imu.personal.classifier import (
     fit_classifier,
     rank_features,
 )
-from fogcore.imu.personal.settings import Settings
+from fogcore.imu.personal.settings import PersonalSettings
 from fogcore.learning.metrics import f1
 from fogcore.learning.splits import Fold
 
@@ -33,7 +33,9 @@ SEARCH_SPACES: dict[str, dict[str, Any]] = {
 }
 
 
-def tune(features: np.ndarray, states: np.ndarray, folds: list[Fold], settings: Settings) -> Hyperparameters:
+def tune(
+    features: np.ndarray, states: np.ndarray, folds: list[Fold], settings: PersonalSettings
+) -> Hyperparameters:
     """The hyperparameters with the best mean F1 of the states over ``folds``, after ``settings.trials``.
 
     The defaults are scored too, and are kept unless a trial does better.

@@ -1,0 +1,5 @@
+from .dependence import partial_dependence, what_if
+from .local import Explanation, explain
+from .subject import Explainable, Feature
+
+__all__ = ["Explainable", "Explanation", "Feature", "explain", "partial_dependence", "what_if"]

@@ -1,0 +1,31 @@
+from .annotations import read_annotations
+from .detection import Detection, detect
+from .detector.explanation import explainable
+from .personal.model import PersonalModel
+from .personal.replay import Replay, replay
+from .personal.settings import PersonalSettings
+from .personal.stream import StreamingPredictor
+from .personal.train import personalize
+from .read import read_recording
+from .recording import Episode, Recording
+from .review import GaitReview, review_of
+from .simulate import simulate_recording
+
+__all__ = [
+    "Detection",
+    "Episode",
+    "GaitReview",
+    "PersonalModel",
+    "PersonalSettings",
+    "Recording",
+    "Replay",
+    "StreamingPredictor",
+    "detect",
+    "explainable",
+    "personalize",
+    "read_annotations",
+    "read_recording",
+    "replay",
+    "review_of",
+    "simulate_recording",
+]

@@ -1,0 +1,25 @@
+from .eeg import band_maps, spectrum
+from .explain_model import dependence_curves
+from .explain_result import lime_rules, waterfall
+from .gait import timeline
+from .montage import importance_maps, montage_scores
+from .multimodal import stacked_signals
+from .scalp import scalp_map, scalp_maps
+from .severity import score_scale
+from .warning import replay_timeline
+
+__all__ = [
+    "band_maps",
+    "dependence_curves",
+    "importance_maps",
+    "lime_rules",
+    "montage_scores",
+    "replay_timeline",
+    "scalp_map",
+    "scalp_maps",
+    "score_scale",
+    "spectrum",
+    "stacked_signals",
+    "timeline",
+    "waterfall",
+]
