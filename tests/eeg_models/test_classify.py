@@ -140,7 +140,9 @@ def test_every_bundled_model_is_marked_for_what_it_is():
 
 
 def test_the_demonstration_freezer_scores_higher_and_survives_the_casebook():
-    freezer, other = (demonstration(analyse(simulate_eeg(freezer=f, seed=0)), f) for f in (True, False))
+    freezer, other = (
+        demonstration(analyse(simulate_eeg(freezer=f, seed=int(not f))), f) for f in (True, False)
+    )
     assert freezer.p_fog > 0.5 > other.p_fog and not freezer.warnings + other.warnings
     reopened = storage.unpack(storage.pack(freezer, {}))
     subject = explainable(reopened)
