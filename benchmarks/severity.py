@@ -7,18 +7,19 @@ figures pool the held-out patients, with the search repeated inside each trainin
 """
 
 import argparse
-import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cache
 
 from benchmarks.data import DATA
+from fogcore.learning.cards import Score
 from fogcore.severity import validation
 from fogcore.severity.cohort import Cohort, cohort_of
 from fogcore.severity.designs import FORESTS, LEARNERS, MULTITASK, NETWORKS, Plan, automatic_plan, plan_for
 from fogcore.severity.gait_table import OFF
 from fogcore.severity.read import read_gait
 from fogcore.severity.validation import HeldOut
+from fogcore.wording import figure
 
 TITLES = {
     "II": "Table II. Single model",
@@ -89,7 +90,7 @@ def validate(entry: Entry, grid_size: int, repeats: int, inner_folds: int) -> tu
 
 
 def _number(value: float) -> str:
-    return f"{value:.2f}" if math.isfinite(value) else "-"
+    return figure(value, missing="-")
 
 
 def rows(name: str, published: HeldOut, strict: HeldOut) -> Iterator[list[str]]:
@@ -97,13 +98,9 @@ def rows(name: str, published: HeldOut, strict: HeldOut) -> Iterator[list[str]]:
     by_fold, pooled = published.by_fold(), strict.figures()
     cells = [" ± ".join(map(_number, by_fold[metric])) for metric in METRICS]
     yield [name, "published", *cells, _number(by_fold["rmse_mean_guess"][0]), ""]
-    error, area, correlation = strict.scores()[:3]
-    spans = {
-        metric: f" ({_number(score.low)} to {_number(score.high)})"
-        for metric, score in (("rmse", error), ("auroc", area), ("cc", correlation))
-    }
-    cells = [_number(pooled[metric]) + spans.get(metric, "") for metric in METRICS]
-    gain = "{:.2f} ({:.2f} to {:.2f})".format(*strict.gain_over_mean_guess())
+    scores = dict(zip(("rmse", "auroc", "cc"), strict.scores(), strict=False))
+    cells = [scores.get(metric, Score(metric, pooled[metric])).text(missing="-") for metric in METRICS]
+    gain = Score("gain", *strict.gain_over_mean_guess()).text()
     yield ["", "strict", *cells, _number(pooled["rmse_mean_guess"]), gain]
 
 

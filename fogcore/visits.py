@@ -72,8 +72,8 @@ def visit_of(patient: Patient) -> Visit:
     measures = {}
     if (gait := patient.gait) is not None:
         detail = f"over {gait.detection.analysed_s / 60:.1f} min{', reviewed' if gait.edits else ''}"
-        interval = (None if gait.edits else gait.detection.percent_interval) or (None, None)
-        frozen = Measure(float(gait.percent_time_frozen), *interval, detail=detail)
+        least, most = (None if gait.edits else gait.detection.percent_interval) or (None, None)
+        frozen = Measure(float(gait.percent_time_frozen), least, most, detail=detail)
         measures["percent_time_frozen"] = _of(gait.finding(), frozen)
         measures["episodes"] = _of(gait.finding(), Measure(float(len(gait.episodes)), detail=detail))
     if (severity := patient.severity) is not None:

@@ -82,7 +82,8 @@ def _number(value: float | None) -> str:
 
 
 def _with_interval(figure: Score) -> str:
-    return f"{_number(figure.value)} ({figure.show(figure.low)} to {figure.show(figure.high)})"
+    interval = "" if np.isnan(figure.low) else f" ({figure.show(figure.low)} to {figure.show(figure.high)})"
+    return _number(figure.value) + interval
 
 
 def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:

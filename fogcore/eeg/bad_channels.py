@@ -38,7 +38,7 @@ def find_noisy(epochs_uv: np.ndarray, rate_hz: float, channels: Sequence[str]) -
     suspect = (np.asarray(raised_bands) >= 3) | ((total > _TOTAL_EXCESS) & ~near_eyes(channels))
     return [
         channels[index]
-        for index in np.flatnonzero(suspect)
+        for index in np.flatnonzero(suspect).tolist()
         if not _is_rhythm(freqs_hz, np.clip(density[index] - expected[index], 0, None))
     ]
 

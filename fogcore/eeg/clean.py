@@ -11,6 +11,7 @@ from fogcore.eeg.ocular import near_eyes, remove_ocular, why_no_ica
 from fogcore.eeg.recording import EegRecording
 from fogcore.errors import FogError, NeedsInput
 from fogcore.results import Progress, no_progress
+from fogcore.wording import counted
 
 RATE_HZ = 128
 PASS_BAND_HZ = (0.5, 50.0)
@@ -97,7 +98,7 @@ def clean(recording: EegRecording, ica: bool = True, progress: Progress = no_pro
         eog = None if recording.eog_uv is None else _filter(recording.eog_uv, recording, mains_hz)[0]
         signal, n_removed = remove_ocular(signal, RATE_HZ, names, eog, usable)
         if n_removed:
-            notes.append(f"ICA removed {n_removed} ocular component{'s' * (n_removed > 1)}.")
+            notes.append(f"ICA removed {counted(n_removed, 'ocular component')}.")
 
     data[good] = signal
     if bad:

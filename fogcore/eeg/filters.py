@@ -20,16 +20,6 @@ def band_pass(data: np.ndarray, rate_hz: float, low_hz: float | None, high_hz: f
     return condition(data, rate_hz, low_hz=low_hz, high_hz=high_hz)
 
 
-def notch(data: np.ndarray, rate_hz: float, mains_hz: float) -> np.ndarray:
-    """Remove the mains frequency and its harmonics."""
-    return condition(data, rate_hz, mains_hz=mains_hz)
-
-
-def resample(data: np.ndarray, rate_hz: float, target_hz: float) -> tuple[np.ndarray, float]:
-    """The data at ``target_hz``, without aliasing, and that rate."""
-    return condition(data, rate_hz, high_hz=0.45 * min(rate_hz, target_hz), target_hz=target_hz), target_hz
-
-
 def condition(
     data: np.ndarray,
     rate_hz: float,

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from fogcore.storage import storable
+from fogcore.wording import figure
 
 NOT_A_DEVICE = "Decision support for research. Not a medical device."
 
@@ -33,6 +34,12 @@ class Score:
     def show(self, number: float) -> str:
         """``number`` with as many decimals as this score deserves."""
         return f"{number:.1f}" if abs(self.value) >= 2 else f"{number:.2f}"
+
+    def text(self, form: str = "{:z.2f}", missing: str = "not measurable") -> str:
+        """The value and any interval for a table's cell, such as "0.71 (0.58 to 0.82)"."""
+        if not math.isfinite(self.value + self.low + self.high):
+            return figure(self.value, form, missing)
+        return f"{form} ({form} to {form})".format(self.value, self.low, self.high)
 
     def exceeds_baseline(self, number: float) -> bool:
         """Whether ``number`` is on the good side of the baseline."""

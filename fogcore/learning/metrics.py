@@ -70,7 +70,8 @@ def bootstrap_interval(
 
     Rows are resampled together, so a difference between two models is paired. With ``groups`` whole
     groups are drawn, because a patient's rows are not independent. Resamples on which the statistic
-    is NaN are left out; if most are, so is the interval.
+    is NaN are left out; if most are, so is the interval. An interval of no width is NaN too: a small
+    sample with no miss, or no hit, gives one, and that is no evidence of certainty.
     """
     columns = [np.asarray(array) for array in arrays]
     rng = np.random.default_rng(seed)
@@ -90,7 +91,7 @@ def bootstrap_interval(
     if len(finite) < n_resamples / 2:
         return math.nan, math.nan
     low, high = np.percentile(finite, [2.5, 97.5])
-    return float(low), float(high)
+    return (float(low), float(high)) if low < high else (math.nan, math.nan)
 
 
 def _ratio(numerator: float, denominator: float) -> float:

@@ -89,7 +89,8 @@ def bundled_path(name: str) -> Path:
 
 def bundled_model(name: str, expected: type[M]) -> M:
     """A model that ships with the package. All callers share it, so it must not be changed."""
-    return _bundled(name, expected)
+    kind: type = expected
+    return _bundled(name, kind)
 
 
 @functools.cache
@@ -109,7 +110,8 @@ def kept_models(expected: type[M]) -> list[M]:
     """The readable models of one class in the user's data folder, newest first."""
     stamps = {path: path.stat().st_mtime_ns for path in (data_dir() / "models").glob(f"*{SUFFIX}")}
     newest_first = sorted(stamps, key=stamps.__getitem__, reverse=True)
-    models = (_kept(path, stamps[path], expected) for path in newest_first)
+    kind: type = expected
+    models = (_kept(path, stamps[path], kind) for path in newest_first)
     return [model for model in models if model is not None]
 
 

@@ -11,6 +11,7 @@ from fogcore.multimodal.features.names import parts, signal_name
 from fogcore.multimodal.modalities import MODALITY_NAMES, combination
 from fogcore.multimodal.svm import Machines, fit_machines
 from fogcore.multimodal.windows import STEP_S, WINDOW_S, Windows, modalities_of
+from fogcore.wording import counted, listed
 
 MIN_LABELLED_S = 60.0
 MIN_EPISODES = 3
@@ -51,7 +52,9 @@ class Cohort:
         if labelled_s < MIN_LABELLED_S - STEP_S:
             return f"only {labelled_s:.0f} s are labelled"
         if (n := self.n_episodes(rows)) < MIN_EPISODES:
-            return f"the labels hold {n or 'no'} freeze{'s' * (n > 1)} long enough to fill a window"
+            return (
+                f"the labels hold {counted(n, 'freeze') if n else 'no freeze'} long enough to fill a window"
+            )
         if (self.y[rows] == 0).sum() * STEP_S < MIN_WALKING_S:
             return f"less than {MIN_WALKING_S:g} s are free of freezing"
         if not all(self.has_both(train) for train, _ in self.strict_folds(rows)):
@@ -117,7 +120,7 @@ def _thinned(y: np.ndarray, n: int) -> np.ndarray:
 def gather(recordings: Sequence[Windows], threshold: float) -> Cohort:
     """The features that all labelled recordings share, refusing too little to train and test on."""
     labelled = [(number, windows) for number, windows in enumerate(recordings) if windows.labelled.any()]
-    names = _names(recordings)
+    names = listed([windows.name for windows in recordings], 3)
     if not labelled:
         raise FogError(
             "There are no freezing labels to learn from.",
@@ -162,11 +165,6 @@ def signal_list(keys: Sequence[str]) -> str:
     """The signals behind some features, in words."""
     signals = (MODALITY_NAMES["acc"].lower() if parts(key)[0] == "acc" else signal_name(key) for key in keys)
     return ", ".join(dict.fromkeys(signals))
-
-
-def _names(recordings: Sequence[Windows]) -> str:
-    shown = ", ".join(windows.name for windows in recordings[:3])
-    return f"{shown} and {len(recordings) - 3} more" if len(recordings) > 3 else shown
 
 
 def _refuse_repeats(recordings: Sequence[Windows]) -> None:

@@ -13,8 +13,9 @@ from fogcore.multimodal.modalities import MODALITY_NAMES, combination_name, memb
 from fogcore.multimodal.svm import Machines
 from fogcore.multimodal.validation import PATIENTS, QUICK_REPEATS, HeldOut, Validation, validate
 from fogcore.multimodal.windows import LABEL_THRESHOLD, STEP_S, Windows
-from fogcore.results import Progress, no_progress
+from fogcore.results import Progress, no_progress, stage
 from fogcore.storage import storable
+from fogcore.wording import counted
 
 DEFAULT_NAME = "Multimodal SVM"
 
@@ -68,12 +69,12 @@ def train_with_folds(
 ) -> tuple[MultimodalModel, list[HeldOut]]:
     """The model, and per recording the machines that never saw each window (-1: an unlabelled one)."""
     cohort = gather(recordings, threshold)
-    validation, held_out = validate(cohort, repeats, lambda done, step: progress(0.9 * done, step))
+    validation, held_out = validate(cohort, repeats, stage(progress, 0, 0.9))
     progress(0.9, "Training on everything")
     machines = cohort.fit(np.arange(len(cohort.y)), tuple(validation.strict))
     used = [windows for windows in recordings if windows.labelled.any()]
     simulated = any(windows.simulated for windows in used)
-    people = f"{validation.n_patients} {'simulated ' * simulated}patient{'s' * (validation.n_patients > 1)}"
+    people = counted(validation.n_patients, "simulated patient" if simulated else "patient")
     limits = [
         "It knows only the kinds of movement that it was trained on; sitting or standing may be new to it."
     ]

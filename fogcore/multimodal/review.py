@@ -20,6 +20,7 @@ from fogcore.multimodal.validation import QUICK_REPEATS, HeldOut, Scores, scores
 from fogcore.multimodal.windows import LABEL_THRESHOLD, STEP_S, WINDOW_S, Windows, windows_of
 from fogcore.results import Progress, Source, no_progress
 from fogcore.storage import storable
+from fogcore.wording import counted
 
 QUESTION = "Which sensors see it?"
 
@@ -132,7 +133,7 @@ class MultimodalReview:
         if len(members(self.chosen)) > 1:
             facts = {combination_name(self.chosen): self.tally()} | facts
         n = len(self.episodes)
-        answer = f"{n or 'No'} freeze{'s' * (n > 1)} in {combination_name(self.chosen)}"
+        answer = f"{counted(n, 'freeze') if n else 'No freeze'} in {combination_name(self.chosen)}"
         return Finding(
             QUESTION, answer, self._uncertainty(), facts, self.card, notes, self.warnings, self.demonstration
         )
@@ -140,7 +141,7 @@ class MultimodalReview:
     def tally(self) -> str:
         """The chosen combination's freezes in a few words."""
         n = len(self.episodes)
-        return f"{n} freeze{'s' * (n > 1)}, {self.percent_time_frozen:.0f}% of the time" if n else "no freeze"
+        return f"{counted(n, 'freeze')}, {self.percent_time_frozen:.0f}% of the time" if n else "no freeze"
 
     def _uncertainty(self) -> str:
         if self.card.demonstration:

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from fogcore.learning.cards import Score
 from fogcore.multimodal.modalities import ALL, MODALITIES, combination_name
 from fogcore.multimodal.review import MultimodalReview
 from fogcore.multimodal.validation import METRICS, Scores, Validation
@@ -18,10 +19,8 @@ def score_table(scores: Scores) -> pd.DataFrame:
     """A row per combination, as text, with intervals where there are any."""
 
     def cell(row: Mapping[str, float], metric: str) -> str:
-        if not math.isfinite(row[metric]):
-            return "–"
         low, high = row.get(f"{metric}_low", math.nan), row.get(f"{metric}_high", math.nan)
-        return f"{row[metric]:.2f}" + (f" ({low:.2f}–{high:.2f})" if math.isfinite(low + high) else "")
+        return Score(metric, row[metric], low, high).text(missing="–")
 
     rows = [
         {"Signals": combination_name(key)} | {METRIC_NAMES[metric]: cell(row, metric) for metric in METRICS}

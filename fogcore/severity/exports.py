@@ -12,6 +12,7 @@ from fogcore.severity.estimation import IN_TRAINING
 from fogcore.severity.gait_table import STATE_PHRASES
 from fogcore.severity.measures import MEASURES, MINIMAL_DETECTABLE_CHANGE, dimensionless
 from fogcore.severity.review import PatientEstimate, SeverityReview
+from fogcore.wording import figure
 
 if TYPE_CHECKING:
     from fogcore.severity.model import SeverityModel
@@ -148,15 +149,11 @@ def training_as_json(training: Training) -> dict[str, Any]:
 def protocols_table(training: Training) -> pd.DataFrame:
     """The main route under both protocols, side by side."""
     strict, published = training.strict.figures(), training.published.by_fold()
-    intervals = {
-        _SCORE_KEYS[score.name]: f" ({score.low:.2f} to {score.high:.2f})"
-        for score in training.model.card.scores
-        if math.isfinite(score.low)
-    }
+    scores = {_SCORE_KEYS[score.name]: score for score in training.model.card.scores}
     return pd.DataFrame(
         {
             "Figure": label,
-            "Strict (95% interval)": _figure(strict[name], intervals.get(name, "")),
+            "Strict (95% interval)": scores[name].text() if name in scores else _figure(strict[name]),
             "Published (mean ± SD of folds)": _figure(published[name][0], f" ± {published[name][1]:.2f}"),
         }
         for name, label in METRIC_LABELS.items()
@@ -164,7 +161,7 @@ def protocols_table(training: Training) -> pd.DataFrame:
 
 
 def _figure(value: float, spread: str = "") -> str:
-    return f"{value:.2f}{spread}" if math.isfinite(value) else "not measurable"
+    return figure(value, "{:z.2f}" + spread, "not measurable")
 
 
 def routes_table(model: SeverityModel) -> pd.DataFrame:

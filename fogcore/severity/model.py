@@ -159,7 +159,7 @@ def route_label(medication: str, scaled: bool) -> str:
 def fingerprint(measures: Mapping[str, float]) -> int | None:
     """Twenty bits by which a training visit is recognised if it is given again.
 
-    Thousands of sets of measures share each value, so they cannot be read back from it.
+    Dozens of plausible sets of measures share each value, so they cannot be read back from it.
     """
     if not all(key in measures for key in _FINGERPRINTED):
         return None

@@ -4,7 +4,8 @@ import re
 import numpy as np
 import pandas as pd
 
-from fogcore.multimodal.simulate import simulate_multimodal, write_released
+from benchmarks.multimodal_files import write_released
+from fogcore.multimodal.simulate import simulate_multimodal
 
 
 def test_the_demonstration_patient_fills_the_page_and_toggles_change_the_freezes(tab):

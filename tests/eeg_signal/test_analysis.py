@@ -88,9 +88,9 @@ def test_filters_keep_time_and_remove_what_they_should():
     time_s = np.arange(5000) / 500
     kept, mains, fast = (np.sin(2 * np.pi * freq_hz * time_s) for freq_hz in (10, 50, 118))
     middle = slice(1000, -1000)
-    assert np.allclose(filters.notch(kept + mains, 500, 50)[middle], kept[middle], atol=0.01)
+    assert np.allclose(filters.condition(kept + mains, 500, mains_hz=50)[middle], kept[middle], atol=0.01)
     assert np.allclose(filters.band_pass(kept + fast + 7, 500, 0.5, 50)[middle], kept[middle], atol=0.01)
-    slower, _ = filters.resample(kept + fast, 500, 125)
+    slower = filters.condition(kept + fast, 500, high_hz=0.45 * 125, target_hz=125)
     assert np.allclose(slower[250:-250], kept[::4][250:-250], atol=0.01)
 
 

@@ -49,6 +49,10 @@ def test_bootstrap_matches_the_normal_interval_and_is_not_narrowed_by_repeated_r
     assert np.array(bootstrap_interval(np.mean, x.repeat(9), groups=np.arange(100).repeat(9))) == expected
 
 
+def test_a_small_sample_without_a_miss_gets_no_interval():
+    assert np.isnan(bootstrap_interval(auroc, [0, 0, 0, 1, 1, 1], np.arange(6))).all()
+
+
 def test_patient_folds_test_each_patient_once_and_spread_the_classes():
     patients = np.arange(20).repeat(3)
     folds = patient_folds(patients, patients < 5)

@@ -124,12 +124,6 @@ def test_a_row_scores_the_same_alone_and_in_a_large_batch():
     np.testing.assert_array_equal(twin.scores(GAPPY[:1]), twin.scores(GAPPY)[:1])
 
 
-def test_rescaling_is_platt_calibration():
-    twin = to_portable(small("gradient_boosting").fit(ROWS, TARGETS["two"]))
-    expected = 1 / (1 + np.exp(-(0.5 * twin.decision_function(ROWS) - 1)))
-    np.testing.assert_allclose(twin.rescaled(0.5, -1).predict_proba(ROWS)[:, 1], expected)
-
-
 def test_refusals():
     with pytest.raises(TypeError, match="no portable twin"):
         to_portable(GaussianNB().fit(ROWS, TARGETS["two"]))

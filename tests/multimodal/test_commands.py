@@ -2,7 +2,8 @@ import dataclasses
 
 import pytest
 
-from fogcore.multimodal.simulate import simulate_multimodal, write_released
+from benchmarks.multimodal_files import write_released
+from fogcore.multimodal.simulate import simulate_multimodal
 
 
 @pytest.fixture(scope="module")

@@ -1,6 +1,6 @@
 """Forests and boosted trees as flat arrays."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -112,12 +112,6 @@ class TreeEnsemble(Portable):
     def per_tree(self, rows: Any) -> np.ndarray:
         """The ``(n, n_trees, k)`` leaf values that each row reaches, before ``scale`` and ``offset``."""
         return self.values[self._leaves(self.single_precision(rows))].astype(float)
-
-    def rescaled(self, slope: float, intercept: float) -> "TreeEnsemble":
-        """The same trees with ``slope * scores + intercept``, which is Platt scaling for boosted ones."""
-        if self.link == "shares":
-            raise ValueError("A forest's scores are probabilities; calibrate them with Calibrated.")
-        return replace(self, scale=float(self.scale * slope), offset=self.offset * slope + intercept)
 
     def single_precision(self, rows: Any) -> np.ndarray:
         """Rows as the trees compare them."""
