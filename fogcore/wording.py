@@ -1,4 +1,4 @@
-"""Counts, lists and figures in words, the same in every message and table."""
+"""Counts, lists, figures and durations in words, the same in every message and table."""
 
 import math
 from collections.abc import Collection
@@ -19,3 +19,16 @@ def listed(names: Collection[object], most: int = 8) -> str:
 def figure(number: float | None, form: str = "{:z.2f}", missing: str = "none") -> str:
     """A number put into ``form``, or ``missing`` where the data give none."""
     return form.format(number) if number is not None and math.isfinite(number) else missing
+
+
+def duration_text(seconds: float) -> str:
+    """A length of time in the unit that suits it, such as ``4.5 s`` or ``12 min 3 s``."""
+    if seconds < 120:
+        return f"{seconds:.1f} s"
+    minutes, rest = divmod(round(seconds), 60)
+    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
+
+
+def percent_text(percent: float) -> str:
+    """A percentage that reads as zero only when it is."""
+    return "<0.1%" if 0 < percent < 0.05 else f"{percent:.1f}%"

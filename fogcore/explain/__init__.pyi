@@ -1,5 +1,6 @@
+from .attribution import of_model
 from .dependence import partial_dependence, what_if
 from .local import Explanation, explain
 from .subject import Explainable, Feature
 
-__all__ = ["Explainable", "Explanation", "Feature", "explain", "partial_dependence", "what_if"]
+__all__ = ["Explainable", "Explanation", "Feature", "explain", "of_model", "partial_dependence", "what_if"]

@@ -22,6 +22,7 @@ from fogcore.imu.recording import FREEZE, NO_FREEZE, SITE_NAMES, UNLABELLED, Epi
 from fogcore.learning.cards import Finding, ModelCard
 from fogcore.results import Source
 from fogcore.storage import storable
+from fogcore.wording import duration_text, percent_text
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -53,19 +54,6 @@ class Entry:
     episode: Episode
     status: Status
     model_call: Episode | None
-
-
-def duration_text(seconds: float) -> str:
-    """A length of time in the unit that suits it, such as ``4.5 s`` or ``12 min 3 s``."""
-    if seconds < 120:
-        return f"{seconds:.1f} s"
-    minutes, rest = divmod(round(seconds), 60)
-    return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
-
-
-def percent_text(percent: float) -> str:
-    """A percentage that reads as zero only when it is."""
-    return "<0.1%" if 0 < percent < 0.05 else f"{percent:.1f}%"
 
 
 @storable("imu.gait_review")

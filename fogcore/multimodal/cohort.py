@@ -52,9 +52,8 @@ class Cohort:
         if labelled_s < MIN_LABELLED_S - STEP_S:
             return f"only {labelled_s:.0f} s are labelled"
         if (n := self.n_episodes(rows)) < MIN_EPISODES:
-            return (
-                f"the labels hold {counted(n, 'freeze') if n else 'no freeze'} long enough to fill a window"
-            )
+            freezes = counted(n, "freeze") if n else "no freeze"
+            return f"the labels hold {freezes} long enough to fill a window"
         if (self.y[rows] == 0).sum() * STEP_S < MIN_WALKING_S:
             return f"less than {MIN_WALKING_S:g} s are free of freezing"
         if not all(self.has_both(train) for train, _ in self.strict_folds(rows)):

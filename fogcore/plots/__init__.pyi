@@ -1,5 +1,5 @@
 from .eeg import band_maps, spectrum
-from .explain_model import dependence_curves
+from .explain_model import dependence_curves, importance_and_beeswarm
 from .explain_result import lime_rules, waterfall
 from .gait import timeline
 from .montage import importance_maps, montage_scores
@@ -11,6 +11,7 @@ from .warning import replay_timeline
 __all__ = [
     "band_maps",
     "dependence_curves",
+    "importance_and_beeswarm",
     "importance_maps",
     "lime_rules",
     "montage_scores",
