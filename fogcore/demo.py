@@ -16,6 +16,8 @@ from fogcore.patient import Patient
 from fogcore.severity import simulate as severity
 from fogcore.visits import Visit, visit_of
 
+# Seeds of two simulated people whose EEG is typical of their group; many people's is not.
+_PERSON = {True: 0, False: 1}
 # Each other simulated visit: months ago, medication, and the freezer's NFOG-Q.
 _HISTORY = ((12, "OFF", 12), (12, "ON", 12), (6, "OFF", 17), (6, "ON", 17), (0, "ON", 21))
 
@@ -45,7 +47,7 @@ def _freezes(patient: Patient) -> bool:
 def _patient(freezer: bool) -> Patient:
     """Results are frozen and belong to nobody, so every browser may share them."""
     gait = _gait(freezer, seed=0)
-    eeg = analyse(simulate_eeg(freezer=freezer, seed=0))
+    eeg = analyse(simulate_eeg(freezer=freezer, seed=_PERSON[freezer]))
     return Patient(
         code="Demo freezer" if freezer else "Demo non-freezer",
         medication="OFF",
@@ -66,7 +68,9 @@ def _history(freezer: bool) -> tuple[Visit, ...]:
         score = nfogq * freezer
         estimate = severity.demonstration(freezer, states=(medication.lower(),), nfogq=score)
         # The same seed is the same person; a different length gives different epochs of them.
-        eeg = analyse(simulate_eeg(freezer=freezer, seed=0, duration_s=60 + 4 * seed), ica=False)
+        eeg = analyse(
+            simulate_eeg(freezer=freezer, seed=_PERSON[freezer], duration_s=60 + 4 * seed), ica=False
+        )
         gait = _gait(freezer and medication == "OFF", seed)
         visits.append(
             visit_of(
