@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fogcore.cli.output import JsonFlag, emit, for_each_file, progress_to_stderr
+from fogcore.cli.eeg_options import EegFlags
+from fogcore.cli.flags import with_flags
+from fogcore.cli.output import JsonFlag, check_out, emit, for_each_file, progress_to_stderr
 from fogcore.errors import FogError
 
 if TYPE_CHECKING:
@@ -88,8 +90,7 @@ def train(
     design = Design(model, modality, montage, features, search, own_reference)
     require_choice("task", task, TASKS)
     require_choice("validation scheme", cv, SCHEMES)
-    if out.is_dir():
-        raise FogError("This is a folder.", "Give --out the name of the model file to write.", out.name)
+    check_out(out, [cohort, *cohort.glob("participants.*")])
     columns, units = (
         given(age_column, education_column, duration_column),
         given(age_unit, education_unit, duration_unit),
@@ -132,7 +133,9 @@ def _side_by_side(training: "Training") -> str:
 
 
 @app.command()
+@with_flags
 def classify(
+    flags: EegFlags,
     files: Files = None,
     model_file: ModelFile = None,
     age: Age = None,
@@ -150,11 +153,13 @@ def classify(
     def describe(result: "Classification") -> tuple[dict[str, Any], str]:
         return {"p_fog": result.p_fog, "probabilities": result.probabilities}, result.finding().answer
 
-    _for_each_patient(files, model_file, (age, education, duration), describe, as_json)
+    _for_each_patient(files, flags, model_file, (age, education, duration), describe, as_json)
 
 
 @app.command()
+@with_flags
 def explain(
+    flags: EegFlags,
     files: Files = None,
     model_file: ModelFile = None,
     age: Age = None,
@@ -180,11 +185,12 @@ def explain(
         }
         return explanation.to_json() | groups | {"p_fog": result.p_fog}, in_words(explanation)
 
-    _for_each_patient(files, model_file, (age, education, duration), describe, as_json)
+    _for_each_patient(files, flags, model_file, (age, education, duration), describe, as_json)
 
 
 def _for_each_patient(
     files: list[Path] | None,
+    flags: EegFlags,
     model_file: Path | None,
     years: tuple[float | None, float | None, float | None],
     describe: "Callable[[Classification], tuple[dict[str, Any], str]]",
@@ -194,7 +200,6 @@ def _for_each_patient(
     from fogcore.eeg.classification import Descriptors
     from fogcore.eeg.classification import classify as classify_patient
     from fogcore.eeg.models.model import EegModel
-    from fogcore.eeg.read import read_eeg
     from fogcore.learning.model_files import load_model
 
     model = None if model_file is None else load_model(model_file, EegModel)
@@ -203,7 +208,7 @@ def _for_each_patient(
         raise FogError("There is nothing to classify.", "Give an EEG file, or --age and --duration.")
 
     def answer(file: Path | None) -> tuple[dict[str, Any], str]:
-        analysis = None if file is None else analyse(read_eeg(file), model is None or model.ica)
+        analysis = None if file is None else analyse(flags.read(file), model is None or model.ica)
         result = classify_patient(analysis, descriptors, model, allow_demonstration=True)
         values, text = describe(result)
         stamped = result.finding().stamped

@@ -1,8 +1,13 @@
 """The flags that every worn-sensor command shares."""
 
-from typing import Annotated, Literal
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
+
+if TYPE_CHECKING:
+    from fogcore.imu.recording import Recording
 
 SiteOption = Annotated[
     Literal["shank", "back"] | None,
@@ -28,3 +33,35 @@ TimeColumnOption = Annotated[
 SheetOption = Annotated[
     str | None, typer.Option("--sheet", metavar="NAME", help="Which sheet of a workbook.")
 ]
+
+
+@dataclass(frozen=True)
+class SensorFlags:
+    """Corrections to how a worn sensor's file is read."""
+
+    site: SiteOption = None
+    rate: RateOption = None
+    units: UnitsOption = None
+    sensor: SensorOption = None
+    columns: ColumnsOption = None
+    time_column: TimeColumnOption = None
+    label_column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The column that marks freezing.")
+    ] = None
+    sheet: SheetOption = None
+
+    def read(self, file: Path) -> "Recording":
+        """The recording in ``file``, as corrected."""
+        from fogcore.imu.read import read_recording
+
+        return read_recording(
+            file,
+            site=self.site,
+            rate_hz=self.rate,
+            units=self.units,
+            sensor=self.sensor,
+            columns=[name.strip() for name in self.columns.split(",")] if self.columns else None,
+            time_column=self.time_column,
+            label_column=self.label_column,
+            sheet=self.sheet,
+        )

@@ -1,38 +1,25 @@
 """``fogcore imu personalize`` and ``fogcore imu warn``."""
 
-from collections.abc import Callable
-from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fogcore.cli.imu_options import (
-    ColumnsOption,
-    RateOption,
-    SensorOption,
-    SheetOption,
-    SiteOption,
-    TimeColumnOption,
-    UnitsOption,
-)
-from fogcore.cli.output import JsonFlag, emit, for_each_file, progress_to_stderr
-from fogcore.errors import FogError
+from fogcore.cli.flags import with_flags
+from fogcore.cli.imu_options import SensorFlags
+from fogcore.cli.output import JsonFlag, check_out, emit, for_each_file, progress_to_stderr
 
 if TYPE_CHECKING:
     from fogcore.imu.personal.model import PersonalModel
     from fogcore.imu.personal.studies import BothProtocols
-    from fogcore.imu.recording import Recording
 
 app = typer.Typer()
 
-LabelColumnOption = Annotated[
-    str | None, typer.Option(metavar="NAME", help="The column that marks freezing.")
-]
-
 
 @app.command()
+@with_flags
 def personalize(
+    flags: SensorFlags,
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Labelled recordings of one patient.")
     ],
@@ -57,14 +44,6 @@ def personalize(
     control: Annotated[bool, typer.Option("--control", help="Also score freezes placed at random.")] = False,
     compare: Annotated[bool, typer.Option("--compare", help="Also score all six models.")] = False,
     seed: Annotated[int, typer.Option(help="Fixes every random choice.")] = 0,
-    site: SiteOption = None,
-    rate: RateOption = None,
-    units: UnitsOption = None,
-    sensor: SensorOption = None,
-    columns: ColumnsOption = None,
-    time_column: TimeColumnOption = None,
-    label_column: LabelColumnOption = None,
-    sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Learn one patient's warning signs, and validate under the strict and the published protocol."""
@@ -74,22 +53,9 @@ def personalize(
     from fogcore.learning.model_files import save_model
 
     settings = PersonalSettings(estimator, step, smote, features, trials, gyro, seed)
-    if out.is_dir() or out.resolve() in {file.resolve() for file in files}:
-        raise FogError(
-            "It is a folder or one of the recordings.", "Give --out a new file name.", file=out.name
-        )
-    read = _reader(
-        columns,
-        site=site,
-        rate_hz=rate,
-        units=units,
-        sensor=sensor,
-        time_column=time_column,
-        label_column=label_column,
-        sheet=sheet,
-    )
+    check_out(out, files)
     model = train.personalize(
-        [read(file) for file in files],
+        [flags.read(file) for file in files],
         settings,
         patient=patient,
         feature_curve=feature_curve,
@@ -102,19 +68,13 @@ def personalize(
 
 
 @app.command()
+@with_flags
 def warn(
+    flags: SensorFlags,
     files: Annotated[
         list[Path], typer.Argument(metavar="FILE...", help="Recordings of the model's patient.")
     ],
     model_file: Annotated[Path, typer.Option(metavar="M", help="A model saved by personalize.")],
-    site: SiteOption = None,
-    rate: RateOption = None,
-    units: UnitsOption = None,
-    sensor: SensorOption = None,
-    columns: ColumnsOption = None,
-    time_column: TimeColumnOption = None,
-    label_column: LabelColumnOption = None,
-    sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Replay recordings through a personal model, and list the warnings that it would have given."""
@@ -124,19 +84,9 @@ def warn(
     from fogcore.learning.model_files import load_model
 
     model = load_model(model_file, PersonalModel)
-    read = _reader(
-        columns,
-        site=site,
-        rate_hz=rate,
-        units=units,
-        sensor=sensor,
-        time_column=time_column,
-        label_column=label_column,
-        sheet=sheet,
-    )
 
     def analyse(file: Path) -> tuple[dict[str, Any], str]:
-        played = replay(read(file), model)
+        played = replay(flags.read(file), model)
         finding = played.finding()
         lines = [f"{finding.answer}. {finding.uncertainty}"]
         lines += [f"  {label}: {fact}" for label, fact in finding.facts.items()]
@@ -145,14 +95,6 @@ def warn(
         return describe_replay(played), "\n".join(lines)
 
     for_each_file(files, analyse, as_json)
-
-
-def _reader(columns: str | None, **flags: Any) -> Callable[[Path], "Recording"]:
-    from fogcore.imu.read import read_recording
-
-    return partial(
-        read_recording, columns=[name.strip() for name in columns.split(",")] if columns else None, **flags
-    )
 
 
 def _report(model: "PersonalModel") -> str:

@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fogcore.cli.multimodal_inputs import Inputs, with_inputs
-from fogcore.cli.output import JsonFlag, emit, for_each_file, progress_to_stderr
+from fogcore.cli.flags import with_flags
+from fogcore.cli.multimodal_inputs import Inputs
+from fogcore.cli.output import JsonFlag, check_out, emit, for_each_file, progress_to_stderr
 from fogcore.errors import FogError
 
 if TYPE_CHECKING:
@@ -54,7 +55,7 @@ def _scorer(
 
 
 @app.command()
-@with_inputs
+@with_flags
 def evaluate(
     inputs: Inputs,
     patients: Patients = "name",
@@ -84,7 +85,7 @@ def evaluate(
 
 
 @app.command()
-@with_inputs
+@with_flags
 def train(
     inputs: Inputs,
     out: Annotated[Path, typer.Option(help="Where to write the model file.")],
@@ -97,6 +98,7 @@ def train(
     from fogcore.learning.model_files import save_model
     from fogcore.multimodal import model, summary
 
+    check_out(out, inputs.files or ())
     recordings = list(inputs.windows(patients))
     trained = model.train(recordings, threshold=threshold / 100, repeats=repeats, progress=progress_to_stderr)
     save_model(trained, out)
@@ -106,7 +108,7 @@ def train(
 
 
 @app.command()
-@with_inputs
+@with_flags
 def apply(
     inputs: Inputs,
     model_file: ModelFile = None,
@@ -128,7 +130,7 @@ def apply(
 
 
 @app.command()
-@with_inputs
+@with_flags
 def explain(
     inputs: Inputs,
     at: Annotated[

@@ -2,7 +2,6 @@
 
 import dataclasses
 import functools
-import inspect
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -76,21 +75,6 @@ class Inputs:
         for done, (path, read) in enumerate(readers.items()):
             progress_to_stderr(done / len(readers), f"Reading {path.name}")
             yield windows_of(clean(read()))
-
-
-def with_inputs(command: Callable[..., None]) -> Callable[..., None]:
-    """Offer the fields of :class:`Inputs` on the command line, and pass them as the first argument."""
-    own = list(inspect.signature(command).parameters.values())[1:]
-    shared = inspect.signature(Inputs).parameters
-
-    def run(**given: Any) -> None:
-        command(Inputs(**{name: given.pop(name) for name in shared}), **given)
-
-    parameters = [*own, *shared.values()]
-    signature = {"__signature__": inspect.Signature(parameters)}
-    vars(functools.update_wrapper(run, command, ("__name__", "__doc__"))).update(signature)
-    run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return run
 
 
 def _pairs(texts: list[str] | None, flag: str, convert: Callable[[str], Any]) -> dict[str, Any]:

@@ -51,6 +51,14 @@ def for_each_file(
         raise typer.Exit(REFUSED)
 
 
+def check_out(out: Path, inputs: Iterable[Path | None] = ()) -> None:
+    """Refuse, before any work is done, to write over a folder or over one of the command's ``inputs``."""
+    if out.is_dir():
+        raise FogError("This is a folder.", "Give --out the name of the file to write.", out.name or str(out))
+    if out.exists() and any(path and path.exists() and out.samefile(path) for path in inputs):
+        raise FogError("This is one of the files to be read.", "Give --out a new file name.", out.name)
+
+
 def report_refusal(error: FogError) -> None:
     """Print the file, the cause and the remedy."""
     print(f"fogcore: {error}", file=sys.stderr, flush=True)

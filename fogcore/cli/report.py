@@ -7,18 +7,25 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from fogcore.cli.casebook import DataDir
-from fogcore.cli.imu_options import RateOption, SiteOption, UnitsOption
+from fogcore.cli.eeg_options import EegChoices
+from fogcore.cli.flags import with_flags
+from fogcore.cli.imu_options import SensorFlags
 from fogcore.cli.output import JsonFlag, emit
 from fogcore.errors import FogError
 
 if TYPE_CHECKING:
+    from fogcore.eeg.recording import EegRecording
+    from fogcore.imu.recording import Recording
     from fogcore.patient import Patient
 
 app = typer.Typer()
 
 
 @app.command()
+@with_flags
 def report(
+    sensor_flags: SensorFlags,
+    eeg_flags: EegChoices,
     out: Annotated[Path, typer.Option(help="The report to write: FILE.pdf or FILE.html.")],
     code: Annotated[str, typer.Option("--patient", help="The patient's code, printed as it is.")] = "",
     imu: Annotated[Path | None, typer.Option(help="A worn-sensor recording.")] = None,
@@ -27,9 +34,6 @@ def report(
     gait_id: Annotated[
         str | None, typer.Option(help="This patient's id in a table of several, if not --patient.")
     ] = None,
-    site: SiteOption = None,
-    rate: RateOption = None,
-    units: UnitsOption = None,
     age: Annotated[float | None, typer.Option(help="Age in years.")] = None,
     education: Annotated[float | None, typer.Option(help="Education in years.")] = None,
     duration: Annotated[float | None, typer.Option(help="Years since diagnosis.")] = None,
@@ -67,9 +71,9 @@ def report(
     else:
         patient = Patient(code, date.date() if date else datetime.date.today(), medication, notes)
         if imu is not None:
-            _add_sensor(patient, imu, site, rate, units)
+            _add_sensor(patient, sensor_flags.read(imu))
         if eeg is not None:
-            _add_eeg(patient, eeg)
+            _add_eeg(patient, eeg_flags.read(eeg))
         if eeg_model is not None or (age, education, duration) != (None, None, None):
             _add_classification(patient, eeg_model, age, education, duration)
         if gait is not None:
@@ -79,22 +83,17 @@ def report(
     emit({"file": str(out), "notes": cautions, "demonstration": stamped}, f"Wrote {out}", as_json)
 
 
-def _add_sensor(
-    patient: "Patient", path: Path, site: str | None, rate_hz: float | None, units: str | None
-) -> None:
+def _add_sensor(patient: "Patient", recording: "Recording") -> None:
     from fogcore.imu.detection import detect
-    from fogcore.imu.read import read_recording
     from fogcore.imu.review import review_of
 
-    recording = read_recording(path, site=site, rate_hz=rate_hz, units=units)
     patient.gait = review_of(recording, detect(recording))
 
 
-def _add_eeg(patient: "Patient", path: Path) -> None:
+def _add_eeg(patient: "Patient", recording: "EegRecording") -> None:
     from fogcore.eeg.analysis import analyse
-    from fogcore.eeg.read import read_eeg
 
-    patient.eeg = analyse(read_eeg(path))
+    patient.eeg = analyse(recording)
 
 
 def _add_classification(patient: "Patient", model_file: Path | None, *years: float | None) -> None:

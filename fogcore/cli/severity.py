@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fogcore.cli.output import JsonFlag, emit, progress_to_stderr
+from fogcore.cli.output import JsonFlag, check_out, emit, progress_to_stderr
 from fogcore.errors import FogError
 
 if TYPE_CHECKING:
@@ -111,6 +111,7 @@ def train(
     from fogcore.severity import exports
     from fogcore.severity.training import train as train_on
 
+    check_out(out, tables)
     training = train_on(
         _read(context.params),
         model,
