@@ -1,5 +1,6 @@
 """Uploads and archives on disk: kept inside one temporary folder, which is removed afterwards."""
 
+import gzip
 import hashlib
 import lzma
 import re
@@ -28,7 +29,8 @@ _NAME_BYTES = 200
 _CAPPED = """
 import contextlib, os, runpy, sys
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
-_, memory, *sys.argv = sys.argv
+_, memory, home, *sys.argv = sys.argv
+sys.path.append(home)
 with contextlib.suppress(ImportError, ValueError, OSError):
     import resource
     resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
@@ -107,7 +109,8 @@ def run_apart(
 
     What it prints goes to ``output``. Gives its exit status, or ``None`` if it ran out of time.
     """
-    command = [sys.executable, "-P", "-c", _CAPPED, str(memory_bytes), str(program), *arguments]
+    home = str(Path(__file__).parents[1])
+    command = [sys.executable, "-P", "-c", _CAPPED, str(memory_bytes), home, str(program), *arguments]
     with output.open("wb") as out:
         try:
             return subprocess.run(command, stdout=out, stderr=subprocess.DEVNULL, timeout=seconds).returncode
@@ -173,3 +176,27 @@ def unpack_zip(path: Path, folder: Path) -> list[Path]:
     except ARCHIVE_ERRORS as error:
         raise damaged_archive(path.name) from error
     return list(targets)
+
+
+def unpack_gzip(path: Path, folder: Path) -> Path:
+    """Unpack a gzip file into ``folder``, under its name without ``.gz``."""
+    target = folder / safe_name(re.sub(r"(?i)\.gz$", "", path.name))
+    allowance = limits.unpacked_allowance(path.stat().st_size)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        with gzip.open(path) as packed, target.open("wb") as unpacked:
+            while piece := packed.read(limits.MB):
+                limits.check_size(unpacked.tell() + len(piece), allowance, path.name, "Unpacked, the file")
+                unpacked.write(piece)
+    except ARCHIVE_ERRORS as error:
+        raise damaged_archive(path.name) from error
+    return target
+
+
+def packed_start(path: Path, count: int) -> bytes:
+    """The start of what a gzip file holds; empty for any other file."""
+    try:
+        with gzip.open(path) as packed:
+            return packed.read(count)
+    except ARCHIVE_ERRORS:
+        return b""

@@ -13,6 +13,7 @@ from fogcore.tables.cells import Decimal, decimal_evidence, kind_of
 SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
 _DECLARED = re.compile(r'\A"?sep=(.)"?[,;\t]*\n', re.IGNORECASE)
+_BRACKETS = r"[(\[][^()\[\]]*[)\]]"
 _SAMPLE_ROWS = 300
 _JUDGED_ROWS = 20
 _JUDGED_CELLS = 100
@@ -39,6 +40,18 @@ def first_rows(text: str, separator: str) -> list[tuple[list[str], int]]:
     """The first few hundred rows that hold anything, with single spaces inside cells and none around."""
     filled = ((row, line) for row, line in split_rows(text, separator) if any(map(str.strip, row)))
     return [([" ".join(cell.split()) for cell in row], line) for row, line in islice(filled, _SAMPLE_ROWS)]
+
+
+def rejoined_names(words: list[str], width: int) -> list[str] | None:
+    """The ``width`` names in a header that was split at every space, if their units show where each ends.
+
+    Either only the units were split off, as in ``Time [s] x``, or every name ends in one.
+    """
+    line = " ".join(words)
+    for pattern in (rf"[^\s(\[]+(?: ?{_BRACKETS})?", rf"[^\s(\[][^(\[#]*(?:{_BRACKETS}|#)"):
+        if re.fullmatch(rf"(?>{pattern}(?: |$))+", line) and len(names := re.findall(pattern, line)) == width:
+            return names
+    return None
 
 
 def _fitness(text: str, separator: str) -> float:

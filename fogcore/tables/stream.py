@@ -54,6 +54,11 @@ class TableStream:
                 "Keep one column per measure and one row per sample or patient.",
                 self.name,
             )
+        if self.separator == dialect.SPACES:
+            width = len(rows[len(rows) // 2])
+            rows = [
+                (width < len(row) < 8 * width and dialect.rejoined_names(row, width)) or row for row in rows
+            ]
         self.layout = find_layout(rows, header, self.name, self.separator == dialect.SPACES)
         start, width = self.layout.first_data, len(self.layout.names)
         if start >= len(rows):

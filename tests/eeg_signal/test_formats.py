@@ -1,6 +1,7 @@
 """Every format gives the same recording, also in the states in which people bring it."""
 
 import dataclasses
+import gzip
 import re
 import shutil
 import zipfile
@@ -300,3 +301,23 @@ def test_the_name_and_birth_date_in_a_header_are_not_kept(rest, tmp_path):
         (tmp_path / "packed").write_bytes(pack(analyse(read_eeg(path)), {}))
         kept = zipfile.ZipFile(tmp_path / "packed").read("contents.json")
         assert b"Familyname" not in kept and b"01/02/50" not in kept
+
+
+@pytest.mark.parametrize("writer", [write.edf, write.fif])
+def test_a_gzipped_recording_is_read_and_a_cut_one_refused(writer, rest, tmp_path, same_signal):
+    packed = tmp_path / "rest.gz"
+    packed.write_bytes(gzip.compress(writer(tmp_path, rest).read_bytes(), 1))
+    same_signal(read_eeg(packed).data_uv, rest.data_uv)
+    packed.write_bytes(packed.read_bytes()[:-100])
+    with pytest.raises(FogError, match="cut short"):
+        read_eeg(packed)
+
+
+@pytest.mark.parametrize("kind", ["eeg", "misc"])
+def test_a_fif_of_epochs_keeps_them_apart_whether_or_not_it_has_types(kind, rest, tmp_path, same_signal):
+    trials = np.stack(np.split(rest.data_uv * 1e-6, 3, axis=1))
+    info = mne.create_info(list(rest.channels), rest.rate_hz, kind)
+    mne.EpochsArray(trials, info, verbose="error").save(tmp_path / "rest-epo.fif", verbose="error")
+    found = read_eeg(tmp_path / "rest-epo.fif")
+    same_signal(found.data_uv, rest.data_uv)
+    assert found.segments_s == ((0, 4), (4, 8), (8, 12))

@@ -271,3 +271,29 @@ def test_a_damaged_file_gives_a_finite_recording_or_our_error(tmp_path, walk, da
     else:
         assert np.isfinite(recording.acc_g).all() and recording.valid.any()
         assert recording.rate_hz == pytest.approx(100, rel=0.03)
+
+
+@pytest.mark.parametrize("clock", [False, True])
+def test_rows_sorted_latest_first_are_put_in_order(read, walk, clock):
+    time = pd.Timestamp("2020-01-01 10:00") + pd.to_timedelta(walk[0], unit="s") if clock else walk[0]
+    recording = read(pd.DataFrame({"time": time, **axes(walk[1]), "fog": (walk[0] < 5) * 1})[::-1])
+    np.testing.assert_allclose(recording.acc_g, walk[1], atol=1e-6)
+    np.testing.assert_array_equal(recording.labels, walk[0] < 5)
+    assert recording.rate_hz == 100
+    assert said(recording.notes, "latest to the earliest")
+
+
+def test_sensor_loggers_gravity_file_is_not_taken_for_a_patient_who_never_freezes(read, walk):
+    table = {"time": walk[0] * 1e9, "seconds_elapsed": walk[0], **axes(walk[1] * G, "{}")}
+    assert read(table, name="TotalAcceleration.csv").rate_hz == 100
+    with pytest.raises(FogError, match="TotalAcceleration"):
+        read(table, name="Gravity.csv")
+
+
+def test_a_rate_that_rests_on_the_unit_alone_is_a_warning(read, walk):
+    table = {"Time": range(2000)} | dict(zip(["AccV", "AccML", "AccAP"], walk[1].T * G, strict=True))
+    assert said(read(table).warnings, "--rate")
+    assert not said(read(table, rate_hz=100).warnings, "--rate")
+    defog = read(table | {"Valid": True, "Task": True})
+    assert defog.rate_hz == 100
+    assert not said(defog.warnings, "--rate")

@@ -223,3 +223,23 @@ def test_any_table_gives_possible_numbers_or_our_own_error(tmp_path_factory, hea
     for patient in review.patients:
         assert 0 <= patient.interval[0] <= patient.nfogq <= patient.interval[1] <= 28
         assert all(MEASURES[k].low <= v <= MEASURES[k].high for k, v in patient.visit.measures.items())
+
+
+@pytest.mark.parametrize(
+    ("wrong", "named"),
+    [
+        ({"Stride length": 0.66 / 0.0254}, "walking speed"),
+        ({"Speed": 0.55 * 3.6}, "walking speed"),
+        ({"Cadence": 50}, "cadence"),
+    ],
+)
+def test_a_wrong_unit_that_looks_usual_shows_against_the_other_measures(write, wrong, named):
+    walk = {"ID": ["P1"], "Speed": 0.55, "Stride length": 0.66, "Stride time": 1.2, "Cadence": 100}
+    assert not read_gait(write(walk)).warnings
+    (warning,) = read_gait(write(walk | wrong)).warnings
+    assert named in warning
+    assert "P1 contradict" in warning
+
+
+def test_real_visits_do_not_contradict_themselves(shida):
+    assert not shida.warnings

@@ -209,7 +209,7 @@ REFUSED = {
     "unquoted decimal commas": ("a,b\n1,5,2,5\n3,5,4,5\n", "decimal commas"),
     "one row too long": ("a,b\n" + "1,2\n" * 400 + "1,2,3\n", "more cells"),
     "open quote": ('a,b\n1,2\n3,4\n5,"x\n7,8\n', "quotation"),
-    "spaces in names": ("Time [s] x\n0.1 2\n0.2 3\n", "inside their names"),
+    "spaces in names": ("Time of day x\n0.1 2\n0.2 3\n", "inside their names"),
 }
 
 
@@ -265,3 +265,12 @@ def test_any_bytes_give_a_table_or_our_error(tmp_path, content):
     else:
         assert len(frame) and frame.columns.is_unique
         assert not np.isinf(frame.select_dtypes("number").to_numpy(float)).any()
+
+
+@pytest.mark.parametrize(
+    "names", [["Time [s]", "x", "y (m / s)"], ["Frame #", "ACC ML [g]", "Freezing event [flag]"]]
+)
+def test_units_show_where_names_end_between_spaces(read, names):
+    frame = read(" ".join(names) + "\n1 0.5 2\n2 0.6 3\n3 0.7 4\n").frame
+    assert list(frame.columns) == names
+    assert frame[names[1]].tolist() == [0.5, 0.6, 0.7]

@@ -23,6 +23,7 @@ EEG_SUFFIXES = (
 
 Opener = Callable[[Path, Companions], Opened]
 
+_SIGNATURE_BYTES = 2048
 _SIGNATURES: tuple[tuple[bytes, Opener], ...] = (
     (rb"(0 {7}|\xffBIOSEMI)(?!.{0,160}\n.{0,160}\n)", edf.open_edf),
     (rb"(\xef\xbb\xbf)?Brain ?Vision[^\n]{0,40}Header File", text_headers.open_brainvision),
@@ -94,7 +95,7 @@ def open_recording(paths: Sequence[Path], member: str | None, neighbours: bool) 
 
 
 def _parts(path: Path, folder: Path) -> list[Path]:
-    """The files that ``path`` stands for: itself, or what a zip or an ``.mff`` folder holds."""
+    """The files that ``path`` stands for: itself, or what an archive or an ``.mff`` folder holds."""
     if path.is_dir() and path.suffix.lower() == ".mff":
         return sorted(part for part in path.iterdir() if part.is_file())
     if files.first_bytes(path).startswith(b"PK"):
@@ -102,6 +103,9 @@ def _parts(path: Path, folder: Path) -> list[Path]:
 
         if not is_workbook(path):
             return files.unpack_zip(path, folder)
+    # The table reader unpacks a gzipped table itself, piece by piece.
+    if _opener_of(files.packed_start(path, _SIGNATURE_BYTES)):
+        return [files.unpack_gzip(path, folder)]
     return [path]
 
 
@@ -110,7 +114,10 @@ def _opener(path: Path) -> Opener | None:
         return through_mne.open_mff
     if path.suffix.lower() in (".pnt", ".log") or not path.stat().st_size:
         return None
-    start = files.first_bytes(path, 2048)
+    return _opener_of(files.first_bytes(path, _SIGNATURE_BYTES))
+
+
+def _opener_of(start: bytes) -> Opener | None:
     return next((opener for pattern, opener in _SIGNATURES if re.match(pattern, start, re.DOTALL)), None)
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from fogcore.eeg.channels import standard_name
 from fogcore.eeg.read.formats import open_recording
-from fogcore.eeg.read.montage import find_montage, listed
+from fogcore.eeg.read.montage import find_montage
 from fogcore.eeg.read.opened import Opened
 from fogcore.eeg.read.options import (
     DEFAULT_STRETCH_S,
@@ -22,6 +22,7 @@ from fogcore.eeg.read.units import UNITS, settle_unit, unit_named
 from fogcore.eeg.recording import ChannelUse, EegRecording, Understood
 from fogcore.errors import FogError, NeedsInput
 from fogcore.results import source_of
+from fogcore.wording import listed
 
 Paths = str | Path | Sequence[str | Path]
 

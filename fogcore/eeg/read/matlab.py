@@ -6,7 +6,6 @@ SciPy's compiled reader of version 5 crashes on some damaged files, so that vers
 
 import math
 import struct
-import subprocess
 import sys
 import zlib
 from collections.abc import Collection, Iterator
@@ -15,11 +14,10 @@ from typing import Any
 
 import numpy as np
 
-from fogcore import limits, storage
+from fogcore import files, limits, storage
 from fogcore.eeg.read.opened import damaged
 from fogcore.eeg.read.options import MAX_MATLAB_BYTES, MAX_MATLAB_SECONDS
 from fogcore.errors import FogError
-from fogcore.files import first_bytes
 
 _HEADER_BYTES = 128
 _MATRIX, _COMPRESSED = 14, 15
@@ -27,25 +25,24 @@ _NUMBERS = {1: "i1", 2: "u1", 3: "i2", 4: "u2", 5: "i4", 6: "u4", 7: "f4", 9: "f
 _UTF8, _CODE_UNITS = 16, {17: "u2", 18: "u4"}
 _CELL, _STRUCT, _CHAR, _NUMERIC = 1, 2, 4, range(6, 16)
 _UNPACKED = "Unpacked, the data set"
-_CHILD = f"import sys; sys.path.append(sys.argv[1]); import {__name__} as m; m.serve_parent(*sys.argv[2:])"
 
 
 def read_matlab(path: Path, names: Collection[str]) -> dict[str, Any]:
     """The variables of these ``names``. Structures become dicts, cells lists, and single numbers floats."""
     limits.check_size(path.stat().st_size, MAX_MATLAB_BYTES, path.name)
-    if first_bytes(path, 10) != b"MATLAB 7.3":
+    if files.first_bytes(path, 10) != b"MATLAB 7.3":
         return _read_version_5(path, names)
-    try:
-        run = subprocess.run(
-            [sys.executable, "-P", "-c", _CHILD, str(Path(__file__).parents[3]), str(path), *names],
-            capture_output=True,
-            timeout=MAX_MATLAB_SECONDS,
+    with files.temporary_folder() as folder:
+        output = folder / "variables"
+        memory_bytes = 2 * limits.GB + 4 * _allowance(path)
+        status = files.run_apart(
+            Path(__file__), [str(path), *names], output, MAX_MATLAB_SECONDS, memory_bytes
         )
-    except subprocess.TimeoutExpired as error:
-        raise FogError("The data set takes too long to open.", "Export a shorter stretch.") from error
-    if run.returncode:
-        raise damaged("it is not a sound MATLAB file")
-    result = storage.unpack(run.stdout)
+        if status is None:
+            raise FogError("The data set takes too long to open.", "Export a shorter stretch.")
+        if status:
+            raise damaged("it is not a sound MATLAB file")
+        result = storage.unpack(output.read_bytes())
     if isinstance(result, tuple):
         raise FogError(*result)
     return dict(result)
@@ -153,10 +150,14 @@ def _storable(value: Any) -> Any:
     return value if isinstance(value, str | int | float) else None
 
 
-def serve_parent(path: str, *names: str) -> None:
+def _print_variables(path: str, *names: str) -> None:
     """Write a version 7.3 file's variables to standard output, or else the cause and remedy of a refusal."""
     try:
         result = _read_version_7_3(Path(path), names)
     except FogError as error:
         result = (error.cause, error.remedy)
     sys.stdout.buffer.write(storage.pack(result, {}))
+
+
+if __name__ == "__main__":
+    _print_variables(*sys.argv[1:])

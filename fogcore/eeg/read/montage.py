@@ -11,6 +11,7 @@ from fogcore.eeg.read.opened import Channel, Opened
 from fogcore.eeg.read.options import ReadOptions
 from fogcore.eeg.recording import ChannelUse
 from fogcore.errors import FogError, NeedsInput
+from fogcore.wording import listed
 
 MIN_CHANNELS = 2
 
@@ -95,11 +96,6 @@ def find_montage(opened: Opened, options: ReadOptions) -> Montage:
     _keep_one_rate(channels, montage)
     _add_notes(channels, montage, chosen, by_name=not is_numbered)
     return montage
-
-
-def listed(names: Sequence[str], most: int = 12) -> str:
-    """Names for a sentence, cut short if there are many."""
-    return ", ".join(names[:most]) + (f" and {len(names) - most} more" if len(names) > most else "")
 
 
 def _chosen_sites(channels: Sequence[Channel], options: ReadOptions) -> dict[int, str]:
@@ -217,4 +213,4 @@ def _add_notes(channels: Sequence[Channel], montage: Montage, chosen: dict[int, 
         montage.notes.append(f"{len(respelt)} labels were read as standard names, such as {example}.")
     for reason in dict.fromkeys(montage.dropped.values()):
         labels = [channels[row].label for row, why in sorted(montage.dropped.items()) if why == reason]
-        montage.notes.append(f"Dropped {listed(labels)}: {reason}.")
+        montage.notes.append(f"Dropped {listed(labels, 16)}: {reason}.")

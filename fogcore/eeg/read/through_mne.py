@@ -13,6 +13,7 @@ from typing import Any
 
 import numpy as np
 
+from fogcore import limits
 from fogcore.eeg.read.caps import CAP_OF_NET
 from fogcore.eeg.read.companions import Companions
 from fogcore.eeg.read.opened import (
@@ -27,6 +28,7 @@ from fogcore.errors import FogError
 from fogcore.files import first_bytes
 
 _FIF_DIRECTORY_POINTER, _FIF_DIRECTORY, _FIF_NOTHING, _FIF_OTHER_FILE = 101, 102, 108, 118
+_MAX_EPOCHS_BYTES = 512 * limits.MB
 _NIHON_BLOCK_COUNT_AT = 145
 _CNT_HEADER_BYTES, _CNT_CHANNEL_BYTES = 900, 75
 
@@ -37,9 +39,28 @@ def open_fif(path: Path, companions: Companions) -> Opened:
 
     copy = companions.scratch / "recording_raw.fif"
     notes = _copy_fif_without_links(path, copy)
-    opened = _from_raw("FIF", mne.io.read_raw_fif(copy, on_split_missing="ignore", verbose="error"), [path])
+    try:
+        raw = mne.io.read_raw_fif(copy, on_split_missing="ignore", verbose="error")
+    except ValueError:
+        raw = _joined_epochs(copy, notes)
+    # A file made from a bare array calls every channel "misc", which says nothing about any of them.
+    opened = _from_raw("FIF", raw, [path], typed=set(raw.get_channel_types()) - {"stim"} != {"misc"})
     opened.notes += notes
     return opened
+
+
+def _joined_epochs(path: Path, notes: list[str]) -> Any:
+    """A file of epochs as one recording with a break after each."""
+    import mne
+
+    epochs = mne.read_epochs(path, proj=False, preload=False, verbose="error")
+    length, rate_hz = len(epochs.times), epochs.info["sfreq"]
+    limits.check_size(path.stat().st_size, _MAX_EPOCHS_BYTES, "", "The file of epochs")
+    signal = np.concatenate(epochs.get_data(verbose="error"), axis=1)
+    raw = mne.io.RawArray(signal, epochs.info, verbose="error").set_meas_date(None)
+    raw.set_annotations(mne.Annotations(np.arange(1, len(epochs)) * length / rate_hz, 0, "boundary"))
+    notes.append(f"The data set is cut into epochs of {length / rate_hz:g} s, which were kept apart.")
+    return raw
 
 
 def _copy_fif_without_links(path: Path, copy: Path) -> list[str]:

@@ -59,6 +59,7 @@ def assemble(samples: Samples, request: Request, source: Source) -> Recording:
     log, acc = Log(samples.notes), samples.acc
     if len(acc) < _FEWEST_ROWS:
         raise _too_short(f"{len(acc)} rows")
+    layouts.check_quantity(samples.layout, source.name)
     usable, repeats = gaps.rows_with_signal(acc), gaps.repeats_last(acc)
     changing = usable & ~repeats
     if changing.sum() < _FEWEST_ROWS / 2:

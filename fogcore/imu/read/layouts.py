@@ -53,6 +53,7 @@ _BY_COLUMNS = (
     (PHYPHOX, {"time_s", "linear_acceleration_x_m_s_2"}),
     (AXIVITY, {"time", "accel_x_g"}),
 )
+_OTHER_QUANTITIES = re.compile(r"gravity|gyroscope|magnetometer", re.IGNORECASE)
 _NUMBER = r"(\d{1,5}(?:[.,]\d+)?)"
 _RATE = (
     r"(?:(?:sampl\w*|update|output|data|measurement|acquisition)[ _]?(?:rate|freq\w*)"
@@ -108,11 +109,21 @@ def recognise(names: Sequence[str] | None, preamble: Sequence[str], rows: Sequen
     return next((layout for layout, needed in _BY_COLUMNS if needed <= keys), PLAIN)
 
 
+def check_quantity(layout: Layout, file_name: str) -> None:
+    """Refuse Sensor Logger's other files, whose columns are named like those of its acceleration."""
+    found = _OTHER_QUANTITIES.match(file_name)
+    if layout is SENSOR_LOGGER and found:
+        raise FogError(
+            f"By its name, this is Sensor Logger's {found[0].lower()} file, not its acceleration.",
+            "Give TotalAcceleration.csv from the same export, or the whole zip.",
+        )
+
+
 def by_unit(units: str, columns: Sequence[str]) -> Layout:
     """Whether a file with their common columns is tdcsfog or defog; neither if its other columns disagree."""
     keys = {normalise(name) for name in columns}
-    if units == "m/s2" and "valid" not in keys:
-        return TDCSFOG
-    if units == "g" and ("valid" in keys or "starthesitation" not in keys):
+    if {"valid", "task"} & keys:
         return DEFOG
-    return TDCSFOG_OR_DEFOG
+    if units == "m/s2":
+        return TDCSFOG
+    return DEFOG if units == "g" and "starthesitation" not in keys else TDCSFOG_OR_DEFOG

@@ -55,8 +55,8 @@ class _SensorTable:
         cells = self._first_cells(name)[:20]
         return sum(map(is_clock, cells)) > len(cells) / 2
 
-    def _rises(self, name: str) -> bool:
-        values = to_numbers(pa.array(self._first_cells(name)), self.stream.decimal)[0]
+    def _rises(self, name: str, sign: int = 1) -> bool:
+        values = sign * to_numbers(pa.array(self._first_cells(name)), self.stream.decimal)[0]
         steps = np.diff(values[np.isfinite(values)])
         least = 0.0 if self.named else 0.9
         return len(steps) > 0 and np.mean(steps >= 0) > 0.75 and np.mean(steps > 0) > least
@@ -124,7 +124,8 @@ class _SensorTable:
             return self.names[0]
         own = [name for name in names if sensor.place and site.place_in(name) == sensor.place]
         own.sort(key=lambda name: abs(self.names.index(name) - self.names.index(sensor.acc[0])))
-        return next((name for name in own + names if self._is_clock(name) or self._rises(name)), None)
+        rising = [name for name in own + names if self._is_clock(name) or self._rises(name)]
+        return next(iter(rising or [name for name in own + names if self._rises(name, -1)]), None)
 
     def _stamps(self, name: str, values: np.ndarray, clock: Clock | None) -> Stamps:
         period = clock.period_s if clock else _COUNTER_PERIODS.get(normalise(name))
@@ -188,6 +189,9 @@ class _SensorTable:
         arrays = _without_spacers({key: np.concatenate(parts.pop(key)) for key in list(parts)})
 
         notes = list(stream.notes)
+        if time and _newest_first(arrays["time"]):
+            arrays = {key: array[::-1].copy() for key, array in arrays.items()}
+            notes.append("The rows run from the latest to the earliest, and were put in order of time.")
         if stream.overlong_rows:
             notes.append(f"Rows with too many cells, treated as missing: {stream.overlong_rows}.")
         if not self.named and not request.columns:
@@ -212,6 +216,13 @@ class _SensorTable:
             sheets=stream.content.sheets,
             notes=notes,
         )
+
+
+def _newest_first(times: np.ndarray) -> bool:
+    """Whether time falls from row to row, as in a table sorted the other way."""
+    with np.errstate(invalid="ignore"):
+        steps = np.diff(times[:10_000])
+    return bool((steps < 0).sum() > 10 * max(1, (steps > 0).sum()))
 
 
 def _without_spacers(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:

@@ -151,6 +151,16 @@ def _choose_rate(
     if samples.header_rate_hz:
         found.append((samples.header_rate_hz, "the file's header"))
     if not found and layout.rate_hz and counts_by_one:
+        # Without their label columns, only the unit tells these two apart, and people convert units.
+        if (
+            layout in (layouts.TDCSFOG, layouts.DEFOG)
+            and len(samples.columns) == 4
+            and not (request.rate_hz or request.layout)
+        ):
+            log.warn(
+                f"The file does not state its rate. Its unit suggests the {layout.name}, at "
+                f"{layout.rate_hz:g} Hz. If the unit was converted, give the rate (--rate)."
+            )
         found.append((layout.rate_hz, f"the layout of the {layout.name}, since the file does not state it"))
     if request.rate_hz:
         found.insert(0, (request.rate_hz, "your setting"))

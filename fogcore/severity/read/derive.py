@@ -15,6 +15,8 @@ Key = tuple[str, str, str]
 """A role of the vocabulary, a side and a statistic."""
 
 MIN_ROWS_FOR_VARIABILITY = 5
+# Sound exports agree within a few per cent; the nearest wrong unit, strides for steps, doubles a ratio.
+_MOST_APART = 1.6
 _SIDES = ("left", "right")
 _PHASES = ("stance", "swing", "single_support", "double_support")
 LEVELS = {
@@ -121,6 +123,26 @@ def _average(values: list[float | None]) -> float | None:
 
 def _first(values: list[float | None]) -> float | None:
     return next((value for value in values if value is not None), None)
+
+
+def contradiction(measures: Mapping[str, float]) -> str | None:
+    """Which identity of the gait cycle a visit's measures break, as a wrong unit makes them do."""
+    speed, stride, step, cycle_s, cadence = (
+        measures.get(LEVELS[role])
+        for role in ("speed", "stride_length", "step_length", "stride_time", "cadence")
+    )
+    ratios = {
+        "cadence and stride time": cadence and cycle_s and cadence * cycle_s / 120,
+        "step length and stride length": step and stride and 2 * step / stride,
+        "walking speed, stride length and stride time": speed
+        and stride
+        and cycle_s
+        and speed * cycle_s / stride,
+    }
+    return next(
+        (names for names, ratio in ratios.items() if ratio and not 1 / _MOST_APART < ratio < _MOST_APART),
+        None,
+    )
 
 
 def derive(values: Mapping[Key, np.ndarray]) -> tuple[dict[str, float], set[str]]:

@@ -10,11 +10,12 @@ from fogcore.errors import FogError, NeedsInput
 from fogcore.severity.gait_table import OFF, ON, UNSTATED, Column, GaitTable, Visit
 from fogcore.severity.measures import MEASURES, named
 from fogcore.severity.read.columns import understand
-from fogcore.severity.read.derive import MIN_ROWS_FOR_VARIABILITY, Key, derive
+from fogcore.severity.read.derive import MIN_ROWS_FOR_VARIABILITY, Key, contradiction, derive
 from fogcore.severity.read.layouts import read_sheet
-from fogcore.severity.read.rows import Remarks, Rows, listed, standard_rows
+from fogcore.severity.read.rows import Remarks, Rows, standard_rows
 from fogcore.severity.read.vocabulary import GAIT, PERSON, read_header
 from fogcore.tables import normalise
+from fogcore.wording import listed
 
 MAX_VISITS = 5000
 
@@ -163,6 +164,7 @@ def _visits(
         )
     derived: set[str] = set()
     pooled = False
+    at_odds: dict[str, list[str]] = {}
     for (who, state, _), rows in sorted(of_visit.items(), key=lambda item: item[1][0]):
         given = {key: column[rows] for key, column in everything.values.items() if key[0] in GAIT}
         finite = {key: column[np.isfinite(column)] for key, column in given.items()}
@@ -170,8 +172,11 @@ def _visits(
         derived |= followed
         pooled |= len(rows) >= MIN_ROWS_FOR_VARIABILITY
         person = _person(everything.values, of_patient[who]) | _person(everything.values, rows)
+        patient = str(labels["patient"].iloc[of_patient[who][0]])
+        if names := contradiction(measures):
+            at_odds.setdefault(names, []).append(patient)
         yield Visit(
-            str(labels["patient"].iloc[of_patient[who][0]]),
+            patient,
             state,
             measures,
             person.get("height", height_m),
@@ -179,6 +184,11 @@ def _visits(
             person.get("nfogq"),
             person.get("disease_duration"),
         )
+    remarks.warnings += [
+        f"The {names} of {listed(dict.fromkeys(patients), 3)} contradict each other, so a unit may be wrong "
+        "(inches, km/h and strides per minute must be stated). Check it before relying on the estimate."
+        for names, patients in at_odds.items()
+    ]
     if derived:
         remarks.notes.append(f"Computed from other measures: {named(k for k in MEASURES if k in derived)}.")
     if len(of_visit) < len(walked):

@@ -1,7 +1,6 @@
 """One sheet's rows in standard units, each marked with its patient, medication state and visit."""
 
 import re
-from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -14,6 +13,7 @@ from fogcore.severity.read.derive import Key
 from fogcore.severity.read.layouts import Sheet, split_state
 from fogcore.severity.read.vocabulary import GAIT, LABELS, ROLES, SHARE
 from fogcore.tables import normalise
+from fogcore.wording import listed
 
 _LONGEST_STEP_BEHIND_M = 0.3
 _SUMMARY_ROWS = {"mean", "average", "avg", "median", "sd", "std", "stdev", "total", "sum", "min", "max"}
@@ -35,11 +35,6 @@ class Rows:
 
     labels: pd.DataFrame
     values: dict[Key, np.ndarray]
-
-
-def listed(items: Sequence[str], most: int = 6) -> str:
-    """The first few items, and how many more there are."""
-    return ", ".join(items[:most]) + (f" and {len(items) - most} more" if len(items) > most else "")
 
 
 def standard_rows(sheet: Sheet, columns: list[Column], task: str | None, remarks: Remarks) -> Rows:
