@@ -14,7 +14,7 @@ from fogcore.multimodal.windows import STEP_S, WINDOW_S, Windows, modalities_of
 from fogcore.wording import counted, listed
 
 MIN_LABELLED_S = 60.0
-MIN_EPISODES = 3
+MIN_EPISODES = 2
 MIN_WALKING_S = 15.0
 
 _TUNING_FOLDS = 3

@@ -11,7 +11,7 @@ from fogcore.multimodal.cohort import gather, signal_list
 from fogcore.multimodal.features.names import parts
 from fogcore.multimodal.modalities import MODALITY_NAMES, combination_name, members
 from fogcore.multimodal.svm import Machines
-from fogcore.multimodal.validation import PATIENTS, QUICK_REPEATS, HeldOut, Validation, validate
+from fogcore.multimodal.validation import PATIENTS, QUICK_REPEATS, HeldOut, Validation, few_freezes, validate
 from fogcore.multimodal.windows import LABEL_THRESHOLD, STEP_S, Windows
 from fogcore.results import Progress, no_progress, stage
 from fogcore.storage import storable
@@ -76,7 +76,8 @@ def train_with_folds(
     simulated = any(windows.simulated for windows in used)
     people = counted(validation.n_patients, "simulated patient" if simulated else "patient")
     limits = [
-        "It knows only the kinds of movement that it was trained on; sitting or standing may be new to it."
+        "It knows only the kinds of movement that it was trained on; sitting or standing may be new to it.",
+        *few_freezes(validation.n_episodes),
     ]
     if validation.held_out != PATIENTS:
         limits.insert(0, "It was tested on the patient it learnt from, and says nothing about another.")

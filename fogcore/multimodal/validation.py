@@ -22,6 +22,9 @@ PATIENTS, STRETCHES = "patients", "stretches of time"
 
 _TEST_SHARE = 0.25
 _PATIENTS_TO_RESAMPLE = 5
+_FEW_EPISODES = 5
+# With two freezes, a bootstrap interval often misses 0.5 for a signal that merely drifts.
+_EPISODES_TO_RESAMPLE = 3
 _BLOCK_S = 15.0
 _RESAMPLES = 400
 
@@ -131,7 +134,8 @@ def validate(cohort: Cohort, repeats: int, progress: Progress) -> tuple[Validati
     names = np.unique(patient)
     blocks = cohort.recording * 10**6 + cohort.start_s // _BLOCK_S
     groups = patient if by_patient and len(names) >= _PATIENTS_TO_RESAMPLE else blocks
-    strict = {key: _with_intervals(y, margins[key], calls[key], groups) for key in keys}
+    n_episodes = cohort.n_episodes(rows)
+    strict = {key: _with_intervals(y, margins[key], calls[key], groups, n_episodes) for key in keys}
     each = {
         str(name): {key: scores(y[own], margins[key][own], calls[key][own]) for key in keys}
         for name in names
@@ -147,13 +151,19 @@ def validate(cohort: Cohort, repeats: int, progress: Progress) -> tuple[Validati
         held_out,
         len(names),
         len(rows),
-        cohort.n_episodes(rows),
+        n_episodes,
         float(y.mean()),
         repeats,
         each,
-        (*cohort.notes, *_reservations(by_patient, len(names))),
+        (*cohort.notes, *_reservations(by_patient, len(names)), *few_freezes(n_episodes)),
     )
     return validation, HeldOut(tuple(machines), fold_of)
+
+
+def few_freezes(n_episodes: int) -> list[str]:
+    """A caution if the scores rest on so few freezes that their intervals cannot be trusted."""
+    caution = f"The scores rest on only {n_episodes} freezes, so chance alone can make them high or low."
+    return [caution] * (n_episodes < _FEW_EPISODES)
 
 
 def _reservations(by_patient: bool, n_patients: int) -> list[str]:
@@ -169,11 +179,13 @@ def _reservations(by_patient: bool, n_patients: int) -> list[str]:
 
 
 def _with_intervals(
-    y: np.ndarray, margin: np.ndarray, called: np.ndarray, groups: np.ndarray
+    y: np.ndarray, margin: np.ndarray, called: np.ndarray, groups: np.ndarray, n_episodes: int
 ) -> dict[str, float]:
     result = scores(y, margin, called)
     for name, statistic, values in (("auroc", auroc, margin), ("f1", f1, called)):
-        interval = bootstrap_interval(statistic, y, values, groups=groups, n_resamples=_RESAMPLES)
+        interval = 0.0, 1.0
+        if n_episodes >= _EPISODES_TO_RESAMPLE:
+            interval = bootstrap_interval(statistic, y, values, groups=groups, n_resamples=_RESAMPLES)
         result[f"{name}_low"], result[f"{name}_high"] = interval
     return result
 

@@ -108,7 +108,7 @@ def test_a_model_of_noise_says_that_it_does_not_beat_its_baseline():
     ("recordings", "cause"),
     [
         ([toy(n=100)], "only 33 s are labelled"),
-        ([toy(n=210)], "hold 2 freezes"),
+        ([dataclasses.replace(toy(), fog_share=1.0 * (np.arange(400) < 40))], "hold 1 freeze "),
         ([dataclasses.replace(toy(), fog_share=np.full(400, np.nan))], "no freezing labels"),
         ([dataclasses.replace(toy(), fog_share=1.0 * np.isin(np.arange(400), [3, 9, 20]))], "one stretch"),
         ([toy(patient="a"), toy(patient="b")], "same signals"),
@@ -200,3 +200,11 @@ def test_a_model_file_of_the_first_release_gives_its_recorded_answers():
     values[:, 0] = 1, 1.8, 2.5
     p_fog = detect(dataclasses.replace(toy(n=3), values=values), model).p_fog["emg+acc"]
     assert p_fog == pytest.approx([0.00589, 0.6249, 0.97364], abs=1e-4)
+
+
+def test_two_freezes_are_scored_but_prove_nothing():
+    walk = simulate_multimodal(effects=["emg"], drift=0.4, duration_s=80, seed=7)
+    model = train([review_of(walk).windows], repeats=0)
+    assert model.validation.n_episodes == 2 and model.validation.strict["emg"]["auroc"] > 0.9
+    assert "not clearly better" in model.card_for("acc").caution
+    assert any("only 2 freezes" in limit for limit in model.card.limits)
