@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from benchmarks.data import DATA
+from benchmarks.markdown import print_row, print_table
 from fogcore.eeg.analysis import analyse
 from fogcore.eeg.channels import positions_3d, standard_name
 from fogcore.eeg.features import BANDS
@@ -64,9 +65,9 @@ def main() -> None:
     """Print a row per public recording."""
     import mne
 
-    print("| recording | against MNE, no ICA: median, largest | left out | ocular components |", end=" ")
-    print("Fp1 theta with blinks added: without, with ICA | any band and channel with ICA: largest |")
-    print("|---" * 6 + "|")
+    header = ["recording", "against MNE, no ICA: median, largest", "left out", "ocular components"]
+    header += ["Fp1 theta with blinks added: without, with ICA", "any band and channel with ICA: largest"]
+    print_table(header)
     for seed, path in enumerate(sorted(DATA.glob("eeg/eegm*/*.edf"))):
         recording = read_eeg(path)
         plain, cleaned = analyse(recording, ica=False), analyse(recording)
@@ -82,7 +83,7 @@ def main() -> None:
                 analyse(blinking, ica).epoch_power_uv2.mean(axis=0) / power for ica in (False, True)
             )
             cells += [f"×{left[row, 0]:.1f}, ×{removed[row, 0]:.2f}", f"{np.abs(removed - 1).max():.0%}"]
-        print(f"| {' | '.join(cells)} |", flush=True)
+        print_row(cells)
 
 
 if __name__ == "__main__":

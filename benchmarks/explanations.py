@@ -15,6 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.imu_data import daphnet
+from benchmarks.markdown import print_row, print_table
 from fogcore.explain.attribution import of_result
 from fogcore.explain.comparison import Comparison
 from fogcore.explain.local import Agreement, explain
@@ -81,10 +82,10 @@ def main() -> None:
                 subject = topic.subject(float(in_order[int(percentile / 100 * len(in_order))]))
                 found.setdefault(f"{topic.title}, {kind} answers", []).append(_figures(subject, rng))
     names = list(next(iter(found.values()))[0])
-    print("| model | moments | " + " | ".join(names) + " |\n" + "|---" * (len(names) + 2) + "|")
+    print_table(["model", "moments", *names])
     for title, moments in found.items():
         medians = (f"{np.median([moment[name] for moment in moments]):.2f}" for name in names)
-        print(f"| {title} | {len(moments)} | {' | '.join(medians)} |")
+        print_row([title, len(moments), *medians])
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from benchmarks.data import DATA
+from benchmarks.markdown import print_row, print_table
 from fogcore.learning.cards import Score
 from fogcore.severity import validation
 from fogcore.severity.cohort import Cohort, cohort_of
@@ -122,13 +123,13 @@ def main() -> None:
     header = ["Model", "Protocol", "Accuracy", "Precision", "Recall", "F1", "AUROC", "CC", "RMSE"]
     header += ["Mean guess", "Gain over it"]
     for table in options.tables:
-        print(f"\n{TITLES[table]}\n\n| {' | '.join(header)} |\n{'|---' * len(header)}|")
+        print_table(header, title=TITLES[table])
         for name, entry in entries(table):
             network = entry.model.removesuffix(MULTITASK) in NETWORKS
             repeats = options.network_repeats if network else options.repeats
             inner_folds = validation.N_FOLDS if table == "ours" else options.inner_folds
             for cells in rows(name, *validate(entry, options.grid_size, repeats, inner_folds)):
-                print(f"| {' | '.join(cells)} |", flush=True)
+                print_row(cells)
 
 
 if __name__ == "__main__":

@@ -4,8 +4,9 @@ from dataclasses import replace
 
 from benchmarks.data import DATA
 from fogcore.learning.model_files import bundled_path, save_model
+from fogcore.severity.designs import AUTO
 from fogcore.severity.gait_table import GaitTable
-from fogcore.severity.model import BUNDLED
+from fogcore.severity.model import BUNDLED, SeverityModel
 from fogcore.severity.read import read_gait
 from fogcore.severity.training import train
 
@@ -19,13 +20,20 @@ def _without_event_spreads(table: GaitTable) -> GaitTable:
     return replace(table, visits=tuple(visits))
 
 
+def _with_caveat(model: SeverityModel) -> SeverityModel:
+    """Nested folds cover the choice among the candidates, but not the choice of the candidates."""
+    caveat = "The candidate models were chosen on the same patients, so its scores are somewhat optimistic."
+    routes = [replace(r, card=replace(r.card, limits=(*r.card.limits, caveat))) for r in model.routes]
+    return replace(model, card=routes[0].card, routes=tuple(routes))
+
+
 def build() -> None:
     """Train the automatic choice and the paper's MGWRF, and print each route's strict figures."""
     table = read_gait(DATA / "gait" / "shida" / "visit_means.csv")
     for name, file in BUNDLED.items():
         cohort = _without_event_spreads(table) if name == "mgwrf" else table
         model = train(cohort, name, grid_size=8, other_repeats=5, origin="of Shida et al. 2023").model
-        save_model(model, bundled_path(file))
+        save_model(_with_caveat(model) if name == AUTO else model, bundled_path(file))
         for route in model.routes:
             figures = "; ".join(map(str, route.card.scores))
             guess = f"mean guess {route.card.scores[0].baseline:.1f}; margin {route.margin:.1f}"
