@@ -93,7 +93,7 @@ def test_labels_never_affect_a_decision(model, unseen, played):
     bare = replay(replace(unseen, labels=None), model)
     assert np.array_equal(bare.probabilities, played.probabilities)
     assert {alert.outcome for alert in bare.alerts} == {"unknown"}
-    assert "no labelled freezes" in bare.finding().uncertainty
+    assert bare.finding().answer == f"{len(played.warning_s)} warnings in 2.8 min"
 
 
 def test_a_training_recording_is_replayed_held_out_or_says_that_it_is_no_test(model, training):
