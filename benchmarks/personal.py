@@ -10,6 +10,7 @@ from pathlib import Path
 from statistics import mean
 
 from benchmarks.data import DATA
+from benchmarks.markdown import print_table
 from fogcore.errors import FogError
 from fogcore.imu.personal.dataset import training_set
 from fogcore.imu.personal.model import PersonalModel
@@ -17,9 +18,10 @@ from fogcore.imu.personal.protocols import WindowScores, cross_validate
 from fogcore.imu.personal.settings import ESTIMATORS, PersonalSettings
 from fogcore.imu.personal.studies import BothProtocols, random_freezes_control
 from fogcore.imu.personal.train import personalize
-from fogcore.imu.personal.wording import experience_rows, figure, with_interval
+from fogcore.imu.personal.wording import experience_rows, with_interval
 from fogcore.imu.read import read_recording
 from fogcore.imu.recording import Recording
+from fogcore.wording import figure
 
 # Accuracy and pre-FOG F1 in the paper's table 3.
 PAPER = {
@@ -67,12 +69,6 @@ def _study(model: PersonalModel) -> Iterator[tuple[str, BothProtocols]]:
     if model.curve is not None:
         yield from zip((f"{n} features" for n in model.curve.n_features), model.curve.scores, strict=True)
     yield from ((ESTIMATORS[name], both) for name, both in (model.comparison or {}).items())
-
-
-def _print_table(title: str, header: str, rows: list[list[str]]) -> None:
-    if rows:
-        print(f"\n{title}\n\n| {header} |\n" + "|---" * len(rows[0]) + "|")
-        print("\n".join(f"| {' | '.join(row)} |" for row in rows))
 
 
 def main() -> None:
@@ -128,22 +124,31 @@ def main() -> None:
             [patient, name, _pair(both["published"]), _pair(both["strict"])] for name, both in _study(model)
         ]
 
-    _print_table(
-        "Windows. Pairs are accuracy / pre-FOG F1; strict cells are value (95% interval); baseline.",
-        "patient | paper | published | shuffled, 0.5 s apart | strict accuracy | pre-FOG F1 | freezing F1",
+    print_table(
+        [
+            "patient",
+            "paper",
+            "published",
+            "shuffled, 0.5 s apart",
+            "strict accuracy",
+            "pre-FOG F1",
+            "freezing F1",
+        ],
         windows,
+        "Windows. Pairs are accuracy / pre-FOG F1; strict cells are value (95% interval); baseline.",
     )
-    _print_table(
-        "What the patient would feel under strict: value (95% interval); chance.",
-        "patient | freezes warned | share | median lead (s) | false warnings per hour | p",
+    print_table(
+        ["patient", "freezes warned", "share", "median lead (s)", "false warnings per hour", "p"],
         felt,
+        "What the patient would feel under strict: value (95% interval); chance.",
     )
-    _print_table(
-        "Pre-FOG F1 with the freezes placed at random: mean (range).",
-        "patient | published | strict | baseline",
+    print_table(
+        ["patient", "published", "strict", "baseline"],
         controls,
+        "Pre-FOG F1 with the freezes placed at random: mean (range).",
     )
-    _print_table("Accuracy / pre-FOG F1.", "patient | variant | published | strict", studies)
+    if studies:
+        print_table(["patient", "variant", "published", "strict"], studies, "Accuracy / pre-FOG F1.")
 
 
 if __name__ == "__main__":

@@ -158,9 +158,7 @@ def score_windows(truth: np.ndarray, called: np.ndarray, time_s: np.ndarray) -> 
     shares = np.bincount(truth, minlength=len(STATES)) / len(truth)
 
     def score(name: str, statistic: Callable[..., float], baseline: float, *arrays: np.ndarray) -> Score:
-        low, high = bootstrap_interval(statistic, *arrays, groups=blocks, n_resamples=400)
-        # With no hit, or no miss, every resample is the same, which is no evidence of certainty.
-        interval = (low, high) if low < high else (math.nan, math.nan)
+        interval = bootstrap_interval(statistic, *arrays, groups=blocks, n_resamples=400)
         return Score(name, float(statistic(*arrays)), *interval, baseline=float(baseline))
 
     by_state = {}

@@ -1,12 +1,11 @@
 """Warnings and their chance baselines in a clinician's words."""
 
-import math
-
 from fogcore.imu.personal.alerts import Alert, Experience
 from fogcore.imu.personal.labels import labelled_freezes
 from fogcore.imu.personal.studies import BothProtocols
 from fogcore.imu.recording import SITE_NAMES, UNLABELLED, Recording
 from fogcore.learning.cards import Score
+from fogcore.wording import counted, figure
 
 Digest = tuple[str, str, dict[str, str]]
 """An answer, its uncertainty, and further facts by label."""
@@ -26,11 +25,6 @@ def warning_event(alert: Alert) -> str:
         "unknown": "",
     }
     return f"Warning at {alert.time_s:.1f} s{sequel[alert.outcome]}"
-
-
-def counted(n: int, noun: str) -> str:
-    """``n`` with its noun, as in "1 freeze" and "3 freezes"."""
-    return f"{n} {noun}{'' if n == 1 else 's'}"
 
 
 def headline(felt: Experience) -> str:
@@ -81,15 +75,9 @@ def unjudged(n_warnings: int, duration_s: float) -> Digest:
     )
 
 
-def figure(number: float | None, form: str = "{:.2f}") -> str:
-    """A number put into ``form``, or "none" where there is no figure."""
-    return form.format(number) if number is not None and math.isfinite(number) else "none"
-
-
 def with_interval(score: Score, form: str = "{:.2f}") -> str:
     """A score followed by its 95% interval, if it has one."""
-    interval = f" ({form.format(score.low)} to {form.format(score.high)})" if math.isfinite(score.low) else ""
-    return figure(score.value, form) + interval
+    return score.text(form, missing="none")
 
 
 def protocol_rows(scores: BothProtocols) -> list[tuple[str, str, str, str]]:
