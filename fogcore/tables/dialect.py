@@ -45,13 +45,24 @@ def first_rows(text: str, separator: str) -> list[tuple[list[str], int]]:
 def rejoined_names(words: list[str], width: int) -> list[str] | None:
     """The ``width`` names in a header that was split at every space, if their units show where each ends.
 
-    Either only the units were split off, as in ``Time [s] x``, or every name ends in one.
+    Either only the units were split off, as in ``Time [s] x``, or every name ends in one. A comment
+    mark before the names is dropped.
     """
+    if words[0] in ("#", "%", "//") and all(kind_of(word) == "text" for word in words[1:]):
+        words = words[1:]
     line = " ".join(words)
     for pattern in (rf"[^\s(\[]+(?: ?{_BRACKETS})?", rf"[^\s(\[][^(\[#]*(?:{_BRACKETS}|#)"):
         if re.fullmatch(rf"(?>{pattern}(?: |$))+", line) and len(names := re.findall(pattern, line)) == width:
             return names
     return None
+
+
+def packed_in_one_column(rows: list[list[str]]) -> bool:
+    """Whether each row is one cell that holds a whole line, as a spreadsheet of another locale leaves it."""
+    last = rows[-_JUDGED_ROWS:]
+    if len(last) < 2 or any(any(row[1:]) for row in last):
+        return False
+    return any(len(counts := {row[0].count(mark) for row in last}) == 1 and min(counts) > 1 for mark in ",;")
 
 
 def _fitness(text: str, separator: str) -> float:

@@ -54,6 +54,12 @@ class TableStream:
                 "Keep one column per measure and one row per sample or patient.",
                 self.name,
             )
+        if dialect.packed_in_one_column(rows):
+            raise FogError(
+                "Each row is in a single cell, as when a spreadsheet opens a file with another separator.",
+                "Give the original file, or split the column there (Text to Columns) and save it again.",
+                self.name,
+            )
         if self.separator == dialect.SPACES:
             width = len(rows[len(rows) // 2])
             rows = [

@@ -297,3 +297,43 @@ def test_a_rate_that_rests_on_the_unit_alone_is_a_warning(read, walk):
     defog = read(table | {"Valid": True, "Task": True})
     assert defog.rate_hz == 100
     assert not said(defog.warnings, "--rate")
+
+
+@pytest.mark.parametrize("name", ["sample", "Time"])
+def test_a_counter_keeps_the_time_of_many_lost_samples(read, walk, name):
+    kept = np.random.default_rng(0).random(2000) > 0.3
+    kept[[0, -1]] = True
+    table = {name: np.flatnonzero(kept), **axes(walk[1][kept])}
+    with pytest.raises(NeedsInput, match="rate"):
+        read(table)
+    np.testing.assert_allclose(read(table, rate_hz=100).acc_g[kept], walk[1][kept], atol=1e-6)
+
+
+def test_rows_stamped_a_packet_at_a_time_give_the_true_rate(read, walk):
+    rows = np.arange(2000)
+    recording = read({"time": rows // 10 / 10 + rows % 10 * 1e-4, **axes(walk[1])})
+    assert recording.rate_hz == 100
+    np.testing.assert_allclose(recording.acc_g, walk[1], atol=1e-6)
+
+
+def test_a_clock_cut_to_minutes_needs_the_rate_and_then_works(read, walk):
+    table = {"time": np.where(walk[0] < 8, "23/12/2019 21:04", "23/12/2019 21:05"), **axes(walk[1])}
+    with pytest.raises(NeedsInput, match="too coarse"):
+        read(table)
+    np.testing.assert_allclose(read(table, rate_hz=100).acc_g, walk[1], atol=1e-6)
+
+
+def test_rows_sorted_by_another_column_do_not_pass_in_silence(read, walk):
+    table = pd.DataFrame({"time": walk[0], **axes(walk[1])}).sort_values("acc_x")
+    with pytest.raises(NeedsInput, match="backwards"):
+        read(table)
+    assert said(read(table, rate_hz=100).warnings, "backwards")
+
+
+def test_a_dead_axis_and_a_change_of_unit_are_warnings(read, walk):
+    def warnings(factor):
+        return read({"time": walk[0], **axes(walk[1] * factor)}).warnings
+
+    assert not said(warnings(1), "not rely")
+    assert said(warnings([1, 1, 0]), "'acc_z' never changes")
+    assert said(warnings(np.where(walk[0] < 15, G, 1)[:, None]), "different units")

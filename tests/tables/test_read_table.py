@@ -209,6 +209,7 @@ REFUSED = {
     "unquoted decimal commas": ("a,b\n1,5,2,5\n3,5,4,5\n", "decimal commas"),
     "one row too long": ("a,b\n" + "1,2\n" * 400 + "1,2,3\n", "more cells"),
     "open quote": ('a,b\n1,2\n3,4\n5,"x\n7,8\n', "quotation"),
+    "rows in single cells": ('"t,x,y"\n"1,2,3"\n"2,3,4"\n', "single cell"),
     "spaces in names": ("Time of day x\n0.1 2\n0.2 3\n", "inside their names"),
 }
 
@@ -274,3 +275,7 @@ def test_units_show_where_names_end_between_spaces(read, names):
     frame = read(" ".join(names) + "\n1 0.5 2\n2 0.6 3\n3 0.7 4\n").frame
     assert list(frame.columns) == names
     assert frame[names[1]].tolist() == [0.5, 0.6, 0.7]
+
+
+def test_a_comment_mark_before_the_names_is_no_column(read):
+    assert read("# time x\n0.1 2\n0.2 3\n0.3 4\n").frame["x"].tolist() == [2, 3, 4]

@@ -93,6 +93,7 @@ def assemble(samples: Samples, request: Request, source: Source) -> Recording:
     if usable.sum() < limits.MIN_SENSOR_SECONDS * grid.rate_hz:
         raise NoSignal
 
+    units.warn_of_faults(acc, usable, samples.sensor.acc, log)
     placement = gaps.Placement.on(grid, usable)
     acc_g, valid = placement.signal(acc)
     if valid.sum() < limits.MIN_SENSOR_SECONDS * grid.rate_hz:

@@ -55,9 +55,12 @@ class _SensorTable:
         cells = self._first_cells(name)[:20]
         return sum(map(is_clock, cells)) > len(cells) / 2
 
-    def _rises(self, name: str, sign: int = 1) -> bool:
-        values = sign * to_numbers(pa.array(self._first_cells(name)), self.stream.decimal)[0]
-        steps = np.diff(values[np.isfinite(values)])
+    def _first_numbers(self, name: str) -> np.ndarray:
+        values = to_numbers(pa.array(self._first_cells(name)), self.stream.decimal)[0]
+        return values[np.isfinite(values)]
+
+    def _rises(self, name: str) -> bool:
+        steps = np.diff(self._first_numbers(name))
         least = 0.0 if self.named else 0.9
         return len(steps) > 0 and np.mean(steps >= 0) > 0.75 and np.mean(steps > 0) > least
 
@@ -125,7 +128,13 @@ class _SensorTable:
         own = [name for name in names if sensor.place and site.place_in(name) == sensor.place]
         own.sort(key=lambda name: abs(self.names.index(name) - self.names.index(sensor.acc[0])))
         rising = [name for name in own + names if self._is_clock(name) or self._rises(name)]
-        return next(iter(rising or [name for name in own + names if self._rises(name, -1)]), None)
+        # Times that are out of order are no reason to trust the order of the rows.
+        varied = (
+            name
+            for name in own + names
+            if len(set(self._first_numbers(name))) > 0.5 * len(self.stream.first_rows)
+        )
+        return rising[0] if rising else next(varied, None)
 
     def _stamps(self, name: str, values: np.ndarray, clock: Clock | None) -> Stamps:
         period = clock.period_s if clock else _COUNTER_PERIODS.get(normalise(name))

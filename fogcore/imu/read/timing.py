@@ -15,6 +15,7 @@ _UNIT_NAMES = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9:
 # The units are a thousand apart, so at most one of them puts the rate in this range.
 _INFERRED_RATES_HZ = (limits.MIN_SENSOR_RATE_HZ * 0.98, 1100.0)
 _LONGEST_JITTER_STEPS = 10
+_LARGEST_PACKET = 64
 _TOLERATED_DRIFT_S = 0.05
 
 
@@ -41,7 +42,7 @@ def _median(values: np.ndarray) -> float:
 
 def _unusable(cause: str) -> NeedsInput:
     return NeedsInput(
-        cause, "Split the file, or give the rate (--rate) to read its rows in order.", "rate_hz"
+        cause, "Sort or split the file, or give the rate (--rate) to read its rows in order.", "rate_hz"
     )
 
 
@@ -51,7 +52,10 @@ def _rising(stamps: Stamps, log: Log) -> np.ndarray:
     faulty = ~(np.abs(times) < 1e20)
     with np.errstate(invalid="ignore"):
         before, middle, after = times[:-2], times[1:-1], times[2:]
-        faulty[1:-1] |= (before <= after) & ((middle < before) | (middle > after))
+        astray = (before <= after) & ((middle < before) | (middle > after))
+    if astray.mean() > 0.25:
+        raise _unusable(f"The rows are not in the order of '{stamps.name}': it often runs backwards.")
+    faulty[1:-1] |= astray
     # The last line of an interrupted recording is often cut off inside its time stamp.
     faulty[-1] |= times[-1] < times[-2]
     if faulty.mean() > 0.5:
@@ -65,14 +69,36 @@ def _rising(stamps: Stamps, log: Log) -> np.ndarray:
             f"Missing or out-of-order time stamps, replaced from their neighbours: {faulty.sum()}."
         )
     steps = np.diff(times)
-    if not (steps > 0).any():
-        raise _unusable(f"The time in '{stamps.name}' does not advance.")
+    if np.count_nonzero(steps > 0) < 2:
+        raise _unusable(f"The time in '{stamps.name}' does not advance, or is too coarse to give a rate.")
     if steps.min() < -_LONGEST_JITTER_STEPS * _median(steps[steps > 0]) or np.mean(steps < 0) > 0.3:
         raise _unusable(
             f"The time in '{stamps.name}' runs backwards at data row {steps.argmin() + 2}, "
             "as when recordings are joined or a clock is reset."
         )
     return np.maximum.accumulate(times) if steps.min() < 0 else times
+
+
+def _packets_as_one(times: np.ndarray) -> np.ndarray:
+    """Rows that were stamped as they arrived, a packet at a time, under the stamp of their packet."""
+    steps = np.diff(times[:100_000])
+    longest = _LONGEST_JITTER_STEPS * _median(steps[steps > 0])
+    pauses = steps[steps > longest]
+    if (
+        len(pauses) < max(10, len(steps) / _LARGEST_PACKET)
+        or len(pauses) * _median(pauses) < 2 * steps[steps <= longest].sum()
+    ):
+        return times
+    opens = np.diff(times, prepend=-np.inf) > longest
+    return times[opens][np.cumsum(opens) - 1]
+
+
+def _counts_rows(stamps: Stamps, steps: np.ndarray) -> bool:
+    """Whether the stamps count samples, however many are lost. Milliseconds near 1 kHz step by 1 or 2."""
+    steps = steps[:100_000]
+    if stamps.unit_s or steps.min() != 1 or np.median(steps) != 1 or (steps % 1).any():
+        return False
+    return stamps.counter or bool(np.mean(steps > 2) > 0.01)
 
 
 def _spread(times: np.ndarray, log: Log) -> np.ndarray:
@@ -204,9 +230,11 @@ def find_grid(samples: Samples, request: Request, log: Log) -> Grid:
 
     first = float(times[0])
     stamped = times - first
-    times = _spread(stamped, log)
+    times = _spread(_packets_as_one(stamped), log)
     steps = np.diff(times)
-    step, skips = _typical_step(steps, coarse=times is not stamped)
+    step, skips = (
+        (1.0, steps > 1) if _counts_rows(stamps, steps) else _typical_step(steps, coarse=times is not stamped)
+    )
     measured = _measured_rate(stamps, first, step, samples.layout)
     rate_hz = _choose_rate(samples, measured, abs(step - 1) < 0.02, request, log)
     span = (times[-1] - times[0]) / step

@@ -16,6 +16,7 @@ _SPELLINGS = {"g": "g", "mg": "mg", "millig": "mg"} | dict.fromkeys(
 )
 _COUNTS_PER_G = (64, 128, 256, 512, 2048, 4096, 8192, 16384)
 _WINDOW_ROWS = 256
+_MOVING_RANGE_G = 0.2
 _MOST_WINDOWS = 2000
 # Rotation per acceleration in a moving person, in deg/s per g: far apart from the same in rad/s.
 _DEGREES_PER_G = (25.0, 1400.0)
@@ -110,6 +111,21 @@ def decide_units(samples: Samples, usable: np.ndarray, request: Request, log: Lo
             f"It was read as {UNIT_NAMES.get(measured.units, 'counts')}."
         )
     return measured
+
+
+def warn_of_faults(acc_g: np.ndarray, usable: np.ndarray, names: tuple[str, ...], log: Log) -> None:
+    """Warn of an axis that records nothing, and of a stretch in another unit than the rest."""
+    windows = windows_of(acc_g, usable)
+    ranges = np.ptp(windows, axis=(0, 1))
+    if ranges.min() == 0 and np.median(ranges) > _MOVING_RANGE_G:
+        axis = f"'{names[ranges.argmin()]}'" if len(names) == 3 else "One axis"
+        log.warn(f"{axis} never changes. The result needs all three axes: do not rely on it.")
+    size_g = np.median(np.linalg.norm(windows, axis=2), axis=1)
+    if (share := np.mean((size_g > 5) | (size_g < 0.2))) > 0.02:
+        log.warn(
+            f"In {share:.0%} of the recording, gravity is far from 1 g, as when files in different units "
+            "are joined. Do not rely on the result: give the parts one by one."
+        )
 
 
 def restore_gravity(acc_g: np.ndarray, usable: np.ndarray, vertical_axis: int | None, log: Log) -> None:
