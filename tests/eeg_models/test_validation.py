@@ -124,11 +124,27 @@ def test_a_recording_given_twice_stays_in_one_fold(make_cohort):
     assert all(not set(train % 12) & set(test % 12) for train, test in study.folds)
 
 
+@pytest.fixture
+def few_trees(monkeypatch):
+    """Searches ensembles of 5 and 10 trees instead of hundreds."""
+    sizes = {"random_forest": "n_estimators", "xgboost": "n_estimators", "catboost": "iterations"}
+    usual = Design.candidates
+
+    def candidates(design, seed=0):
+        return [{sizes[design.model]: n} for n in (5, 10)] if design.model in sizes else usual(design, seed)
+
+    monkeypatch.setattr(Design, "candidates", candidates)
+
+
+def test_a_forest_chooses_its_own_channels_for_three_classes(make_cohort, few_trees):
+    cohort = make_cohort(12, 4, channels=("Fz", "Cz", "Pz"), groups=np.arange(12) % 3)
+    training = train(cohort, Design("random_forest", montage="top1"), task="three")
+    assert training.model.inputs.channels == ("Cz",)
+    assert training.strict.confusion.sum() == 12 and training.published.confusion.sum() == 3
+
+
 @pytest.mark.parametrize("name", MODELS)
-def test_every_model_learns_and_survives_its_file(make_cohort, name, monkeypatch):
-    few_trees = {"random_forest": "n_estimators", "xgboost": "n_estimators", "catboost": "iterations"}
-    if name in few_trees:
-        monkeypatch.setattr(Design, "candidates", lambda *_: [{few_trees[name]: count} for count in (5, 10)])
+def test_every_model_learns_and_survives_its_file(make_cohort, name, few_trees):
     if name == "catboost" and not installed(name):
         pytest.skip("CatBoost is an optional extra")
     groups = np.repeat([1, 2], [13, 3]) if name != "bisam" else np.repeat([0, 1, 2], [4, 8, 4])
