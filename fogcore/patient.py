@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from fogcore.learning.cards import Finding
@@ -57,7 +57,20 @@ class Patient:
 
     def findings(self) -> dict[str, Finding]:
         """Each result in plain words, by slot."""
-        return {slot: result.finding() for slot, result in self.results().items()}
+        findings = {slot: result.finding() for slot, result in self.results().items()}
+        if doubt := self.outdated_warning():
+            findings["warning"] = replace(
+                findings["warning"], warnings=(doubt, *findings["warning"].warnings)
+            )
+        return findings
+
+    def outdated_warning(self) -> str:
+        """A sentence if the early warning rests on episodes that were corrected since, else empty."""
+        if self.gait is None or self.warning is None:
+            return ""
+        from fogcore.imu.personal.reviewed import outdated
+
+        return outdated(self.warning, self.gait)
 
     @property
     def pre_fog(self) -> tuple[Episode, ...]:

@@ -69,9 +69,7 @@ def _draw(book: Casebook) -> None:
         st.info("No saved visit matches. Try fewer words.")
     with st.container(horizontal=True):
         name = f"casebook-{datetime.date.today()}.sqlite"
-        st.download_button(
-            "Back up the casebook", book.backup_bytes, name, on_click="ignore", icon=":material/backup:"
-        )
+        widgets.download("Back up the casebook", book.backup_bytes, name, icon=":material/backup:")
         if found:
             widgets.download_table(table, "visits.csv", "Download this list")
     st.caption(

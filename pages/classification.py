@@ -1,14 +1,20 @@
 """Is this patient a freezer? A probability from their resting EEG, their descriptors, or both."""
 
+import streamlit as st
+
 from pages.parts import classification_choices
-from pages.shared import frame
+from pages.shared import frame, widgets
 
 frame.page(
     "Classification",
     "How likely this patient is to be a freezer, from their resting EEG, their descriptors, or both.",
 )
 
-if result := classification_choices.classify_as_chosen():
+choices, answer, models = st.container(), st.container(), st.container()
+with choices:
+    result = classification_choices.classify_as_chosen(models)
+if result:
     from pages.parts import classification_result
 
-    classification_result.draw(result)
+    with answer, widgets.answer(result.simulated or result.card.demonstration):
+        classification_result.draw(result)

@@ -19,7 +19,8 @@ with results:
     if played is not None:
         from pages.parts import early_warning_results
 
-        early_warning_results.draw(played)
+        with widgets.answer(played.demonstration):
+            early_warning_results.draw(played)
     elif not early_warning_setup.has_recordings():
         widgets.empty_state(
             "Bring this patient's recordings, with the freezes marked",

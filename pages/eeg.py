@@ -7,7 +7,8 @@ from pages.shared import frame, state, widgets
 
 frame.page("EEG", "How good the resting recording is, and where on the scalp each rhythm is strongest.")
 
-files = eeg_upload.files()
+with widgets.file_bar():
+    files = eeg_upload.files()
 refusal = None
 if files:
     from pages.parts import eeg_reading
@@ -18,16 +19,16 @@ analysis = state.patient().eeg
 if analysis is not None:
     from pages.parts import eeg_findings
 
-    if refusal is not None:
-        earlier = analysis.sources[0].name if analysis.sources else "the earlier recording"
-        st.caption(f"Below is the last result that could be worked out, from {widgets.plain(earlier)}.")
-    eeg_findings.quality(analysis)
-    with st.container():
-        if refusal is None:
+    with widgets.answer(analysis.simulated):
+        if refusal is not None:
+            earlier = widgets.file_names(analysis.sources) or "the earlier recording"
+            st.info(f"Below is the last result that could be worked out, from {earlier}.")
+        else:
             from pages.parts import eeg_understood
 
             eeg_understood.panel(analysis, files)
-    eeg_findings.views(analysis)
+        eeg_findings.quality(analysis)
+        eeg_findings.views(analysis)
 elif not files:
     widgets.empty_state(
         "Add a resting EEG",

@@ -14,7 +14,7 @@ if not state.demo_mode():
         "Folder on this computer",
         key="eeg-cohort-folder",
         persist_state="session",
-        placeholder="ds007526",
+        placeholder="The path of the folder",
         help="A BIDS folder, or recordings beside a participants.tsv or .csv. Best for large cohorts.",
     ).strip()
     with dropped:

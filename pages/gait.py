@@ -1,15 +1,11 @@
 """When, and how much, does the patient freeze?"""
 
-import streamlit as st
-
 from pages.parts import gait_file
 from pages.shared import frame, state, widgets
 
 frame.page("Gait timeline", "When, and how much, the patient freezes, from one worn sensor.")
 
-# Once there is an answer it comes first, and the drop zone moves below it.
-reading, results = st.container(), st.container()
-gait_file.load(reading)
+gait_file.load()
 review = state.patient().gait
 
 if review is None:
@@ -23,5 +19,5 @@ if review is None:
 else:
     from pages.parts import gait_review
 
-    with results:
+    with widgets.answer(review.recording.simulated or review.card.demonstration):
         gait_review.draw(review)

@@ -9,5 +9,7 @@ frame.page("Montage lab", "Which electrodes carry the signal, and what is lost w
 
 with widgets.guarded():
     if name := montage_lab_source.choose():
-        widgets.model_summary(st.session_state[name].card, details=False)
-        montage_lab_views.draw(name)
+        card = st.session_state[name].card
+        with widgets.answer(card.demonstration):
+            widgets.model_summary(card, details=False)
+            montage_lab_views.draw(name)

@@ -17,7 +17,8 @@ review = state.patient().multimodal
 if review is not None:
     from pages.parts import multimodal_findings
 
-    multimodal_findings.draw(review)
+    with widgets.answer(review.demonstration):
+        multimodal_findings.draw(review)
 elif not given:
     widgets.empty_state(
         "Add a walk recorded with EEG, EMG and a shank sensor",

@@ -4,6 +4,7 @@ import streamlit as st
 
 from fogcore.learning.cards import Finding
 from fogcore.patient import QUESTIONS, Patient
+from fogcore.results import Source
 from pages.shared import frame, state, widgets
 from pages.shared.widgets import plain
 
@@ -54,18 +55,10 @@ def _report_buttons(patient: Patient) -> None:
 
         return report_bytes(patient, suffix)
 
-    for label, suffix, mime in (
-        ("PDF report", ".pdf", "application/pdf"),
-        ("Interactive report", ".html", "text/html"),
-    ):
-        st.download_button(
-            label,
-            lambda suffix=suffix: report(suffix),
-            f"fog-report-{patient.visit_date}{suffix}",
-            mime,
-            on_click="ignore",
-            icon=":material/download:",
-        )
+    stem = f"fog-report-{patient.visit_date}"
+    with widgets.stamping(patient.demonstration):
+        widgets.download("PDF report", lambda: report(".pdf"), f"{stem}.pdf", "application/pdf")
+        widgets.download("Interactive report", lambda: report(".html"), f"{stem}.html", "text/html")
 
 
 def _toolbar(patient: Patient) -> None:
@@ -84,10 +77,12 @@ def _toolbar(patient: Patient) -> None:
                     st.rerun()
 
 
-def _answer(finding: Finding) -> None:
+def _answer(finding: Finding, sources: tuple[Source, ...]) -> None:
     if finding.stamped:
         widgets.stamp()
     st.subheader(plain(finding.answer), anchor=False)
+    if sources and not state.patient().demonstration:
+        st.caption(f":material/description: {widgets.file_names(sources)}")
     st.markdown(plain(finding.uncertainty))
     widgets.warnings(finding.warnings)
     if finding.card is not None:
@@ -97,13 +92,15 @@ def _answer(finding: Finding) -> None:
 frame.page("Overview", "Whether, when and how badly this patient freezes, and how far to trust each answer.")
 current = state.patient()
 _toolbar(current)
+if current.notes:
+    st.markdown(f"**Notes:** {plain(current.notes)}")
 findings = state.remember("findings", current.results(), current.findings)
 with st.grid(3, min_column_width=290):
     for slot, (page, look, start, bring) in WAYS.items():
         with st.container(border=True, key=f"card-{slot}", height="stretch", gap="xsmall"):
             st.markdown(f"**{plain(findings[slot].question if slot in findings else QUESTIONS[slot])}**")
             if slot in findings:
-                _answer(findings[slot])
+                _answer(findings[slot], current.results()[slot].sources)
             else:
                 st.markdown(bring)
             st.space("stretch")

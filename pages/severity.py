@@ -8,10 +8,11 @@ frame.page(
 )
 
 severity_input.draw()
-if state.patient().severity is not None:
+if (review := state.patient().severity) is not None:
     from pages.parts import severity_result
 
-    severity_result.draw()
+    with widgets.answer(review.simulated or review.card.demonstration):
+        severity_result.draw(review)
 elif not severity_input.held_files():
     widgets.empty_state(
         "Bring the patient's gait measures",

@@ -6,14 +6,15 @@ frame.page(
     "Train on gait tables", "Fit a severity model to patients whose NFOG-Q is known, and see how it holds up."
 )
 
-files = uploads.upload(
-    "The cohort's gait tables or C3D walks",
-    "severity-cohort",
-    help="Choose them together. A participants table adds scores and heights by patient id.",
-    multiple=True,
-    replaces=lambda held, new: True,
-    for_patient=False,
-)
+with widgets.file_bar():
+    files = uploads.upload(
+        "The cohort's gait tables or C3D walks",
+        "severity-cohort",
+        help="Choose them together. A participants table adds scores and heights by patient id.",
+        multiple=True,
+        replaces=lambda held, new: True,
+        for_patient=False,
+    )
 if files:
     from pages.parts import severity_cohort
 

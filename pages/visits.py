@@ -34,6 +34,8 @@ def _chosen_visits() -> list[Visit]:
     code = st.selectbox(
         "Patient", codes, codes.index(patient.code) if patient.code in codes else None, width=360
     )
+    if code and code != patient.code and patient.results():
+        widgets.warnings([f"These are the saved visits of {code}, not of the patient under review."])
     if code == patient.code and state.unsaved():
         st.info("The current review has changes that are not saved, and so not shown here.")
     return [visit for visit in saved if visit.code == code]
@@ -44,7 +46,7 @@ def _draw(visits: list[Visit]) -> None:
         widgets.stamp("Some of these figures are simulated, or come from a demonstration model.")
     with st.grid(2, min_column_width=400):
         for title, measure, reported in CHARTS:
-            with st.container(border=True, height="stretch", gap="xxsmall"):
+            with st.container(border=True, height="stretch", gap="xsmall"):
                 st.markdown(f"**{title}**")
                 if not (measured := in_order(visits, measure)):
                     st.caption("Not measured at any of these visits.")
@@ -79,7 +81,8 @@ def _draw(visits: list[Visit]) -> None:
 
 frame.page("Change over time", "One patient across visits, ON against OFF medication.")
 if chosen := _chosen_visits():
-    _draw(chosen)
+    with widgets.answer(any(visit.stamped for visit in chosen)):
+        _draw(chosen)
 else:
     widgets.empty_state(
         "Choose a patient with saved visits",

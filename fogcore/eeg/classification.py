@@ -8,6 +8,7 @@ import numpy as np
 from fogcore.eeg.analysis import EegAnalysis
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, PLAUSIBLE_Y
 from fogcore.eeg.models.bundled import demonstration_models, tel_aviv_model
+from fogcore.eeg.models.inputs import in_a_row
 from fogcore.eeg.models.model import EegModel
 from fogcore.eeg.models.patient_row import doubts, eeg_columns, missing_channels
 from fogcore.errors import FogError, NeedsInput
@@ -91,10 +92,13 @@ class Classification:
             uncertainty = "From a model of simulated people: it shows how the page works, and is no finding."
         else:
             who = "freezers" if model.target.freezing else positive
-            uncertainty = f"{model.prevalence:.0%} of the people it learnt from were {who}. " + (
-                f"It ranks two people correctly {score.value:.0%} of the time "
+            alone = "" if model.inputs.channels else f"From {in_a_row(self.card.inputs)} alone. "
+            uncertainty = (
+                f"{alone}{model.prevalence:.0%} of the people the model learnt from were {who}. It tells "
+                f"one of those from one of the others {score.value:.0%} of the time "
                 f"({score.low:.0%} to {score.high:.0%}); chance is 50%."
             )
+        outcome = "being a freezer" if model.target.freezing else positive
         used = {
             DESCRIPTORS[name]: f"{self.descriptors.known[name]:g} years" for name in model.inputs.descriptors
         }
@@ -104,7 +108,7 @@ class Classification:
             question="Is this patient a freezer?"
             if model.target.freezing
             else f"Is it so that {model.target.rule}?",
-            answer=f"{self.percent.capitalize()} probability of {positive}",
+            answer=f"{self.percent.capitalize()} probability of {outcome}",
             uncertainty=uncertainty,
             facts=others | eeg | used,
             card=self.card,

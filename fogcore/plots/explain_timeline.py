@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from fogcore.explain.attribution import Course
 from fogcore.explain.subject import PROBABILITY
 from fogcore.explain.wording import change_unit, shown_factor
-from fogcore.plots.style import NEUTRAL, PALETTE, PRIMARY, STATE_COLOURS, safe, styled, translucent
+from fogcore.plots.style import NEUTRAL, PALETTE, STATE_COLOURS, safe, styled, translucent
 
 _MOST_POINTS = 2000
 _MOST_GROUPS = 6
@@ -58,7 +58,7 @@ def moments(
         x=np.insert(x, gaps, x[gaps]).tolist(),
         y=np.insert(y, gaps, np.nan).astype(np.float32),
         mode="lines+markers",
-        line={"color": PRIMARY, "width": 1.5},
+        line={"color": STATE_COLOURS["pre_fog" if name == "pre-FOG" else "fog"], "width": 1.5},
         selected=hidden,
         unselected=hidden,
         name=safe(f"Probability of {name}"),

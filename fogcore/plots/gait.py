@@ -13,6 +13,7 @@ from fogcore.plots.style import (
     NEUTRAL,
     PALETTE,
     PRIMARY,
+    RATED,
     SEQUENTIAL,
     STATE_COLOURS,
     STATE_NAMES,
@@ -23,7 +24,6 @@ from fogcore.plots.style import (
 LANES_AXIS = "y"
 """The axis of the lanes of episodes. A click on it means an episode; on any other, a moment."""
 
-_LABELS_COLOUR = PALETTE[1]
 _SIGNAL_ON_LIGHT, _SIGNAL_ON_DARK = "#4A5563", "#D5DBE2"
 _BAND_OPACITY = {"rest": 0.25, "walking": 0.25, "pre_fog": 0.55, "fog": 0.45}
 _LANE_PX, _GAP_PX, _MARGINS_PX = 22, 14, 80
@@ -58,9 +58,9 @@ def _lanes(review: GaitReview, view: Episode) -> tuple[list[str], list[dict[str,
     """The names and traces of the lanes. An outline keeps the shortest episode a pixel wide at any zoom."""
     lanes = {"Episodes": (review.episodes, STATE_COLOURS["fog"])}
     if review.edits:
-        lanes["Model's calls"] = (review.detection.episodes, PRIMARY)
+        lanes["Model's calls"] = (review.detection.episodes, translucent(STATE_COLOURS["fog"], 0.5))
     if review.track:
-        lanes["Labels"] = (review.track.episodes, _LABELS_COLOUR)
+        lanes["Labels"] = (review.track.episodes, RATED)
     traces = []
     for row, (name, (episodes, colour)) in enumerate(lanes.items()):
         style = {"fillcolor": colour, "line": {"color": colour, "width": 1}, "showlegend": False}
@@ -69,7 +69,7 @@ def _lanes(review: GaitReview, view: Episode) -> tuple[list[str], list[dict[str,
         )
     if review.track:
         rated = display.visible(review.track.within(review.analysed), view)
-        style = {"fillcolor": translucent(_LABELS_COLOUR, 0.14), "line": {"width": 0}, "showlegend": False}
+        style = {"fillcolor": translucent(RATED, 0.14), "line": {"width": 0}, "showlegend": False}
         traces.insert(0, episode_boxes(rated, len(lanes) - 1.33, len(lanes) - 0.67, name="Rated", **style))
     return list(lanes), traces
 
@@ -198,6 +198,12 @@ def _marks(review: GaitReview, selected: Episode | None, moment_s: float | None)
     return marks
 
 
+def acceleration_top_g(magnitude_g: np.ndarray) -> float:
+    """The top of an acceleration axis. Glitches of tens of g run off it, rather than flatten the walking."""
+    sizes_g = np.append(magnitude_g[np.isfinite(magnitude_g)], _LEAST_TOP_G)
+    return max(_LEAST_TOP_G, float(min(1.05 * sizes_g.max(), 2 * np.quantile(sizes_g, 0.99))))
+
+
 def timeline(
     review: GaitReview,
     view: Episode | None = None,
@@ -217,9 +223,7 @@ def timeline(
     view = view or Episode(0.0, recording.duration_s)
     lanes, traces = _lanes(review, view)
     signal = display.magnitude_trace(recording, view)
-    # A few glitches of tens of g must not flatten the walking, so they run off the top.
-    sizes_g = np.append(signal[1][np.isfinite(signal[1])], _LEAST_TOP_G)
-    top_g = max(_LEAST_TOP_G, float(min(1.05 * sizes_g.max(), 2 * np.quantile(sizes_g, 0.99))))
+    top_g = acceleration_top_g(signal[1])
     traces += _bands(review, view, pre_fog, top_g)
     traces += [
         _line(signal, "y2", "Acceleration", _SIGNAL_ON_DARK if dark else _SIGNAL_ON_LIGHT, 1),
@@ -247,7 +251,10 @@ def timeline(
             },
         ),
         ("Acceleration<br>(g)", {"range": [0, top_g], "showgrid": False, "nticks": 4}),
-        ("Probability<br>of freezing", {"range": [-0.04, 1.04], "tickvals": [0, 0.5, 1]}),
+        (
+            "Probability<br>of freezing",
+            {"range": [-0.04, 1.04], "tickvals": [0, 0.5, 1], "tickformat": ".0%"},
+        ),
         ("Freeze<br>index", {"nticks": 3}),
     ]
     if close_up:

@@ -13,6 +13,7 @@ from fogcore.eeg.features import BANDS
 from fogcore.imu import display
 from fogcore.imu.recording import Episode
 from fogcore.imu.review import GaitReview
+from fogcore.plots.gait import acceleration_top_g
 from fogcore.plots.scalp import head_outline, scalp_grid
 from fogcore.plots.style import NEUTRAL, SEQUENTIAL, STATE_COLOURS, STATE_NAMES
 
@@ -33,7 +34,7 @@ def timeline_svg(review: GaitReview) -> str:
     _shade(signal, frozen, unit_s, "fog", opacity=0.6)
     time_s, magnitude_g = display.magnitude_trace(recording, whole)
     signal.plot(time_s / unit_s, magnitude_g, color="#39444F", linewidth=0.35)
-    signal.set(ylabel="Acceleration\n(g)", ylim=(0, None))
+    signal.set(ylabel="Acceleration\n(g)", ylim=(0, acceleration_top_g(magnitude_g)))
     signal.legend(ncols=3, loc="lower left", bbox_to_anchor=(0, 0.96), frameon=False)
 
     time_s, p_fog = display.frame_trace(detection, detection.p_fog, whole)

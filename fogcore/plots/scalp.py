@@ -14,6 +14,7 @@ GRID_POINTS = 91
 _REACH = 0.5
 """How far from the nearest electrode a map is coloured, in head radii."""
 _RIM = 1.02
+_HALO = ", ".join(f"{x}px {y}px 1px white" for x in (-1.5, 0, 1.5) for y in (-1.5, 0, 1.5))
 
 
 def scalp_grid(values: Mapping[str, float], n_points: int = GRID_POINTS) -> tuple[np.ndarray, np.ndarray]:
@@ -188,7 +189,7 @@ def _electrodes(
         name="Electrodes",
         text=[name if on and sum(marked) <= 8 else "" for name, on in zip(values, marked, strict=True)],
         textposition="top center",
-        textfont={"size": 12, "color": "white", "shadow": "0 0 2px black, 0 0 2px black, 0 0 3px black"},
+        textfont={"size": 13, "weight": 700, "color": "#1C2530", "shadow": _HALO},
         customdata=list(values),
         hovertext=[f"<b>{name}</b>: {_figure(value)} {safe(unit)}" for name, value in values.items()],
         hoverinfo="text",

@@ -7,7 +7,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 import plotly.graph_objects as go
 
-from fogcore.plots.style import GRID, LOWERS, NEUTRAL, PALETTE, PRIMARY, RAISES, safe, styled, translucent
+from fogcore.plots.style import (
+    GRID,
+    LOWERS,
+    NEUTRAL,
+    PALETTE,
+    PRIMARY,
+    RAISES,
+    RATED,
+    safe,
+    styled,
+    translucent,
+)
 from fogcore.severity.gait_table import OFF, ON, UNSTATED
 from fogcore.severity.measures import MEASURES, MINIMAL_DETECTABLE_CHANGE, NFOGQ_MAX
 from fogcore.severity.model import SCORE_BINS, Reference, Route
@@ -57,7 +68,7 @@ def score_scale(patient: PatientEstimate) -> go.Figure:
     )
     marks = [
         ("Estimate", patient.nfogq, "circle", PRIMARY),
-        ("Reported", patient.reported_nfogq, "diamond", RAISES),
+        ("Reported", patient.reported_nfogq, "diamond", RATED),
     ]
     for name, value, symbol, colour in marks:
         if value is not None:
@@ -231,7 +242,7 @@ def held_out_estimates(held_out: HeldOut) -> go.Figure:
     order = np.lexsort((estimates, truth))
     figure = go.Figure()
     for name, values, symbol, colour in (
-        ("Reported", truth, "diamond", RAISES),
+        ("Reported", truth, "diamond", RATED),
         ("Estimated when held out", estimates, "circle", PRIMARY),
     ):
         figure.add_scatter(

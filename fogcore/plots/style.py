@@ -17,9 +17,14 @@ GRID = "rgba(127, 138, 150, 0.22)"
 RAISES, LOWERS = STATE_COLOURS["fog"], PRIMARY
 """Colours of what pushes an answer towards and away from freezing; also freezers and non-freezers."""
 
-PALETTE = (PRIMARY, "#009E73", "#CC79A7", "#E69F00", NEUTRAL, "#8C6BD1", "#56B4E9", "#D55E00")
+RATED = "#009E73"
+"""The colour of what a person reported or labelled, beside what a model found."""
+
+PALETTE = (PRIMARY, RATED, "#CC79A7", "#E69F00", NEUTRAL, "#8C6BD1", "#56B4E9", "#D55E00")
 SEQUENTIAL = "Viridis"
 DIVERGING = ((0.0, "#0B5C94"), (0.25, "#7DB7DD"), (0.5, "#F4F4F2"), (0.75, "#EDA571"), (1.0, "#B04700"))
+
+STAMP = "DEMONSTRATION"
 
 TOOLBAR = {"displaylogo": False, "showSendToCloud": False}
 """Plotly's toolbar without its links to the web, one of which uploads the figure."""
@@ -46,6 +51,16 @@ def styled(figure: go.Figure, height: int = 360) -> go.Figure:
     }
     figure.layout.template = {"layout": common}
     figure.layout.height = height
+    return figure
+
+
+def stamped(figure: go.Figure) -> go.Figure:
+    """Write :data:`STAMP` across a figure, once, so that a saved copy cannot pass for a finding."""
+    if all(note.text != STAMP for note in figure.layout.annotations):
+        font = {"size": 40, "color": translucent(PALETTE[5], 0.45)}
+        figure.add_annotation(
+            text=STAMP, x=0.5, y=0.5, xref="paper", yref="paper", showarrow=False, font=font
+        )
     return figure
 
 

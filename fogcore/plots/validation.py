@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from fogcore.learning.cards import Score
 from fogcore.learning.metrics import auroc
-from fogcore.plots.style import NEUTRAL, PRIMARY, safe, styled, translucent
+from fogcore.plots.style import NEUTRAL, PRIMARY, safe, styled
 
 Curves = Mapping[str, tuple[ArrayLike, ArrayLike]]
 """By name: whether each case is positive, and its predicted probability."""
@@ -122,7 +122,7 @@ def error_bars(scores: Sequence[Score]) -> dict[str, object]:
     return {
         "array": [s.high - s.value if math.isfinite(s.high) else None for s in scores],
         "arrayminus": [s.value - s.low if math.isfinite(s.low) else None for s in scores],
-        "color": translucent(PRIMARY, 0.6),
+        "color": NEUTRAL,
         "thickness": 2,
         "width": 0,
     }

@@ -5,11 +5,15 @@ from collections.abc import Sequence
 
 import plotly.graph_objects as go
 
-from fogcore.plots.style import NEUTRAL, PRIMARY, safe, styled
+from fogcore.plots.style import NEUTRAL, PRIMARY, RATED, safe, styled
 from fogcore.visits import MEASURES, Visit, in_order, model_changes
 
 # Shape as well as colour tells the states apart. They stand a little apart on the same day.
-_MARKS = {"OFF": ("#CC79A7", "square", -1), "ON": (PRIMARY, "circle", 1), "unknown": (NEUTRAL, "diamond", 0)}
+_MARKS = {
+    "OFF": ("#CC79A7", "square", -1),
+    "ON": (PRIMARY, "circle", 1),
+    "unknown": (NEUTRAL, "triangle-up", 0),
+}
 NFOGQ_RANGE = (-1, 29)
 
 
@@ -54,7 +58,7 @@ def over_time(visits: Sequence[Visit], measure: str, reported: str | None = None
             y=[visit.measures[reported].value for visit in answered],
             name="Reported",
             mode="markers",
-            marker={"color": "#009E73", "symbol": "star", "size": 14},
+            marker={"color": RATED, "symbol": "diamond", "size": 12},
             hovertemplate="%{y}, %{x|%Y-%m-%d}",
         )
     for before, after in model_changes(visits, measure):

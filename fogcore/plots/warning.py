@@ -1,6 +1,6 @@
 """Figures of a personal early-warning model: its replay, and its scores under both protocols."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -18,10 +18,11 @@ from fogcore.imu.recording import Episode
 from fogcore.learning.cards import Score
 from fogcore.plots.gait import episode_boxes
 from fogcore.plots.style import NEUTRAL, PALETTE, PRIMARY, STATE_COLOURS, STATE_NAMES, styled, translucent
+from fogcore.plots.validation import error_bars
 
 PROTOCOL_NAMES = {"strict": "Strict: time held out", "published": "Published: shuffled windows"}
 
-_PROTOCOL_COLOURS = {"strict": PRIMARY, "published": PALETTE[2]}
+_PROTOCOL_COLOURS = {"strict": PRIMARY, "published": PALETTE[1]}
 _MARKERS = {
     "in_time": ("triangle-down", PALETTE[1]),
     "late": ("triangle-down-open", PALETTE[5]),
@@ -208,7 +209,7 @@ def protocol_bars(scores: Mapping[str, Mapping[str, Score]], title: str) -> go.F
             name=label,
             x=names,
             y=[score.value for score in each],
-            error_y=_error_bars(each),
+            error_y=error_bars(each),
             marker_color=_PROTOCOL_COLOURS[protocol],
             hovertemplate="%{x}: %{y:.2f}<extra></extra>",
         )
@@ -257,7 +258,7 @@ def accuracy_by_features(curve: FeatureCurve) -> go.Figure:
             name=label,
             x=curve.n_features,
             y=[score.value for score in each],
-            error_y=_error_bars(each),
+            error_y=error_bars(each),
             line_color=_PROTOCOL_COLOURS[protocol],
             hovertemplate="%{x} features: %{y:.1%}<extra></extra>",
         )
@@ -274,12 +275,3 @@ def accuracy_by_features(curve: FeatureCurve) -> go.Figure:
         yaxis={"title": "Accuracy", "tickformat": ".0%"},
     )
     return styled(figure, height=360)
-
-
-def _error_bars(scores: Sequence[Score]) -> dict[str, Any]:
-    return {
-        "array": [score.high - score.value for score in scores],
-        "arrayminus": [score.value - score.low for score in scores],
-        "color": NEUTRAL,
-        "thickness": 1.5,
-    }

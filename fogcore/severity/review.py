@@ -136,9 +136,11 @@ class SeverityReview:
         facts["Based on"] = f"Walking, {STATE_PHRASES[patient.visit.medication]}"
         for key in self.route.measures[:4]:
             facts[MEASURES[key].label] = MEASURES[key].show(patient.visit.measures[key])
+        # A table of several patients opens on its first, who may not be the one under review.
+        whose = f"{patient.id}: " if self.n_in_table > 1 else ""
         return Finding(
             question="How severe is it?",
-            answer=f"NFOG-Q about {patient.nfogq:.0f} ({patient.shown_interval})",
+            answer=f"{whose}NFOG-Q about {patient.nfogq:.0f} ({patient.shown_interval})",
             uncertainty=self._uncertainty(),
             facts=facts,
             card=self.card,

@@ -4,6 +4,7 @@ from dataclasses import astuple
 from functools import partial
 
 import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
 
 from fogcore.eeg.analysis import EegAnalysis
 from fogcore.eeg.classification import Classification, Descriptors, classify
@@ -19,8 +20,8 @@ from pages.shared import frame, state, uploads, widgets
 _MODALITIES = {"descriptors": "Descriptors", "eeg": "EEG", "both": "Both"}
 
 
-def classify_as_chosen() -> Classification | None:
-    """Draw the controls, and keep the patient's slot equal to what they ask for."""
+def classify_as_chosen(below: DeltaGenerator) -> Classification | None:
+    """Draw the controls, the list of models ``below``, and keep the patient's slot as they ask."""
     patient = state.patient()
     held, analysis = patient.classification, patient.eeg
     if held is not None:
@@ -55,7 +56,7 @@ def classify_as_chosen() -> Classification | None:
         if modality != "descriptors" and analysis is None:
             _ask_for_eeg()
             return None
-        model = _choose_model(modality or "eeg", analysis, held)
+        model = _choose_model(modality or "eeg", analysis, held, below)
         descriptors = Descriptors() if modality == "eeg" else Descriptors(*years)
         if _ready(model, descriptors, held):
             same = held and (held.card.identity, held.descriptors) == (model.card.identity, descriptors)
@@ -76,10 +77,13 @@ def _ask_for_eeg() -> None:
     st.page_link(frame.script("eeg"), label="Go to the EEG page", icon=":material/neurology:")
 
 
-def _choose_model(modality: str, analysis: EegAnalysis | None, held: Classification | None) -> EegModel:
+def _choose_model(
+    modality: str, analysis: EegAnalysis | None, held: Classification | None, place: DeltaGenerator
+) -> EegModel:
     """Models of real people come first, and of those the ones that can read this recording."""
-    listing, opener = st.columns([3.6, 1], vertical_alignment="bottom")
     own = [] if state.demo_mode() else kept_models(EegModel)
+    panel = place.expander("Use another model or montage", expanded=bool(own))
+    listing, opener = panel.columns([3.6, 1], vertical_alignment="bottom")
     with opener, widgets.guarded():
         own = _opened_file() + own
     first = st.session_state.get(state.key("classification-first-model"))
@@ -124,7 +128,9 @@ def _choose_model(modality: str, analysis: EegAnalysis | None, held: Classificat
         raise FogError(
             f"This recording lacks {len(missing)} of the channels that the model needs, such as "
             f"{', '.join(missing[:6])}.",
-            f"A montage that matches it is in the list: {offer}." if offer else "Train a model for this cap.",
+            f"A montage that matches it is under “Use another model or montage”: {offer}."
+            if offer
+            else "Train a model for this cap.",
         )
     return model
 

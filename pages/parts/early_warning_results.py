@@ -8,7 +8,7 @@ import streamlit as st
 
 from fogcore.imu.personal import wording
 from fogcore.imu.personal.replay import HELD_OUT, Replay
-from fogcore.learning.model_files import SUFFIX, keep_model, model_bytes
+from fogcore.learning.model_files import keep_model
 from fogcore.plots import warning as plots
 from pages.parts import early_warning_validation
 from pages.shared import state, widgets
@@ -16,21 +16,21 @@ from pages.shared import state, widgets
 
 def draw(played: Replay) -> None:
     """The figures first, then tabs for the replay, the accuracy, the research checks and the reasons."""
-    _figures(played)
-    code, model = state.patient().code, played.model
+    with st.container(gap="xsmall"):
+        _figures(played)
+    patient, model = state.patient(), played.model
     # The patient's code may have been given or changed since the replay.
-    doubt = model.ownership_doubt(code) if code and model.patient else ""
-    widgets.warnings(filter(None, (doubt or played.ownership_doubt, *played.warnings)))
-    label, tab = widgets.tabs(("Replay", "Accuracy", "Features and models", "Why"), "personal-tabs")
-    with tab:
-        if label == "Replay":
-            _replay(played)
-        elif label == "Accuracy":
-            early_warning_validation.accuracy(model)
-        elif label == "Why":
-            _why(played)
-        else:
-            early_warning_validation.features_and_models(model)
+    doubt = model.ownership_doubt(patient.code) if patient.code and model.patient else ""
+    outdated = state.remember("personal-outdated", (played, patient.gait), patient.outdated_warning)
+    with st.container():
+        widgets.warnings(filter(None, (outdated, doubt or played.ownership_doubt, *played.warnings)))
+    views = {
+        "Replay": _replay,
+        "Accuracy": lambda played: early_warning_validation.accuracy(played.model),
+        "Why": _why,
+        "Features and models": lambda played: early_warning_validation.features_and_models(played.model),
+    }
+    widgets.views(views, "personal-tabs", played)
     widgets.notes([*played.notes, *(note for note in model.notes if not note.startswith(f"{played.name}: "))])
     if not state.demo_mode() and not model.card.demonstration:
         _saving(played)
@@ -40,8 +40,8 @@ def _figures(played: Replay) -> None:
     felt, finding = played.experience, played.finding()
     warned, lead, false, latency = st.columns(4)
     if felt is None:
-        warned.metric("Warnings", len(played.warning_s), border=True)
-        lead.metric("Warnings per hour", finding.facts["Warnings per hour"], border=True)
+        warned.metric("Warnings", len(played.warning_s))
+        lead.metric("Warnings per hour", finding.facts["Warnings per hour"])
         latency = false
     else:
         share = f"{felt.n_warned} of {felt.n_freezes}" if felt.n_freezes else "No freezes"
@@ -73,9 +73,7 @@ def _figures(played: Replay) -> None:
         "Decides every 0.5 s",
         "The time this computer takes to make one decision from new samples.",
     )
-    st.markdown(f"**{finding.answer}** ({widgets.plain(played.name)}). {finding.uncertainty}")
-    if played.stretch is not None:
-        st.caption(HELD_OUT)
+    st.markdown(f"**{widgets.plain(played.name)}**: {finding.answer}. {finding.uncertainty}")
     widgets.model_summary(played.model.card)
 
 
@@ -84,7 +82,7 @@ def _chance(baseline: float | None, form: str) -> str:
 
 
 def _metric(place: Any, label: str, value: str, below: str, help: str) -> None:
-    place.metric(label, value, below, delta_color="off", delta_arrow="off", help=help, border=True)
+    place.metric(label, value, below, delta_color="off", delta_arrow="off", help=help)
 
 
 def _chosen(played: Replay) -> dict[str, float]:
@@ -123,7 +121,8 @@ def _replay(played: Replay) -> None:
     figure = state.remember("personal-timeline", (played, at_s), lambda: plots.replay_timeline(played, at_s))
     widgets.chart(figure, "personal-timeline", on_select=clicked, selection_mode="points")
     st.caption(
-        "Each decision uses only the 5 s before it. Click a warning or a curve to look at that moment."
+        "Each decision uses only the 5 s before it. Click a warning or a curve to look at that moment. "
+        + HELD_OUT * (played.stretch is not None)
     )
     _moment_picker(played)
     close_up = state.remember(
@@ -162,13 +161,7 @@ def _saving(played: Replay) -> None:
             code = st.text_input("Patient code", code, max_chars=80, disabled=bool(code), help=hint).strip()
             keep = st.form_submit_button("Keep on this computer", type="primary")
         owned = dataclasses.replace(model, patient=code)
-        st.download_button(
-            "Download this model",
-            lambda: model_bytes(owned),
-            f"personal{SUFFIX}",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        widgets.download_model(owned, "personal", "Download this model")
     if keep and not code:
         st.error("A personal model is kept under its patient's code. Enter one.")
     elif keep:

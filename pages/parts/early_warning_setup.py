@@ -12,6 +12,7 @@ import streamlit as st
 from fogcore import files, limits
 from fogcore.imu.personal.settings import ESTIMATORS, MAX_TRIALS, STEP_PERCENTS, PersonalSettings
 from fogcore.imu.recording import FREEZE, SITE_NAMES, Recording
+from pages.parts.gait_file import forget_replay_of
 from pages.shared import state, uploads, widgets
 
 if TYPE_CHECKING:
@@ -30,7 +31,7 @@ def has_recordings() -> bool:
 
 def draw() -> None:
     """List the recordings, and offer to train a model, replay another recording, or use a saved model."""
-    with st.container(border=True):
+    with st.container(border=True, gap="xsmall"):
         st.subheader("This patient's recordings", anchor=False)
         recordings = _recordings()
     if not recordings:
@@ -49,7 +50,7 @@ def _recordings() -> dict[str, Recording]:
         "Add recordings of the same patient, from the same sensor site",
         _UPLOADS,
         multiple=True,
-        on_remove=_forget_uploads,
+        on_remove=lambda: forget_replay_of(st.session_state[state.key(_DIGESTS)]),
     )
     st.session_state[state.key(_DIGESTS)] = {upload.sha256 for upload in held}
     settings = _reading_settings() if held else {}
@@ -69,15 +70,6 @@ def _recordings() -> dict[str, Recording]:
         if recordings:
             st.markdown(state.remember("personal-listing", recordings, lambda: _listing(recordings)))
     return recordings
-
-
-def _forget_uploads() -> None:
-    """Drop a result that rests on the files being removed."""
-    patient = state.patient()
-    if (played := patient.warning) is not None:
-        sources = (*played.sources, *(known.source for known in played.model.recordings))
-        if any(source and source.sha256 in st.session_state[state.key(_DIGESTS)] for source in sources):
-            patient.warning = None
 
 
 def _current_recording() -> Recording | None:

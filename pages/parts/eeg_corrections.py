@@ -1,7 +1,6 @@
 """Controls with which the user corrects how an EEG file is read."""
 
 import dataclasses
-import re
 from collections.abc import Sequence
 
 import pandas as pd
@@ -40,11 +39,6 @@ def _apply(files: Uploads, options: ReadOptions, ica: bool) -> None:
     # New keys make the controls start from the corrections in force.
     st.session_state[_key(files, "turn")] = st.session_state.get(_key(files, "turn"), 0) + 1
     st.rerun()
-
-
-def without_flags(remedy: str) -> str:
-    """A remedy without the command line's flags, for which the page has controls."""
-    return re.sub(r" \(--[^)]*\)", "", remedy)
 
 
 def choose_member(files: Uploads, names: Sequence[str]) -> None:

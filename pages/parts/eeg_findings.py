@@ -4,10 +4,10 @@ import math
 
 import streamlit as st
 
+from fogcore import wording
 from fogcore.eeg.analysis import EegAnalysis
 from fogcore.eeg.channels import CLINICAL_19, front_to_back
 from fogcore.plots import eeg as figures
-from fogcore.plots.scalp import scalp_map
 from pages.shared import state, widgets
 
 _PAGE_S = 10
@@ -15,11 +15,11 @@ _SPACINGS_UV = (25, 50, 100, 200, 400)
 
 
 def quality(analysis: EegAnalysis) -> None:
-    """How much of the recording could be used, and any reason to doubt it."""
+    """How much of the recording could be used, its two main figures, and any reason to doubt them."""
     found, uses = analysis.quality, analysis.understood.channels if analysis.understood else ()
     dropped = [use.label for use in uses if use.site is None]
     removed = found.ocular_components
-    figures_shown = (
+    figures_shown: tuple[tuple[str, str | int, str], ...] = (
         (
             "Usable time",
             f"{found.usable_s:.0f} s",
@@ -38,12 +38,27 @@ def quality(analysis: EegAnalysis) -> None:
             "not looked for" if removed is None else "blinks and eye movements" if removed else "none found",
         ),
     )
-    for column, (label, value, detail) in zip(
-        st.columns(4, border=True, gap="xsmall"), figures_shown, strict=True
-    ):
+    *places, beta, rhythm = st.columns([1, 1.05, 1.2, 1.45, 1.25, 1.1], gap="xsmall")
+    for column, (label, value, detail) in zip(places, figures_shown, strict=True):
         with column.container(gap=None):
             st.metric(label, value)
             st.caption(widgets.plain(detail))
+    with beta.container(gap=None):
+        sites = widgets.plain(", ".join(analysis.midfrontal_channels) or "Cz")
+        st.metric(
+            "Midfrontal beta",
+            wording.figure(analysis.midfrontal_beta_uv2, "{:.1f} µV²", "–"),
+            help=f"Beta power of the mean signal at {sites}, which has been linked to freezing. "
+            "Compare it between visits with the same cap.",
+        )
+        st.caption("has no normal range")
+    with rhythm.container(gap=None):
+        st.metric(
+            "Posterior rhythm",
+            wording.figure(analysis.posterior_peak_hz, "{:.1f} Hz", "–"),
+            help="The dominant frequency between 6 and 13 Hz at the back of the head.",
+        )
+        st.caption("no clear peak" if analysis.posterior_peak_hz is None else "peak frequency")
     with st.container():
         widgets.warnings(found.warnings)
 
@@ -60,38 +75,23 @@ def views(analysis: EegAnalysis) -> None:
         "Spectrum": _spectrum,
         "Channel importance": _importance,
     }
-    label, tab = widgets.tabs(list(draw), "eeg-view")
-    with tab, widgets.guarded():
-        draw[label](analysis)
+    widgets.views(draw, "eeg-view", analysis)
 
 
 def _band_power(analysis: EegAnalysis) -> None:
     maps = st.container()
-    beta, peak_hz = analysis.midfrontal_beta_uv2, analysis.posterior_peak_hz
-    first, second, third = st.columns([1, 1, 2], vertical_alignment="center")
-    first.metric(
-        "Midfrontal beta",
-        "–" if beta is None else f"{beta:.1f} µV²",
-        help=f"Beta power of the mean signal at {', '.join(analysis.midfrontal_channels) or 'Cz'}, which has "
-        "been linked to freezing. It has no normal range: compare it between visits with the same cap.",
-    )
-    second.metric(
-        "Posterior rhythm",
-        "No clear peak" if peak_hz is None else f"{peak_hz:.1f} Hz",
-        help="The dominant frequency between 6 and 13 Hz at the back of the head.",
-    )
-    with third.container(horizontal=True, vertical_alignment="center", horizontal_alignment="right"):
-        relative = st.toggle("Relative power", key=state.key("eeg-relative"))
-        widgets.download_table(analysis.band_table(), "band_power.csv")
-    with maps:
-        figure = state.remember(
-            f"eeg-maps-{relative}", analysis, lambda: figures.band_maps(analysis, relative)
-        )
-        widgets.chart(figure, "band-power")
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.caption(
             "The head from above, nose up, against the average reference. Each map has its own scale, "
             "and its strongest electrode is named. Point at a dot for its value."
         )
+        relative = st.toggle("Relative power", key=state.key("eeg-relative"))
+        widgets.download_table(analysis.band_table(), "band_power.csv")
+    with maps:
+        drawn = state.remember(
+            f"eeg-maps-{relative}", analysis, lambda: figures.band_maps(analysis, relative)
+        )
+        widgets.chart(drawn, "band-power")
 
 
 def _traces(analysis: EegAnalysis) -> None:
@@ -136,7 +136,7 @@ def _spectrum(analysis: EegAnalysis) -> None:
 
 def _importance(analysis: EegAnalysis) -> None:
     from fogcore.eeg.classification import channel_importance
-    from fogcore.eeg.models.importance import IMPORTANCE_UNIT
+    from pages.parts import eeg_importance
 
     result = state.patient().classification
     if result is not None and result.channel_importance:
@@ -146,26 +146,5 @@ def _importance(analysis: EegAnalysis) -> None:
             values, card = state.remember(
                 "eeg-importance", analysis.channels, lambda: channel_importance(analysis.channels)
             )
-    top = [name for name in sorted(values, key=values.__getitem__, reverse=True)[:4] if values[name] > 0]
-    limits = (0.0, values[top[0]] if top else 1.0)
-    left, right = st.columns([3, 2], vertical_alignment="center")
-    with left:
-        title = "Demonstration" if card.demonstration else ""
-        figure = state.remember(
-            "eeg-importance-map",
-            (values, title),
-            lambda: scalp_map(values, unit=IMPORTANCE_UNIT, title=title, limits=limits, highlight=top),
-        )
-        widgets.chart(figure, "channel-importance")
-    with right:
-        relied_on = f"relies most on **{', '.join(top)}**" if top else "gains nothing from any one electrode"
-        st.markdown(
-            f"The classifier {relied_on}. This describes the model and the people it learnt from, "
-            "not this patient."
-        )
-        st.caption(
-            "Colour shows how much worse the model does when an electrode's values are shuffled."
-            + " It is not clearly better than its baseline, so much of this map may be chance."
-            * (not card.beats_baseline)
-        )
-        widgets.model_summary(card)
+    widgets.model_summary(card)
+    eeg_importance.draw(values, card, "channel-importance")

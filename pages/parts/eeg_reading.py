@@ -54,4 +54,4 @@ def _show(error: FogError) -> None:
     if isinstance(error, MissingFileError):
         st.info(widgets.plain(f"{error.cause} {error.remedy}"), icon=":material/upload_file:")
     else:
-        widgets.show_error(FogError(error.cause, eeg_corrections.without_flags(error.remedy), error.file))
+        widgets.show_error(error)

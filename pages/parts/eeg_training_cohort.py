@@ -14,9 +14,7 @@ from fogcore.eeg.cohort.labels import likely_labels
 from fogcore.eeg.cohort.load import cohort_tables, load_cohort
 from fogcore.eeg.cohort.participants import texts
 from fogcore.eeg.cohort.uploaded import uploaded_cohort
-from fogcore.errors import FogError
 from fogcore.tables import Table
-from pages.parts.eeg_corrections import without_flags
 from pages.parts.eeg_design import COHORT
 from pages.shared import state, widgets
 from pages.shared.uploads import Uploads
@@ -27,14 +25,11 @@ _AUTOMATIC, _NONE = "Work it out", "None"
 
 @contextmanager
 def _opened(source: Uploads | Path) -> Iterator[Path]:
-    try:
-        if isinstance(source, Path):
-            yield source
-        else:
-            with uploaded_cohort(source) as path:
-                yield path
-    except FogError as error:
-        raise FogError(error.cause, without_flags(error.remedy), error.file) from error
+    if isinstance(source, Path):
+        yield source
+    else:
+        with uploaded_cohort(source) as path:
+            yield path
 
 
 def read(source: Uploads | Path) -> Cohort | None:
@@ -80,6 +75,7 @@ def _options(tables: dict[str, Table], key: str) -> tuple[CohortOptions, bool]:
         list(table.frame.columns),
         likely_labels(table),
         help="With several numeric columns, a person is positive if any is above the cut-off.",
+        placeholder="Choose it to go on",
         select_all=False,
         **kept(f"label-{holder}"),
     )
@@ -142,6 +138,7 @@ def _summary(cohort: Cohort) -> None:
         place.metric(widgets.plain(label), count)
     st.caption(widgets.plain(f"{cohort.target.positive} means: {cohort.target.rule}."))
     widgets.notes(
-        [f"{who}: {without_flags(why)}" for who, why in cohort.skipped.items()], "Who was left out, and why"
+        [f"{who}: {widgets.without_flags(why)}" for who, why in cohort.skipped.items()],
+        "Who was left out, and why",
     )
     widgets.notes(cohort.notes)

@@ -8,7 +8,7 @@ from fogcore.eeg.cohort.cohort import Cohort
 from fogcore.eeg.models.design import FEATURES, MODALITIES, MODELS, SCHEMES, SEARCHES, TASKS, Design
 from fogcore.eeg.models.train import Training, train
 from fogcore.eeg.montages import montage_label, montages_for
-from fogcore.learning.model_files import SUFFIX, keep_model, model_bytes
+from fogcore.learning.model_files import keep_model
 from pages.parts import eeg_training_results
 from pages.parts.eeg_design import available_models, available_tasks, pick
 from pages.shared import frame, widgets
@@ -30,9 +30,10 @@ def draw(cohort: Cohort) -> None:
     if training is not None and trained_on is cohort:
         st.subheader("3. How it holds up", anchor=False)
         if not unchanged:
-            st.caption("This is the model that was last trained. The settings above have changed since.")
-        eeg_training_results.draw(training)
-        _save(training)
+            st.info("Below is the model that was last trained. The settings above have changed since.")
+        with widgets.answer(training.model.card.demonstration):
+            eeg_training_results.draw(training)
+            _save(training)
 
 
 def _settings(cohort: Cohort) -> tuple[Design, str, str]:
@@ -74,13 +75,7 @@ def _save(training: Training) -> None:
             keep_model(model)
             st.session_state[_SAVED] = card.identity
             st.rerun()
-        st.download_button(
-            "Download the model file",
-            lambda: model_bytes(model),
-            f"eeg-{card.identity}{SUFFIX}",
-            on_click="ignore",
-            icon=":material/download:",
-        )
+        widgets.download_model(model, f"eeg-{card.identity}")
     if saved:
         st.success("Saved. It is in the Classification page's list of models.", icon=":material/check:")
     if training.study.cohort.power is not None:

@@ -2,12 +2,11 @@
 
 import streamlit as st
 
-from fogcore.eeg.models.importance import IMPORTANCE_UNIT
 from fogcore.eeg.models.modalities import ModalityComparison, compare_modalities, in_words, side_by_side
 from fogcore.eeg.models.scores import METRICS, score_text
 from fogcore.eeg.models.train import BASELINE_NAME, Training
-from fogcore.plots.scalp import scalp_map
 from fogcore.plots.validation import calibration_curves, confusion_matrix, roc_curves
+from pages.parts import eeg_importance
 from pages.shared import state, widgets
 
 
@@ -20,9 +19,7 @@ def draw(training: Training) -> None:
         views["Channels"] = _channels
     if cohort.descriptors and cohort.power is not None and training.model.design.model != "lstm":
         views["EEG against descriptors"] = _modalities
-    label, tab = widgets.tabs(list(views), f"eeg-training-view-{len(views)}")
-    with tab, widgets.guarded():
-        views[label](training)
+    widgets.views(views, f"eeg-training-view-{len(views)}", training)
     widgets.notes([note for note in training.notes if note not in cohort.notes], "Notes on this model")
 
 
@@ -69,18 +66,7 @@ def _curves(training: Training) -> None:
 
 
 def _channels(training: Training) -> None:
-    values = training.model.channel_importance
-    top = sorted(values, key=values.__getitem__, reverse=True)[:4]
-    figure = state.remember(
-        "eeg-training-map",
-        training.model.card.identity,
-        lambda: scalp_map(values, unit=IMPORTANCE_UNIT, diverging=True, highlight=top),
-    )
-    widgets.chart(figure, "trained-importance")
-    st.caption(
-        f"The largest are {', '.join(top)}. Importance is the error added on held-out people when a channel "
-        "is swapped for another person's. It means little unless the model beats chance."
-    )
+    eeg_importance.draw(training.model.channel_importance, training.model.card, "trained-importance")
 
 
 def _modalities(training: Training) -> None:
@@ -102,7 +88,7 @@ def _modalities(training: Training) -> None:
     for title, table, by in parts:
         st.markdown(f"**{title}**")
         st.table(side_by_side(table, by), hide_index=True)
-        widgets.download_table(table, f"eeg-{by}.csv")
+        widgets.download_table(table.assign(model=training.model.card.summary), f"eeg-{by}.csv")
     st.markdown("**Published: Shapiro-Wilk, ANOVA and Tukey on BiSAM's 90 training epochs**")
     turned = comparison.anova.set_index("metric").T.rename(index=in_words, columns=METRICS)
     st.table(turned.style.format("{:.3g}", na_rep="not testable"))

@@ -11,7 +11,7 @@ def panel(analysis: EegAnalysis, files: Uploads) -> None:
     """One line that says how the file was read, and unfolds into the notes and the controls."""
     understood = analysis.understood
     if understood is None:
-        widgets.notes(analysis.notes)
+        widgets.notes(analysis.notes, "How the recording was cleaned")
         return
     parts = [understood.format, f"{understood.rate_hz:g} Hz", understood.units]
     if understood.reference:
@@ -19,8 +19,11 @@ def panel(analysis: EegAnalysis, files: Uploads) -> None:
     start_s, end_s = understood.stretch_s
     if end_s - start_s < understood.file_s:
         parts.append(f"{start_s:.0f} to {end_s:.0f} s of {understood.file_s:.0f} s")
-    label = f"What was understood: {widgets.plain(', '.join(parts))}. " + "Check or correct" * bool(files)
-    details = st.expander(label, key=state.key("eeg-understood"), on_change="rerun")
+    origin = f" ({widgets.file_names(analysis.sources)})" if analysis.sources else ""
+    label = f"What was understood: {widgets.plain(', '.join(parts))}{origin}"
+    details = st.expander(
+        label, icon=":material/fact_check:", key=state.key("eeg-understood"), on_change="rerun"
+    )
     if not details.open:
         return
     from pages.parts import eeg_corrections

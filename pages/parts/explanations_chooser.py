@@ -35,14 +35,14 @@ def draw() -> None:
         label_visibility="collapsed",
         persist_state="session",
     )
-    slot, topic = available[title]
+    slot, topic = available[title or next(iter(available))]
     finding = state.remember(f"explained-finding-{slot}", results[slot], results[slot].finding)
     if topic.about:
         st.caption(widgets.plain(topic.about))
     widgets.warnings(finding.warnings)
 
-    at_s = _moment(topic, topic.timeline) if topic.timeline else None
-    with widgets.guarded():
+    with widgets.answer(finding.stamped), widgets.guarded():
+        at_s = _moment(topic, topic.timeline) if topic.timeline else None
         subject = state.remember(f"explained-{topic.key}", (topic, at_s), lambda: topic.subject(at_s))
         panel(subject, topic.key, at_s=at_s, on_moment=partial(_go_to, topic))
 

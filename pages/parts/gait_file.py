@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
@@ -11,6 +11,7 @@ import streamlit as st
 from fogcore import files, limits
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.recording import SITE_NAMES, Reading, Recording
+from fogcore.results import stage
 from pages.shared import state, uploads, widgets
 
 if TYPE_CHECKING:
@@ -23,7 +24,21 @@ _AUTOMATIC = "Automatic"
 
 
 def _clear() -> None:
-    state.patient().gait = None
+    """Drop what rests on the removed file. Removing one that was refused leaves an earlier result alone."""
+    patient, digest = state.patient(), st.session_state.get(state.key("gait-digest"))
+    source = patient.gait.recording.source if patient.gait else None
+    if source is not None and source.sha256 == digest:
+        forget_replay_of({source.sha256})
+        patient.gait = None
+
+
+def forget_replay_of(digests: Collection[str]) -> None:
+    """Drop an early warning that rests on any of the files with these digests."""
+    patient = state.patient()
+    if (played := patient.warning) is not None:
+        sources = (*played.sources, *(known.source for known in played.model.recordings))
+        if any(source and source.sha256 in digests for source in sources):
+            patient.warning = None
 
 
 def _analyse(upload: files.Upload, settings: Settings) -> None:
@@ -37,11 +52,9 @@ def _analyse(upload: files.Upload, settings: Settings) -> None:
                 path,
                 **settings,
                 max_samples=limits.MAX_BROWSER_SENSOR_SAMPLES,
-                progress=lambda done, step: report(done * _READING_SHARE, step),
+                progress=stage(report, 0, _READING_SHARE),
             )
-        detection = detect(
-            recording, progress=lambda done, step: report(_READING_SHARE + done * (1 - _READING_SHARE), step)
-        )
+        detection = detect(recording, progress=stage(report, _READING_SHARE, 1))
     review, before = review_of(recording, detection), state.patient().gait
     if before is not None and before.recording.source == recording.source:
         if before.track and before.track.source:
@@ -51,13 +64,14 @@ def _analyse(upload: files.Upload, settings: Settings) -> None:
     state.patient().gait = review
 
 
-def load(above: DeltaGenerator) -> None:
-    """Show the drop zone and analyse what it holds. Progress, errors and controls go in ``above``."""
-    held = uploads.upload("Worn-sensor recording", "gait", on_remove=_clear)
+def load() -> None:
+    """Show the drop zone, analyse what it holds, and say what was understood of it."""
+    with widgets.file_bar():
+        held = uploads.upload("Worn-sensor recording", "gait", on_remove=_clear)
     upload = held[0] if held else None
-    digest = upload.sha256 if upload else ""
+    digest = st.session_state[state.key("gait-digest")] = upload.sha256 if upload else ""
     settings: Settings = st.session_state.get(state.key(f"gait-settings-{digest}"), {})
-    with above:
+    with st.container():
         problem = None
         try:
             state.remember("gait", (digest, settings), lambda: _analyse(upload, settings) if upload else None)

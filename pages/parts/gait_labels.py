@@ -9,7 +9,8 @@ import streamlit as st
 
 from fogcore import files
 from fogcore.imu.label_track import Agreement, LabelTrack
-from fogcore.imu.review import GaitReview, duration_text, percent_text
+from fogcore.imu.review import GaitReview
+from fogcore.wording import duration_text, percent_text
 from pages.parts import gait_view
 from pages.shared import state, uploads, widgets
 

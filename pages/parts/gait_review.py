@@ -4,8 +4,9 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from fogcore.imu.review import GaitReview, duration_text, percent_text
+from fogcore.imu.review import GaitReview
 from fogcore.plots.gait import clock_text
+from fogcore.wording import duration_text, percent_text
 from pages.parts import gait_labels, gait_timeline, gait_view
 from pages.shared import state, widgets
 
@@ -88,13 +89,11 @@ def _episodes(review: GaitReview) -> None:
         widgets.download_table(
             state.remember("gait-export", review, review.export_table), f"{stem}-episodes.csv"
         )
-        st.download_button(
+        widgets.download(
             "Download for ELAN",
             elan_file,
             f"{stem}-episodes.eaf",
             "application/xml",
-            on_click="ignore",
-            icon=":material/download:",
             help="On the video's clock, if you set an offset under Labels and agreement.",
         )
 
@@ -117,12 +116,10 @@ def draw(review: GaitReview) -> None:
     with st.container(gap="xxsmall"):
         _figures(review)
         st.markdown(widgets.plain(finding.uncertainty))
-        with st.container(horizontal=True, vertical_alignment="center", wrap=False):
-            widgets.model_summary(review.card)
+        widgets.model_summary(review.card)
     with st.container():
         widgets.warnings(finding.warnings)
     gait_timeline.draw(review)
-    label, tab = widgets.tabs(gait_view.TABS, gait_view.TABS_KEY)
-    with tab:
-        dict(zip(gait_view.TABS, (_episodes, gait_labels.draw, _why), strict=True))[label](review)
+    drawers = dict(zip(gait_view.TABS, (_episodes, gait_labels.draw, _why), strict=True))
+    widgets.views(drawers, gait_view.TABS_KEY, review)
     widgets.notes([note for note in finding.notes if note not in finding.warnings])

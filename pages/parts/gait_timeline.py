@@ -23,9 +23,8 @@ def _pointed() -> None:
         return
     review, view = gait_view.current_review(), gait_view.current()
     if "range" in event:
-        view.zoom = (
-            display.view_between(*event["range"], review.recording.duration_s) if event["range"] else None
-        )
+        span = event["range"]
+        view.zoom = display.view_between(span[0], span[1], review.recording.duration_s) if span else None
     elif event["axis"] != LANES_AXIS:
         gait_view.explain(event["at_s"])
     elif entry := review.entry_near(event["at_s"], event["reach_s"]):

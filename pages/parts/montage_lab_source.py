@@ -26,7 +26,7 @@ def choose() -> str | None:
         if pick(places[0], "Cohort", names, page="lab") == _OWN:
             return _own(cohort, places[1:])
     elif not state.demo_mode():
-        label = "This is a simulated cohort. Read your own on the training page to compare montages on it."
+        label = "This cohort is simulated. :primary[Bring your own to compare montages on it.]"
         st.page_link(frame.script("eeg_training"), label=label, icon=":material/model_training:")
     if _SIMULATED not in st.session_state:
         st.session_state[_SIMULATED] = bundled_model(MONTAGE_LAB, MontageLab)

@@ -30,9 +30,7 @@ def draw(name: str) -> None:
     views["Group differences"] = _differences
     if lab.results[ALL].attention:
         views["Attention"] = _attention
-    label, tab = widgets.tabs(list(views), f"montage-view-{len(views)}")
-    with tab:
-        views[label](lab)
+    widgets.views(views, f"montage-view-{len(views)}", lab)
 
 
 def _chart(lab: MontageLab, figure: "Callable[[MontageLab], go.Figure]") -> None:
@@ -64,7 +62,7 @@ def _scores(lab: MontageLab) -> None:
     st.table(state.remember("montage-score-texts", _version(lab), lab.readable_table), hide_index=True)
     st.caption(
         "In brackets, 95% intervals over people; those of the leads are paired. The baseline is logistic "
-        f"regression on the log band power of all channels. {lab.card.limits[0]}"
+        f"regression on the log band power of all channels. {widgets.plain(lab.card.limits[0])}"
     )
     table = state.remember("montage-score-table", _version(lab), lab.table)
     widgets.download_table(table, "montage-scores.csv", "Download all scores")
@@ -113,7 +111,7 @@ def _count(lab: MontageLab) -> None:
 def _stability(lab: MontageLab) -> None:
     _chart(lab, plots.selection_maps)
     st.caption(
-        "Each fold chooses channels from its own training people. Named channels were chosen in most folds. "
+        "Each fold chooses channels from its own training people. Ringed channels were chosen in most folds. "
         "Folds share most of their people, so even noise can look steady."
     )
     _channel_download(lab)

@@ -2,7 +2,7 @@
 
 import streamlit as st
 
-from pages.shared import state, uploads
+from pages.shared import state, uploads, widgets
 
 Given = dict[str, uploads.Uploads]
 """The uploaded files by device; ``all`` for tables that hold every signal."""
@@ -11,7 +11,7 @@ _TOGETHER, _APART = "One table", "Separate files"
 _SEPARATE = {
     "eeg": ("EEG", "Any format that the EEG page reads. Give the files of one recording together."),
     "emg": ("EMG", "A table with a column per muscle, or an EDF."),
-    "sensor": ("Shank sensor", "Any file that the Gait page reads."),
+    "sensor": ("Shank sensor", "Any file that the Gait timeline page reads."),
     "skin": ("Skin conductance (optional)", "A table with a column named SC, EDA or GSR."),
     "labels": ("Freezing labels (optional)", "ELAN annotations, or a table of starts and ends."),
 }
@@ -36,7 +36,8 @@ def uploaders() -> Given:
     done = review is not None and (
         review.detection is not None or st.session_state.get("multimodal-kind") != _APART
     )
-    with st.expander("Files", expanded=not done, icon=":material/upload:"):
+    names = f": {widgets.file_names(review.sources)}" if review and not review.windows.simulated else ""
+    with st.expander(f"Files{names}", expanded=not done, icon=":material/upload:"):
         kind = st.radio(
             "The recording is in",
             (_TOGETHER, _APART),

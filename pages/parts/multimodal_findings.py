@@ -28,9 +28,7 @@ def draw(review: MultimodalReview) -> None:
     widgets.warnings(review.warnings)
     views = {_SIGNALS: _signals, _SCORES: _scores, _ONSET: _onset, _WHY: _why}
     labels = list(views) if review.detection else [_SIGNALS, _ONSET]
-    opened, tab = widgets.tabs(labels, _tabs_name(review))
-    with tab:
-        views[opened](review)
+    widgets.views({label: views[label] for label in labels}, _tabs_name(review), review)
     widgets.notes(review.windows.notes)
     if review.detection and review.detection.fold_machines and not state.demo_mode():
         _save(review)
@@ -114,14 +112,12 @@ def _scores(review: MultimodalReview) -> None:
     found = review.scored
     validation, simulated = found.model.validation, found.model.card.demonstration
     own = {} if found.fold_machines else review.agreement()
+    if simulated:
+        widgets.stamp("This model learnt from simulated signals. No score here is its accuracy on patients.")
     if own and review.marked:
         st.markdown("**Against this recording's labels**")
         _score_table(own)
-    if simulated:
-        widgets.stamp(
-            "These scores are on simulated signals. They show how the page works, and are not accuracy."
-        )
-    st.markdown(f"**How well each combination did with {validation.held_out} held out**")
+    st.markdown(f"**How well each combination did with {widgets.plain(validation.held_out)} held out**")
     series = {"Strict: unseen data": validation.strict}
     if validation.published:
         series["Published: shuffled windows"] = validation.published
@@ -191,12 +187,7 @@ def _save(review: MultimodalReview) -> None:
                 model, card=dataclasses.replace(model.card, name=name or model.card.name)
             )
             keep = st.button("Keep on this computer")
-            st.download_button(
-                "Download the model file",
-                lambda: model_files.model_bytes(named),
-                f"multimodal{model_files.SUFFIX}",
-                on_click="ignore",
-            )
+            widgets.download_model(named, "multimodal")
         if keep:
             with widgets.guarded():
                 model_files.keep_model(named)

@@ -13,6 +13,7 @@ from fogcore.multimodal.read import Settings, read_multimodal, read_separate
 from fogcore.multimodal.read.part import DEVICES
 from fogcore.multimodal.recording import Reading
 from fogcore.multimodal.review import MultimodalReview, review_of
+from fogcore.wording import counted
 from pages.parts import multimodal_files
 from pages.parts.multimodal_files import Given
 from pages.shared import state, widgets
@@ -46,7 +47,7 @@ def read(given: Given) -> list[MultimodalReview]:
                 _controls(name, given, settings, st.session_state.get(last_reading, Reading()))
         return []
     reading = st.session_state[last_reading] = reviews[0].reading
-    with st.expander(f"What was understood: {_contents(reviews[0])}", icon=":material/tune:"):
+    with st.expander(f"What was understood: {_contents(reviews[0])}", icon=":material/fact_check:"):
         _controls(name, given, settings, reading)
     return reviews
 
@@ -78,10 +79,10 @@ def _contents(review: MultimodalReview) -> str:
     counts = review.windows.signal_counts
     parts = [f"{counts['eeg']} EEG channels"] if "eeg" in counts else []
     if "emg" in counts:
-        parts.append(f"{counts['emg']} muscle{'s' * (counts['emg'] > 1)}")
+        parts.append(counted(counts["emg"], "muscle"))
     if "acc" in counts:
         parts.append(widgets.plain(review.reading.sensor.replace("_", " ") or "sensor"))
-    labels = f"{len(review.marked)} labelled freezes" if review.windows.labelled.any() else "no labels"
+    labels = counted(len(review.marked), "labelled freeze") if review.windows.labelled.any() else "no labels"
     return ", ".join([*parts, f"{review.duration_s:.0f} s", labels])
 
 

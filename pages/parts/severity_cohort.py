@@ -8,7 +8,7 @@ import streamlit as st
 
 from fogcore.errors import FogError
 from fogcore.files import Upload
-from fogcore.learning.model_files import SUFFIX, keep_model, model_bytes
+from fogcore.learning.model_files import keep_model
 from fogcore.plots import severity as plots
 from fogcore.severity import exports
 from fogcore.severity.designs import AUTO, FRAMEWORKS, GRID_SIZE, LEARNERS, is_network
@@ -40,10 +40,14 @@ def draw(files: tuple[Upload, ...]) -> None:
             from fogcore.severity.training import train
 
             st.session_state.pop("severity-training", None)
-            st.session_state["severity-training"] = (settings, train(table, **options, progress=progress))
-    trained_with, training = st.session_state.get("severity-training", (None, None))
-    if training is not None and trained_with == settings:
-        _results(training)
+            training = train(table, **options, progress=progress)
+            st.session_state["severity-training"] = (settings, options, training)
+    trained_on, trained_with, training = st.session_state.get("severity-training", (None, None, None))
+    if training is not None and trained_on == settings:
+        if trained_with != options:
+            st.info("Below is the model that was last trained. The settings above have changed since.")
+        with widgets.answer(training.model.card.demonstration):
+            _results(training)
 
 
 def _cohort(files: tuple[Upload, ...], table: GaitTable) -> None:
@@ -57,7 +61,7 @@ def _cohort(files: tuple[Upload, ...], table: GaitTable) -> None:
     for column, (label, count) in zip(st.columns(len(counts)), counts.items(), strict=True):
         column.metric(label, count)
     widgets.warnings(table.warnings)
-    with st.expander("What was understood"):
+    with st.expander("What was understood", icon=":material/fact_check:"):
         severity_understood.layouts(table.layouts, counts["Patients"])
         unstated = any(visit.medication == UNSTATED for visit in table.visits)
         severity_understood.corrections(files, _NAME, table.columns, ask_medication=unstated)
@@ -97,13 +101,7 @@ def _results(training: Training) -> None:
                 with widgets.guarded():
                     keep_model(model)
                     st.success("Saved. Choose it on the Severity page under “Use another model”.")
-            st.download_button(
-                "Download the model file",
-                lambda: model_bytes(model),
-                f"severity-{model.card.identity}{SUFFIX}",
-                on_click="ignore",
-                icon=":material/download:",
-            )
+            widgets.download_model(model, f"severity-{model.card.identity}")
     opened, container = widgets.tabs(["Both protocols", "Held-out patients", "Other inputs", "Trees"], _NAME)
     with container:
         if opened == "Both protocols":

@@ -27,8 +27,7 @@ def draw() -> None:
     """The uploader and the form. Either puts its estimate in the patient's slot."""
     if state.demo_mode():
         return
-    left, right = st.columns([3, 1], vertical_alignment="top")
-    with left:
+    with widgets.file_bar():
         files = uploads.upload(
             "Gait table or C3D walks",
             "severity",
@@ -38,20 +37,9 @@ def draw() -> None:
             replaces=lambda held, new: not all(file.name.lower().endswith(".c3d") for file in held + new),
             on_remove=_forget_files,
         )
-    with right, st.container(gap="xxsmall"):
-        st.space(24)
-        if st.button("Type the measures", icon=":material/edit:", width="stretch"):
+        if st.button("Type the measures", icon=":material/edit:"):
             _form()
-        st.download_button(
-            "Blank template",
-            _template,
-            "gait-template.csv",
-            "text/csv",
-            on_click="ignore",
-            type="tertiary",
-            icon=":material/download:",
-            width="stretch",
-        )
+        widgets.download("Blank template", _template, "gait-template.csv", "text/csv", type="tertiary")
     if files:
         _read(files)
 
@@ -64,7 +52,9 @@ def _template() -> bytes:
 
 def _forget_files() -> None:
     review = state.patient().severity
-    if review is not None and review.sources:
+    removed = st.session_state.get(state.key("severity-digests"), set())
+    # Removing a file that was refused leaves the result of an earlier one alone.
+    if review is not None and any(source.sha256 in removed for source in review.sources):
         state.patient().severity = None
     state.remember("severity-estimate", None, lambda: None)
 
@@ -85,11 +75,14 @@ def _estimate(table: GaitTable) -> None:
     if before is not None and same_input and any(p.id == before.current.id for p in review.patients):
         review = review.viewing(before.current.id)
         review = review if before.reported_nfogq is None else review.with_reported(before.reported_nfogq)
+    elif any(p.id.casefold() == state.patient().code.casefold() for p in review.patients):
+        review = review.viewing(state.patient().code)
     state.patient().severity = review
 
 
 def _read(files: tuple[Upload, ...]) -> None:
     settings = severity_understood.settings(files, "severity")
+    st.session_state[state.key("severity-digests")] = set(settings.digests)
     try:
         with st.spinner("Reading the gait measures"):
             table = state.remember("severity-table", (files, settings), lambda: settings.read(files))

@@ -16,23 +16,19 @@ from pages.parts import severity_input, severity_understood
 from pages.shared import state, widgets
 
 
-def draw() -> None:
+def draw(review: SeverityReview) -> None:
     """Draw the patient's severity result."""
-    review = state.patient().severity
-    assert review is not None
     review = _answer(review)
     tabs: dict[str, Callable[[SeverityReview], None]] = {
         "Gait profile": _profile,
         "ON and OFF": _on_and_off,
         "Why": _why,
-        "The two hurdles": _hurdles,
+        "How it is worked out": _hurdles,
         "What was understood": _understood,
     }
     if len(review.patients) + len(review.skipped) > 1:
         tabs["All patients"] = _everyone
-    opened, container = widgets.tabs(list(tabs), "severity-tab")
-    with container:
-        tabs[opened](review)
+    widgets.views(tabs, "severity-tab", review)
     severity_input.choose_model()
 
 
@@ -40,20 +36,31 @@ def _chart(name: str, depends_on: object, make: Callable[[], go.Figure], **optio
     widgets.chart(state.remember(f"severity-{name}", depends_on, make), f"severity-{name}", **options)
 
 
+def _whose(review: SeverityReview, origin: str) -> SeverityReview:
+    """Say where the measures came from, and of a table of several patients, ask who is under review."""
+    if len(review.patients) == 1:
+        if review.sources and not review.simulated:
+            st.caption(f"**{widgets.plain(review.current.id)}** in {widgets.file_names(review.sources)}")
+        return review
+    ids = [patient.id for patient in review.patients]
+    with st.container(horizontal=True, vertical_alignment="bottom"):
+        chosen = st.selectbox(
+            f"Patient in view, of {len(ids)} in the table",
+            ids,
+            index=review.index,
+            key=state.key(f"severity-patient-{origin}-{len(ids)}"),
+            width=280,
+        )
+        st.caption("Choose the patient under review: the overview, report and casebook take this one.")
+    if chosen != review.current.id:
+        review = state.patient().severity = review.viewing(chosen)
+    return review
+
+
 def _answer(review: SeverityReview) -> SeverityReview:
     origin = "".join(source.sha256[:8] for source in review.sources[:4])
     with st.container(border=True, gap="xsmall"):
-        if len(review.patients) > 1:
-            ids = [patient.id for patient in review.patients]
-            chosen = st.selectbox(
-                f"Patient in view, of {len(ids)} in the table",
-                ids,
-                index=review.index,
-                key=state.key(f"severity-patient-{origin}-{len(ids)}"),
-                width=280,
-            )
-            if chosen != review.current.id:
-                review = state.patient().severity = review.viewing(chosen)
+        review = _whose(review, origin)
         patient, columns = review.current, st.columns([1, 1, 1.25, 1.1])
         reported = columns[3].number_input(
             "Reported NFOG-Q, if known",
@@ -80,9 +87,7 @@ def _answer(review: SeverityReview) -> SeverityReview:
             f"The questionnaire itself cannot show a change of less than {MINIMAL_DETECTABLE_CHANGE} points.",
         ]
         if review.if_freezer_text:
-            lines[1] += (
-                f" A non-freezer scores 0; **a freezer who walks like this, {review.if_freezer_text}.**"
-            )
+            lines[1] += f" A non-freezer scores 0; a freezer who walks like this, {review.if_freezer_text}."
         st.markdown("\n".join(f"- {line}" for line in lines))
         widgets.warnings(finding.warnings)
         if review.skipped:
@@ -186,9 +191,9 @@ def _hurdles(review: SeverityReview) -> None:
         st.markdown("**Scores in training:** everyone who does not freeze scores 0")
         _chart("distribution", identity, lambda: plots.score_distribution(reference))
     with right:
-        st.markdown("**The first hurdle** on patients that it had not seen")
+        st.markdown("**Freezer or not** (the first hurdle), on patients that it had not seen")
         _chart("calls", identity, lambda: plots.hurdle_calls(route))
-    st.markdown("**Error against the number of trees,** for MGWRF hurdles on the model's training cohort")
+    st.markdown("**Error against the number of trees,** for the forest alternative (MGWRF) on this cohort")
     baseline = review.model.card.scores[0].baseline
     _chart("trees", identity, lambda: plots.error_against_trees(reference, baseline))
     if review.card.demonstration:

@@ -39,8 +39,7 @@ def panel(
             first, *reasons = explanation.sentences
             st.markdown(f"**{widgets.plain(first)}**\n" + "".join(f"\n- {widgets.plain(r)}" for r in reasons))
         if show_card:
-            with st.container(horizontal=True, vertical_alignment="center"):
-                widgets.model_summary(subject.card)
+            widgets.model_summary(subject.card)
 
         tabs: dict[str, Callable[[View, Explanation], None]] = {"This result": _this_result}
         if subject.groupings:
@@ -54,9 +53,7 @@ def panel(
             "Two measures": explanation_model.two_measures,
             "What if": explanation_model.what_if,
         }
-        opened, container = widgets.tabs(list(tabs), f"{key}-view")
-        with container:
-            tabs[opened](view, explanation)
+        widgets.views(tabs, f"{key}-view", view, explanation)
 
 
 def _choose_output(subject: Explainable, key: str) -> int:

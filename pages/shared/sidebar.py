@@ -76,7 +76,10 @@ def _save_dialog() -> None:
         )
         notes = st.text_area("Notes", patient.notes, max_chars=10_000)
         if state.visit_id() is not None:
-            st.caption("The same code, date and medication update the saved visit. Others add a new one.")
+            st.info(
+                "The same code, date and medication update the saved visit. Others save a **copy of these "
+                "results**. For a new visit, press **New patient** first and add its own files."
+            )
         with st.container(horizontal=True):
             save = st.form_submit_button("Save to the casebook", type="primary")
             name_only = st.form_submit_button("Use for the report only")

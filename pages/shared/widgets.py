@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
 from fogcore.errors import FogError
 from fogcore.learning.cards import ModelCard
-from fogcore.results import Progress
+from fogcore.results import Progress, Source
+from fogcore.wording import listed
 from pages.shared import state
 
 if TYPE_CHECKING:
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
 
 # Streamlit makes links, icons, emoji and arrows even of escaped text; an invisible joiner here stops it.
 _REWRITTEN = re.compile(r":(?=[\w/+-]+:|//|[a-z-]+\[)|@|(?i:www)(?=\.)|[<>~](?==)|<(?=-)|-(?=>|-(?!\S))")
+_stamping: ContextVar[bool] = ContextVar("stamping", default=False)
 
 
 def plain(text: object) -> str:
@@ -30,10 +33,47 @@ def plain(text: object) -> str:
     return re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", joined).replace("\n", "  \n")
 
 
+def without_flags(remedy: str) -> str:
+    """A remedy without the command line's flags, for which the pages have controls."""
+    return re.sub(r" \(--[^)]*\)", "", remedy)
+
+
 def show_error(error: FogError) -> None:
     """The file, the cause and the remedy."""
     where = f"**{plain(error.file)}**: " if error.file else ""
-    st.error(f"{where}{plain(error.cause)}\n\n{plain(error.remedy)}", icon=":material/error:")
+    st.error(f"{where}{plain(error.cause)}\n\n{plain(without_flags(error.remedy))}", icon=":material/error:")
+
+
+@contextmanager
+def stamping(demonstration: bool) -> Iterator[None]:
+    """With ``demonstration``, every figure and table that is saved from the block says so."""
+    token = _stamping.set(demonstration or _stamping.get())
+    try:
+        yield
+    finally:
+        _stamping.reset(token)
+
+
+@contextmanager
+def answer(demonstration: bool) -> Iterator[None]:
+    """Holds a page's result. While it is there, the theme folds the :func:`file_bar` into one line."""
+    with st.container(key="answer"), stamping(demonstration):
+        yield
+
+
+def file_bar() -> DeltaGenerator:
+    """The place of a page's main drop zone, above its :func:`answer`."""
+    return st.container(key="file-bar", horizontal=True, vertical_alignment="bottom")
+
+
+def file_names(sources: Sequence[Source]) -> str:
+    """The files behind a result, as Markdown."""
+    return plain(listed([source.name for source in sources], 3))
+
+
+def file_name(name: str) -> str:
+    """The name under which a download is offered."""
+    return f"demonstration-{name}" if _stamping.get() else name
 
 
 @contextmanager
@@ -61,11 +101,11 @@ def progress(step: str) -> Iterator[Progress]:
 
 def chart(figure: go.Figure, name: str, **options: Any) -> Any:
     """Draw a figure; ``options`` go to ``st.plotly_chart``. Its toolbar saves it as ``name``.svg."""
-    from fogcore.plots.style import TOOLBAR
+    from fogcore.plots.style import TOOLBAR, stamped
 
-    config = (
-        TOOLBAR | {"toImageButtonOptions": {"format": "svg", "filename": name}} | options.pop("config", {})
-    )
+    saving = {"toImageButtonOptions": {"format": "svg", "filename": file_name(name)}}
+    config = TOOLBAR | saving | options.pop("config", {})
+    figure = stamped(figure) if _stamping.get() else figure
     return st.plotly_chart(figure, key=state.key(name), config=config, **options)
 
 
@@ -76,6 +116,13 @@ def tabs(labels: Sequence[str], name: str) -> tuple[str, DeltaGenerator]:
     return labels[opened], containers[opened]
 
 
+def views(drawers: Mapping[str, Callable[..., None]], name: str, *arguments: object) -> None:
+    """A tab per label, of which the open one is drawn by calling its function with ``arguments``."""
+    label, tab = tabs(list(drawers), name)
+    with tab, guarded():
+        drawers[label](*arguments)
+
+
 def stamp(text: str = "") -> None:
     """The mark on anything that comes from a simulated patient or a model trained on simulated ones."""
     st.markdown(f'<span class="fog-stamp">Demonstration</span> {plain(text)}', unsafe_allow_html=True)
@@ -83,13 +130,15 @@ def stamp(text: str = "") -> None:
 
 def model_summary(card: ModelCard, details: bool = True) -> None:
     """The card's one line, which stands beside every result, and the whole card one click away."""
-    if card.demonstration:
-        stamp(card.summary.removeprefix("Demonstration: "))
-    else:
-        st.caption(plain(card.summary))
-    if details:
-        with st.popover("About this model", icon=":material/info:", type="tertiary"):
-            st.markdown(_card_text(card))
+    with st.container(horizontal=True, vertical_alignment="center", wrap=False):
+        with st.container():
+            if card.demonstration:
+                stamp(card.summary.removeprefix("Demonstration: "))
+            else:
+                st.caption(plain(card.summary))
+        if details:
+            with st.popover("About this model", icon=":material/info:", type="tertiary"):
+                st.markdown(_card_text(card))
 
 
 def _card_text(card: ModelCard) -> str:
@@ -139,20 +188,28 @@ def open_demonstration(freezer: bool = True) -> None:
         state.change_patient(demonstration_patient(freezer=freezer))
 
 
-def download_table(frame: pd.DataFrame, file_name: str, label: str = "Download as CSV") -> None:
+def download_table(frame: pd.DataFrame, name: str, label: str = "Download as CSV") -> None:
     """A button that saves a table in which a spreadsheet runs no formula."""
+    stamp_column = {"demonstration": True} if _stamping.get() and "Demonstration" not in frame else {}
 
     def content() -> bytes:
         from fogcore.tables import to_csv_bytes
 
-        return to_csv_bytes(frame)
+        return to_csv_bytes(frame.assign(**stamp_column))
 
-    st.download_button(
-        label,
-        content,
-        file_name,
-        "text/csv",
-        key=state.key(f"download-{file_name}"),
-        on_click="ignore",
-        icon=":material/download:",
-    )
+    download(label, content, name, "text/csv")
+
+
+def download_model(model: Any, stem: str, label: str = "Download the model file") -> None:
+    """A button that saves a model file."""
+    from fogcore.learning.model_files import SUFFIX, model_bytes
+
+    download(label, lambda: model_bytes(model), f"{stem}{SUFFIX}")
+
+
+def download(
+    label: str, content: Callable[[], bytes], name: str, mime: str | None = None, **options: Any
+) -> None:
+    """A button that saves what ``content`` gives when it is pressed."""
+    options = {"icon": ":material/download:", "key": state.key(f"download-{name}")} | options
+    st.download_button(label, content, file_name(name), mime, on_click="ignore", **options)

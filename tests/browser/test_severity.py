@@ -24,7 +24,10 @@ def test_a_table_is_estimated_patient_by_patient_and_a_wrong_file_changes_nothin
     shows(tab, estimate(table).viewing("SUB05"))
     assert "cannot be told from" in tab.text
     tab.fill("Reported NFOG-Q, if known", 7)
-    for name, expected in (("ON and OFF", "Procrustes distance"), ("The two hurdles", "number of trees")):
+    for name, expected in (
+        ("ON and OFF", "Procrustes distance"),
+        ("How it is worked out", "number of trees"),
+    ):
         assert expected in tab.click(name, "tab").text
     tab.press("Use another model").press("MGWRF-MGWRF hurdle model")
     forest = estimate(table, bundled("mgwrf")).viewing("SUB05")

@@ -5,6 +5,8 @@ from dataclasses import replace
 import numpy as np
 
 from fogcore.imu.episodes import mask_of
+from fogcore.imu.personal.labels import labelled_freezes
+from fogcore.imu.personal.replay import Replay
 from fogcore.imu.recording import FREEZE, NO_FREEZE, UNLABELLED, Episode, Recording
 from fogcore.imu.review import GaitReview
 
@@ -33,3 +35,13 @@ def labelled_versions(review: GaitReview) -> dict[str, Recording]:
             recording, labels=np.where(rated, labels, UNLABELLED).astype(np.int8)
         )
     return versions
+
+
+def outdated(played: Replay, review: GaitReview) -> str:
+    """A warning if ``played`` is of the review's recording, but was judged by labels that it has no more."""
+    if not played.freezes or review.recording.source not in played.sources:
+        return ""
+    versions = (review.recording, *labelled_versions(review).values())
+    if any(labelled_freezes(version) == played.freezes for version in versions):
+        return ""
+    return "The episodes were changed after this replay, which still counts the earlier ones. Train again."
