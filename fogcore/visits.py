@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING
 
 from fogcore.learning.cards import Finding
 from fogcore.patient import Patient
+from fogcore.results import Source
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -30,7 +31,8 @@ class Measure:
     """One figure at one visit.
 
     ``model`` identifies the model or processing behind it, and ``summary`` describes that. Figures with
-    different ``model`` are not strictly comparable. ``detail`` says what the figure was measured over.
+    different ``model`` are not strictly comparable. ``detail`` says what the figure was measured over,
+    and ``sha256`` is the digest of the recording that it came from.
     """
 
     value: float
@@ -41,6 +43,7 @@ class Measure:
     detail: str = ""
     demonstration: bool = False
     warning: str = ""
+    sha256: str = ""
 
 
 @dataclass(frozen=True)
@@ -73,9 +76,12 @@ def visit_of(patient: Patient) -> Visit:
     if (gait := patient.gait) is not None:
         detail = f"over {gait.detection.analysed_s / 60:.1f} min{', reviewed' if gait.edits else ''}"
         least, most = (None if gait.edits else gait.detection.percent_interval) or (None, None)
-        frozen = Measure(float(gait.percent_time_frozen), least, most, detail=detail)
+        walk = _digest(gait.sources)
+        frozen = Measure(float(gait.percent_time_frozen), least, most, detail=detail, sha256=walk)
         measures["percent_time_frozen"] = _of(gait.finding(), frozen)
-        measures["episodes"] = _of(gait.finding(), Measure(float(len(gait.episodes)), detail=detail))
+        measures["episodes"] = _of(
+            gait.finding(), Measure(float(len(gait.episodes)), detail=detail, sha256=walk)
+        )
     if (severity := patient.severity) is not None:
         low, high = map(float, severity.current.interval)
         measures["nfogq_estimated"] = _of(
@@ -86,12 +92,21 @@ def visit_of(patient: Patient) -> Visit:
     if (eeg := patient.eeg) is not None and eeg.midfrontal_beta_uv2 is not None:
         # Power against the average reference depends on which electrodes make up the average.
         basis = f"{', '.join(eeg.midfrontal_channels)} against the average of {len(eeg.channels)} channels"
-        beta = Measure(float(eeg.midfrontal_beta_uv2), model=basis, summary=f"Beta power at {basis}.")
+        beta = Measure(
+            float(eeg.midfrontal_beta_uv2),
+            model=basis,
+            summary=f"Beta power at {basis}.",
+            sha256=_digest(eeg.sources),
+        )
         measures["midfrontal_beta_uv2"] = _of(eeg.finding(), beta)
     measured = {name: measure for name, measure in measures.items() if math.isfinite(measure.value)}
     return Visit(
         patient.code, patient.visit_date, patient.medication, patient.notes, patient.demonstration, measured
     )
+
+
+def _digest(sources: Sequence[Source]) -> str:
+    return sources[0].sha256 if sources else ""
 
 
 def _of(finding: Finding, measure: Measure) -> Measure:
@@ -126,6 +141,8 @@ def on_against_off(visits: Sequence[Visit]) -> pd.DataFrame:
             off, on = latest["OFF"].measures[name], latest["ON"].measures[name]
             dates = dict.fromkeys(str(latest[state].visit_date) for state in ("OFF", "ON"))
             caution = "Different models" if (off.model, off.summary) != (on.model, on.summary) else ""
+            if off.sha256 and off.sha256 == on.sha256:
+                caution = "The same recording was saved as both"
             figures = (round(value, 1) for value in (off.value, on.value, on.value - off.value))
             rows.append((label, *figures, " and ".join(dates), caution))
     return pd.DataFrame(rows, columns=["Measure", "OFF", "ON", "ON minus OFF", "Dates", "Caution"])

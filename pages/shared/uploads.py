@@ -1,6 +1,7 @@
 """An uploader whose files survive a page switch, which Streamlit's own do not."""
 
 from collections.abc import Callable
+from typing import Any
 
 import streamlit as st
 
@@ -37,7 +38,7 @@ def upload(
         return state.key(f"files-{name}") if for_patient else f"files-{name}"
 
     def take() -> None:
-        chosen = st.session_state.get(widget) or []
+        chosen: Any = st.session_state.get(widget) or []
         arrived = [file for file in (chosen if multiple else [chosen]) if file]
         new = tuple(Upload(file.name, file.getvalue()) for file in arrived)
         memory.forget_uploads(file.file_id for file in arrived)

@@ -35,6 +35,11 @@ def test_on_against_off_uses_the_latest_of_each_and_flags_different_models():
     assert on_against_off(VISITS[:2]).empty
 
 
+def test_one_recording_saved_as_both_on_and_off_is_no_comparison():
+    twice = [visit(1, "OFF", 9, sha256="ab"), visit(1, "ON", 9, sha256="ab")]
+    assert "same recording" in on_against_off(twice)["Caution"][0]
+
+
 def test_the_exported_list_is_stamped_and_runs_no_formula():
     table = visits_table([visit(1, "ON", 1, code="=1+1", demonstration=True)])
     (row,) = csv.DictReader(io.StringIO(to_csv_bytes(table).decode("utf-8-sig")))
