@@ -6,11 +6,12 @@ python -m benchmarks.eeg_descriptors
 import numpy as np
 
 from benchmarks.data import DATA
+from benchmarks.markdown import print_row, print_table
 from fogcore.eeg.cohort.load import load_cohort
 from fogcore.eeg.cohort.simulate import simulate_people
 from fogcore.eeg.models.design import MODELS, TASKS, Design
 from fogcore.eeg.models.published import published
-from fogcore.eeg.models.scores import metric, score_text
+from fogcore.eeg.models.scores import metric
 from fogcore.eeg.models.study import Study
 
 SHUFFLES = range(20)
@@ -21,15 +22,11 @@ def main() -> None:
     cohort = load_cohort(DATA / "eeg" / "telaviv", "2.13,3.11", signals=False)
     study, logistic = Study(cohort), Design("logistic", "descriptors")
     print(f"Tel Aviv: {study.cohort.counts}, {study.method}\n")
-    print(
-        "| model | strict AUROC | strict accuracy | published AUROC | published accuracy |\n"
-        + "|---" * 5
-        + "|"
-    )
+    print_table(["model", "strict AUROC", "strict accuracy", "published AUROC", "published accuracy"])
     for design in (logistic, Design("bisam", "descriptors")):
         results = (study.validate(design), published(study, design))
-        cells = (score_text(result.scores[name]) for result in results for name in ("auroc", "accuracy"))
-        print(f"| {MODELS[design.model]} | {' | '.join(cells)} |")
+        cells = (result.scores[name].text() for result in results for name in ("auroc", "accuracy"))
+        print_row([MODELS[design.model], *cells])
 
     def spread(studies: list[Study]) -> str:
         results = [study.validate(logistic) for study in studies]

@@ -10,10 +10,10 @@ import sys
 import numpy as np
 
 from benchmarks.data import DATA
+from benchmarks.markdown import print_row, print_table
 from fogcore.eeg.cohort.load import load_cohort
 from fogcore.eeg.models.design import MODELS, Design
 from fogcore.eeg.models.published import published
-from fogcore.eeg.models.scores import score_text
 from fogcore.eeg.models.study import BASELINE, Study
 from fogcore.eeg.montages import montage_label, montages_for
 from fogcore.learning.estimators import installed
@@ -27,18 +27,16 @@ def main(models: list[str]) -> None:
     study = Study(cohort)
     baseline = study.validate(BASELINE)
     print(f"{cohort.counts}, {len(cohort.channels)} channels, {study.method}\n")
-    print("| model | montage | channels | strict AUROC | strict accuracy | lead over baseline ", end="")
-    print("| published AUROC | published accuracy |\n" + "|---" * 8 + "|")
+    header = ["model", "montage", "channels", "strict AUROC", "strict accuracy", "lead over baseline"]
+    print_table([*header, "published AUROC", "published accuracy"])
     for model in models:
         for montage in montages_for(cohort.channels):
             design = Design(model, montage=montage)
             strict, papers = study.validate(design), published(study, design)
             scores = (strict.auroc, strict.scores["accuracy"], strict.minus(baseline))
-            cells = map(score_text, (*scores, papers.auroc, papers.scores["accuracy"]))
+            cells = (score.text() for score in (*scores, papers.auroc, papers.scores["accuracy"]))
             count = round(sum(strict.chosen.values()))
-            print(
-                f"| {MODELS[model]} | {montage_label(montage)} | {count} | {' | '.join(cells)} |", flush=True
-            )
+            print_row([MODELS[model], montage_label(montage), count, *cells])
     for model in (model for model in ("bisam", "logistic") if model in models):
         values = [Study(cohort, seed=seed).validate(Design(model)).auroc.value for seed in FOLD_SEEDS]
         print(

@@ -14,12 +14,13 @@ from dataclasses import replace
 import numpy as np
 
 from benchmarks.data import DATA
+from benchmarks.markdown import print_row, print_table
 from fogcore.eeg.analysis import analyse
 from fogcore.eeg.channels import CLINICAL_19
 from fogcore.eeg.cohort.cohort import NEGATIVE, POSITIVE, Cohort, Target
 from fogcore.eeg.cohort.extract import RecordingFeatures, with_features
 from fogcore.eeg.models.design import Design
-from fogcore.eeg.models.scores import metric, score_text
+from fogcore.eeg.models.scores import metric
 from fogcore.eeg.models.study import Study
 from fogcore.eeg.read import ReadOptions, read_eeg
 from fogcore.eeg.recording import EegRecording
@@ -63,12 +64,12 @@ def with_rhythm(recording: EegRecording, channel: str, hertz: float, peak_uv: fl
 def planted(minutes: RealMinutes, peak_uv: float, every: bool) -> None:
     """Print each case, and how many were found."""
     pairs = itertools.product if every else lambda sites, bands: zip(sites, itertools.cycle(bands))
-    print("| electrode | band | strict AUROC | top of the map |\n|---|---|---|---|")
+    print_table(["electrode", "band", "strict AUROC", "top of the map"])
     values, on_top = [], []
     for seed, (channel, band) in enumerate(pairs(CLINICAL_19, RHYTHMS_HZ)):
         result = Study(minutes.cohort(seed, (channel, RHYTHMS_HZ[band], peak_uv))).validate(Design())
         top = max(result.importance, key=result.importance.__getitem__)
-        print(f"| {channel} | {band} | {score_text(result.auroc)} | {top} |", flush=True)
+        print_row([channel, band, result.auroc.text(), top])
         values.append(result.auroc.value)
         on_top.append(top == channel)
     print(

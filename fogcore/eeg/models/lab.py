@@ -8,13 +8,12 @@ import numpy as np
 
 from fogcore.eeg.cohort.cohort import POSITIVE, Cohort
 from fogcore.eeg.models.design import MODELS, Design
-from fogcore.eeg.models.scores import Validation, score_text
-from fogcore.eeg.models.stages import stage
+from fogcore.eeg.models.scores import Validation
 from fogcore.eeg.models.study import Study
 from fogcore.eeg.models.train import BASELINE_NAME
 from fogcore.eeg.montages import ALL, MONTAGES, TOP, montage_label, montages_for, top_count
 from fogcore.learning.cards import ModelCard, Score
-from fogcore.results import Progress, no_progress
+from fogcore.results import Progress, no_progress, stage
 from fogcore.storage import storable
 
 if TYPE_CHECKING:
@@ -101,7 +100,7 @@ class MontageLab:
 
         return pd.DataFrame(
             {"Montage": self.label(montage)}
-            | {title: score_text(self.scores[montage][name]) for name, title in _READABLE.items()}
+            | {title: self.scores[montage][name].text() for name, title in _READABLE.items()}
             for montage in self.compared
         )
 

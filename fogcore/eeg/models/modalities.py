@@ -13,12 +13,11 @@ import pandas as pd
 from fogcore.eeg.models.design import MODALITIES, Design
 from fogcore.eeg.models.predictor import make_network
 from fogcore.eeg.models.published import mitin_split
-from fogcore.eeg.models.scores import METRICS, metric, score_text
-from fogcore.eeg.models.stages import stage
+from fogcore.eeg.models.scores import METRICS, metric
 from fogcore.eeg.models.study import Study
 from fogcore.errors import FogError
 from fogcore.learning.cards import Score
-from fogcore.results import Progress, no_progress
+from fogcore.results import Progress, no_progress, stage
 
 PAIRS = (("both", "eeg"), ("both", "descriptors"), ("eeg", "descriptors"))
 TRAINING_EPOCHS = 90
@@ -77,7 +76,7 @@ def compare_modalities(study: Study, design: Design, progress: Progress = no_pro
 
 def side_by_side(table: pd.DataFrame, by: str) -> pd.DataFrame:
     """``strict`` or ``differences`` as text, with a row per metric and a column per value of ``by``."""
-    cells = [score_text(Score("", row.value, row.low, row.high)) for row in table.itertuples()]
+    cells = [Score("", row.value, row.low, row.high).text() for row in table.itertuples()]
     wide = table.assign(text=cells).pivot(index="metric", columns=by, values="text")
     ordered = wide.loc[list(METRICS), table[by].unique()].rename(index=METRICS, columns=in_words)
     return ordered.rename_axis("Score").reset_index()

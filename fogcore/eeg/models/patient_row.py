@@ -11,6 +11,7 @@ from fogcore.eeg.models.inputs import FEWEST_EPOCHS
 from fogcore.eeg.models.model import EegModel
 from fogcore.eeg.montages import MONTAGES, rereferenced_beta, rereferenced_power
 from fogcore.errors import FogError
+from fogcore.wording import listed
 
 _SAME_REFERENCE = 0.8
 _MANY_UNUSUAL = 0.1
@@ -88,9 +89,8 @@ def _require_fit(model: EegModel, analysis: EegAnalysis) -> None:
         shared = [name for name in inputs.reference or inputs.channels if name in analysis.channels]
         fitting = (key for key, montage in MONTAGES.items() if set(montage.channels) <= set(shared))
         montage = next((key for key in fitting if MONTAGES[key].worn_alone), ",".join(shared))
-        more = f" and {len(missing) - 8} more" if len(missing) > 8 else ""
         raise FogError(
-            f"The recording lacks channels that this model needs: {', '.join(missing[:8])}{more}.",
+            f"The recording lacks channels that this model needs: {listed(missing)}.",
             f"Use a model of a montage that it has: train one with --montage {montage} --own-reference."
             if shared
             else "Use a model that was trained on this cap.",

@@ -134,8 +134,6 @@ class Validation:
         if self.protocol != "strict":
             return Score(METRICS[name], value)
         interval = bootstrap_interval(partial(metric, name), self.y, self.evidence, n_resamples=500)
-        if interval[0] == interval[1]:  # no mistakes to resample, which is not the same as certainty
-            return Score(METRICS[name], value)
         return Score(METRICS[name], value, *_widened(value, interval, -1.0 if name == "kappa" else 0.0))
 
     def minus(self, other: "Validation", name: str = "auroc") -> Score:

@@ -10,14 +10,13 @@ from fogcore.eeg.models.design import MODELS, Design
 from fogcore.eeg.models.inputs import Inputs, in_a_row
 from fogcore.eeg.models.model import EegModel
 from fogcore.eeg.models.published import published
-from fogcore.eeg.models.scores import METRICS, Validation, score_text
-from fogcore.eeg.models.stages import stage
+from fogcore.eeg.models.scores import METRICS, Validation
 from fogcore.eeg.models.study import SMALL_CLASS, Study, usable_for
 from fogcore.eeg.montages import MONTAGES, montage_label
 from fogcore.explain.summary import FeatureSummary
 from fogcore.learning.cards import ModelCard
 from fogcore.learning.portable.base import probabilities
-from fogcore.results import Progress, no_progress
+from fogcore.results import Progress, no_progress, stage
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -48,7 +47,7 @@ class Training:
             "Baseline, strict": None if self.baseline is self.strict else self.baseline,
         }
         cells = {
-            title: [score_text(score) for score in validation.scores.values()]
+            title: [score.text() for score in validation.scores.values()]
             for title, validation in columns.items()
             if validation is not None
         }
