@@ -80,9 +80,9 @@ def train(
     from fogcore.eeg.cohort.load import load_cohort
     from fogcore.eeg.models import modalities
     from fogcore.eeg.models.design import SCHEMES, TASKS, Design, require_choice
-    from fogcore.eeg.models.stages import stage
     from fogcore.eeg.models.train import train as train_model
     from fogcore.learning.model_files import keep_model, save_model
+    from fogcore.results import stage
 
     def given(*values: str | None) -> dict[str, str]:
         return {name: value for name, value in zip(DESCRIPTORS, values, strict=True) if value is not None}

@@ -7,7 +7,7 @@ import typer
 
 from fogcore.cli.flags import with_flags
 from fogcore.cli.imu_options import SensorFlags
-from fogcore.cli.output import JsonFlag, check_out, emit, for_each_file, progress_to_stderr
+from fogcore.cli.output import JsonFlag, check_out, emit, file_keys, for_each_file, progress_to_stderr
 
 if TYPE_CHECKING:
     from fogcore.imu.personal.model import PersonalModel
@@ -64,7 +64,7 @@ def personalize(
         progress=progress_to_stderr,
     )
     save_model(model, out)
-    emit({"files": files, "out": out} | describe_model(model), f"Saved {out}\n{_report(model)}\n", as_json)
+    emit(file_keys(files) | {"out": out} | describe_model(model), f"Saved {out}\n{_report(model)}\n", as_json)
 
 
 @app.command()

@@ -8,7 +8,7 @@ import typer
 
 from fogcore.cli.flags import with_flags
 from fogcore.cli.multimodal_inputs import Inputs
-from fogcore.cli.output import JsonFlag, check_out, emit, for_each_file, progress_to_stderr
+from fogcore.cli.output import JsonFlag, check_out, emit, file_keys, for_each_file, progress_to_stderr
 from fogcore.errors import FogError
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ def evaluate(
         each = validation.evaluate_each(recordings, **options)
         result["per_patient"] = summary.each_as_json(each)
         text += "\n\n" + summary.each_as_text(each)
-    emit(result, text, as_json)
+    emit(file_keys(list(inputs.readers())) | result, text, as_json)
 
 
 @app.command()

@@ -3,7 +3,7 @@
 import json
 import math
 import sys
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -49,6 +49,11 @@ def for_each_file(
             )
     if refused:
         raise typer.Exit(REFUSED)
+
+
+def file_keys(files: Sequence[Path]) -> dict[str, Any]:
+    """``file`` and ``files``, for one result that rests on several."""
+    return {"file": str(files[0]), "files": [str(file) for file in files]}
 
 
 def check_out(out: Path, inputs: Iterable[Path | None] = ()) -> None:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fogcore.cli.output import JsonFlag, check_out, emit, progress_to_stderr
+from fogcore.cli.output import JsonFlag, check_out, emit, file_keys, progress_to_stderr
 from fogcore.errors import FogError
 
 if TYPE_CHECKING:
@@ -61,10 +61,6 @@ def _review(given: dict[str, Any]) -> SeverityReview:
     return estimate(_read(given), model)
 
 
-def _files(tables: list[Path]) -> dict[str, Any]:
-    return {"file": str(tables[0]), "files": [str(table) for table in tables]}
-
-
 @app.command()
 def estimate(
     context: typer.Context,
@@ -81,7 +77,7 @@ def estimate(
     from fogcore.severity.exports import review_as_json, review_as_text
 
     review = _review(context.params)
-    emit(_files(tables) | review_as_json(review), f"{tables[0]}: {review_as_text(review)}", as_json)
+    emit(file_keys(tables) | review_as_json(review), f"{tables[0]}: {review_as_text(review)}", as_json)
 
 
 @app.command()
@@ -125,7 +121,7 @@ def train(
     save_model(training.model, out)
     shown = (exports.protocols_table(training), exports.routes_table(training.model).drop(columns="Measures"))
     text = "\n\n".join([*(table.to_string(index=False) for table in shown), f"Saved as {out}."])
-    emit(_files(tables) | exports.training_as_json(training) | {"out": out}, text, as_json)
+    emit(file_keys(tables) | exports.training_as_json(training) | {"out": out}, text, as_json)
 
 
 @app.command()
@@ -152,7 +148,7 @@ def explain(
     review = _review(context.params)
     review = review.viewing(patient) if patient else review
     explanation, finding = explain_subject(explainable(review, output)), review.finding()
-    result = _files(tables) | {"id": review.current.id} | explanation.to_json()
+    result = file_keys(tables) | {"id": review.current.id} | explanation.to_json()
     result |= {"notes": [*finding.notes, *result["notes"]], "warnings": finding.warnings}
     emit(result, f"{review.current.id}: {describe(explanation)}", as_json)
 

@@ -16,6 +16,7 @@ import scipy.io
 from eeglabio.epochs import export_set as export_epochs
 
 from benchmarks import eeg_files as write
+from fogcore.batch.discover import kind_of
 from fogcore.eeg.analysis import analyse
 from fogcore.eeg.channels import standard_name
 from fogcore.eeg.read import ReadOptions, read_eeg
@@ -308,6 +309,7 @@ def test_a_gzipped_recording_is_read_and_a_cut_one_refused(writer, rest, tmp_pat
     packed = tmp_path / "rest.gz"
     packed.write_bytes(gzip.compress(writer(tmp_path, rest).read_bytes(), 1))
     same_signal(read_eeg(packed).data_uv, rest.data_uv)
+    assert kind_of(packed) == "eeg"
     packed.write_bytes(packed.read_bytes()[:-100])
     with pytest.raises(FogError, match="cut short"):
         read_eeg(packed)

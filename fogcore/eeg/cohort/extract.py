@@ -14,7 +14,6 @@ from fogcore import __version__, storage
 from fogcore.datadir import cache_dir, write_whole
 from fogcore.eeg.analysis import PIPELINE_VERSION, ROY_EPOCHS, EegAnalysis, analyse
 from fogcore.eeg.cohort.cohort import Cohort
-from fogcore.eeg.cohort.participants import listed
 from fogcore.eeg.features import BANDS
 from fogcore.eeg.montages import beta_members, rereferenced_beta, rereferenced_power
 from fogcore.eeg.read import read_eeg
@@ -22,6 +21,7 @@ from fogcore.errors import FogError
 from fogcore.parallel import map_jobs
 from fogcore.results import Progress, no_progress, source_of
 from fogcore.storage import storable
+from fogcore.wording import listed
 
 FEWEST_CHANNELS = 3
 

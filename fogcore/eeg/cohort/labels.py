@@ -5,15 +5,16 @@ import re
 import numpy as np
 
 from fogcore.eeg.cohort.cohort import CONTROL, NEGATIVE, POSITIVE, UNLABELLED, CohortOptions, Target
-from fogcore.eeg.cohort.participants import listed, require_column, texts
+from fogcore.eeg.cohort.participants import require_column, texts
 from fogcore.errors import FogError, NeedsInput
 from fogcore.tables import Table
+from fogcore.wording import listed
 
 _FREEZE = r"(?:fog|freez(?:ers?|ing|e)|fr|frz)"
 _CONTROL, _ABSENT, _PATIENT, _PRESENT = range(4)
 _MEANINGS = {
     _CONTROL: r"hc|ctl|ctrl|con|(?:healthy)?(?:controls?)?|normal",
-    _ABSENT: rf"no?|false|absent|never|none|neg(?:ative)?|-|nf|(?:pd)?(?:(?:no?|non|not|without)-?{_FREEZE}"
+    _ABSENT: rf"no?|false|absent|never|none|neg(?:ative)?|-|nf|(?:pd)?(?:-?(?:no?|non|not|without)-?{_FREEZE}"
     rf"|{_FREEZE}-?(?:-|neg(?:ative)?|minus|no|0))|pd-{_FREEZE}-",
     _PATIENT: r"pd|parkinson'?s?(?:disease)?|patients?|cases?",
     _PRESENT: rf"y(?:es)?|true|present|pos(?:itive)?|\+|(?:pd\+?)?(?:with)?{_FREEZE}"
@@ -92,10 +93,20 @@ def _meaning(value: str) -> int | None:
     return next((meaning for meaning, pattern in _MEANINGS.items() if re.fullmatch(pattern, word)), None)
 
 
+def _meanings(levels: list[str]) -> dict[str, int | None]:
+    """Papers write "PD-FOG" both for freezers and for the others: its neighbour tells which."""
+    meanings = {level: _meaning(level) for level in levels}
+    known = set(meanings.values())
+    for level in levels:
+        if re.fullmatch(rf"pd ?- ?{_FREEZE}", level) and known & {_ABSENT, _PATIENT, _PRESENT}:
+            meanings[level] = _ABSENT if _PRESENT in known else _PRESENT
+    return meanings
+
+
 def _from_words(table: Table, column: str, positive: str | None) -> tuple[np.ndarray, Target, list[str]]:
     cells = texts(table.frame[column])
     spelling = {cell.casefold(): cell for cell in reversed(cells) if cell}
-    meanings = {level: _meaning(level) for level in sorted(spelling)}
+    meanings = _meanings(sorted(spelling))
     notes = []
     if positive is not None:
         chosen = [part.strip().casefold() for part in positive.split(",")]

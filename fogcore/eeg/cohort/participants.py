@@ -12,6 +12,7 @@ import pandas as pd
 
 from fogcore.errors import FogError, NeedsInput
 from fogcore.tables import Table, normalise, read_table
+from fogcore.wording import listed
 
 ID_NAMES = ("participant_id", "participant", "subject_id", "subject", "patient_id", "patient", "id")
 
@@ -149,9 +150,3 @@ def _id_columns(table: Table) -> list[str]:
 
 def _keys(table: Table, column: str) -> list[str]:
     return [text.casefold() for text in texts(table.frame[column])]
-
-
-def listed(names: Sequence[str] | pd.Index | np.ndarray, most: int = 8) -> str:
-    """The first few names, and how many more there are."""
-    more = f" and {len(names) - most} more" if len(names) > most else ""
-    return ", ".join(str(name) for name in list(names)[:most]) + more

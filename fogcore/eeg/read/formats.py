@@ -51,7 +51,7 @@ _FORMATS = "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Persyst, Nicolet, 
 
 def is_eeg_format(path: Path) -> bool:
     """Whether the content is that of a recording's main file, in a format other than a table or a zip."""
-    return _opener(path) is not None
+    return bool(_opener(path) or _opener_of(files.packed_start(path, _SIGNATURE_BYTES)))
 
 
 def completes(held: Sequence[str], new: Sequence[str], incomplete: bool) -> bool:

@@ -62,7 +62,7 @@ class _SensorTable:
     def _rises(self, name: str) -> bool:
         steps = np.diff(self._first_numbers(name))
         least = 0.0 if self.named else 0.9
-        return len(steps) > 0 and np.mean(steps >= 0) > 0.75 and np.mean(steps > 0) > least
+        return bool(len(steps) and np.mean(steps >= 0) > 0.75 and np.mean(steps > 0) > least)
 
     def _leading_times(self) -> list[str]:
         """The dates, counters and times that begin a table without a header."""
