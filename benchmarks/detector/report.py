@@ -1,12 +1,13 @@
 """The detectors' figures as Markdown tables."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
 from benchmarks.detector import stress
 from benchmarks.detector.scoring import STATISTICS, Tally, score, tally
 from benchmarks.detector.validation import Outcome, Round, by_data_set, tallies
+from benchmarks.markdown import print_table
 from fogcore.learning.cards import Score
 
 
@@ -18,7 +19,8 @@ def print_accuracy(title: str, results: Sequence[Outcome]) -> None:
         scores = [score(label, statistic, ours, baseline) for label, statistic in STATISTICS.items()]
         rows.append([f"{name}, {site} ({len(ours.patients)})", *map(_with_interval, scores), _typical(ours)])
         rows.append(["· freeze index", *(_number(each.baseline) for each in scores), _typical(baseline)])
-    _table(title, ["data (patients)", *STATISTICS, "median freezer's AUROC / F1"], rows)
+    print_table(["data (patients)", *STATISTICS, "median freezer's AUROC / F1"], rows, title)
+    print()
     alone, baseline = tallies([outcome for outcome in results if outcome.item.standing])
     amid = tally(stress.standing_amid_movement(results))
     for label, counted in (("Quiet standing", alone), ("The same standing put amid turning", amid)):
@@ -42,7 +44,7 @@ def print_patients(results: Sequence[Outcome]) -> None:
             )
             rows.append([patient, *map(_number, (*figures, one.false_alarms_per_hour()))])
         header = ["patient", "minutes", "% frozen", "% called", "AUROC", "F1", "episode F1", "false alarms/h"]
-        _table(f"Per patient: {name}, {site}", header, rows)
+        print_table(header, rows, f"Per patient: {name}, {site}")
 
 
 def print_stress(results: Sequence[Outcome], rounds: Sequence[Round]) -> None:
@@ -68,7 +70,9 @@ def print_stress(results: Sequence[Outcome], rounds: Sequence[Round]) -> None:
         "warned",
         "warned at the wrong site",
     ]
-    _table("Slower, coarser and turned sensors; ranges and warnings (counts are of recordings)", header, rows)
+    print_table(
+        header, rows, "Slower, coarser and turned sensors; ranges and warnings (counts are of recordings)"
+    )
 
 
 def _typical(counted: Tally) -> str:
@@ -84,10 +88,3 @@ def _number(value: float | None) -> str:
 def _with_interval(figure: Score) -> str:
     interval = "" if np.isnan(figure.low) else f" ({figure.show(figure.low)} to {figure.show(figure.high)})"
     return _number(figure.value) + interval
-
-
-def _table(title: str, header: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
-    print(f"\n### {title}\n")
-    for cells in (header, ["---"] * len(header), *rows):
-        print(f"| {' | '.join(cells)} |")
-    print(flush=True)

@@ -79,7 +79,7 @@ class Tally:
     def of_freezers(self, statistic: Callable[["Tally"], float]) -> float:
         """The median of a statistic over the patients who froze."""
         freezers = np.flatnonzero(self.frozen_s.sum(axis=1) > 0)
-        return float(np.median([statistic(self.of(row[None])) for row in freezers]))
+        return float(np.median([statistic(self.of(rows)) for rows in freezers[:, None]]))
 
 
 STATISTICS: dict[str, Callable[[Tally], float]] = {
