@@ -3,6 +3,7 @@
 from streamlit.testing.v1 import AppTest
 
 from benchmarks import eeg_files as write
+from fogcore import demonstration_patient
 from fogcore.files import Upload
 
 
@@ -23,7 +24,7 @@ def test_only_a_new_readable_eeg_clears_the_classification(rest, tmp_path):
         return page.session_state["desk"].patient
 
     first = write.edf(tmp_path, rest).read_bytes()
-    give(first).classification = answer = object()
+    give(first).classification = answer = demonstration_patient().classification
     assert give(first).classification is answer
     assert give(b"not a recording").classification is answer
     patient = give(write.bdf(tmp_path, rest).read_bytes())
