@@ -2,6 +2,7 @@ import dataclasses
 import datetime
 import io
 import os
+import shutil
 import signal
 import sqlite3
 import stat
@@ -10,6 +11,7 @@ import sys
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -24,6 +26,7 @@ from fogcore.imu.read import read_recording
 from fogcore.imu.review import review_of
 from fogcore.patient import SLOTS, Patient
 from fogcore.reasons import main_reasons
+from fogcore.report import report_bytes
 from fogcore.severity.estimation import estimate
 from fogcore.severity.simulate import simulate_cohort
 
@@ -229,3 +232,22 @@ def test_the_commands_list_back_up_and_delete(book, cli, tmp_path):
     assert cli("casebook", "delete", 1, "--yes", *folder).code == 0
     assert (len(book.visits()), len(Casebook(tmp_path).visits())) == (0, 1)
     assert cli("casebook", "delete", 1, "--yes", *folder).code == 2
+
+
+def test_a_version_1_casebook_opens_whole(tmp_path):
+    shutil.copyfile(
+        Path(__file__).parents[1] / "formats" / "casebook-v1.sqlite", tmp_path / "casebook.sqlite"
+    )
+    book = Casebook(tmp_path)
+    (visit,) = book.visits("doorway")
+    assert (visit.title, visit.measures["percent_time_frozen"].value) == (
+        "V1-患者, 2026-03-01, medication OFF",
+        17,
+    )
+    patient = book.open(visit.id)
+    assert [(each.start_s, each.end_s) for each in patient.gait.episodes] == [(2, 4.5), (24.5, 30.5)]
+    assert len(patient.gait.undo().episodes) == 1 and len(patient.warning.time_s) == 91
+    figures = (patient.severity.current.nfogq, patient.classification.p_fog, patient.eeg.midfrontal_beta_uv2)
+    assert figures == pytest.approx((13.1537, 0.49762, 6.09857), rel=1e-4)
+    assert tuple(patient.findings()) == SLOTS
+    assert report_bytes(patient, ".pdf").startswith(b"%PDF")
