@@ -56,12 +56,6 @@ def metric(name: str, y: np.ndarray, evidence: np.ndarray) -> float:
     return float(np.mean([right[code] / whole[code] if whole[code] else 0.0 for code in scored]))
 
 
-def score_text(score: Score) -> str:
-    """Such as "0.71 (0.58 to 0.82)"."""
-    interval = f" ({score.low:z.2f} to {score.high:z.2f})" if math.isfinite(score.low) else ""
-    return f"{score.value:z.2f}{interval}"
-
-
 def _widened(value: float, interval: tuple[float, float], lowest: float) -> tuple[float, float]:
     low, high = value + WIDENING * (np.array(interval) - value)
     return float(np.clip(low, lowest, value)), float(np.clip(high, value, 1))

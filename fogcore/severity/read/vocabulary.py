@@ -16,7 +16,6 @@ CADENCE = {"steps/min": 1.0, "steps/s": 60.0, "strides/min": 2.0}
 SHARE = {"%": 1.0, "fraction": 100.0}
 AGE = {"years": 1.0, "months": 1 / 12}
 UNITS = (*LENGTH, *TIME, *SPEED, *CADENCE, *SHARE, *AGE)
-STATISTICS = ("mean", "sd", "cv", "asymmetry")
 
 
 @dataclass(frozen=True)
