@@ -88,17 +88,17 @@ class Classification:
         """The answer in plain words."""
         model, score = self.model, self.card.scores[0]
         positive = model.classes[-1]
+        outcome = "a freezer" if model.target.freezing else positive
         if self.card.demonstration:
             uncertainty = "From a model of simulated people: it shows how the page works, and is no finding."
         else:
             who = "freezers" if model.target.freezing else positive
             alone = "" if model.inputs.channels else f"From {in_a_row(self.card.inputs)} alone. "
             uncertainty = (
-                f"{alone}{model.prevalence:.0%} of the people the model learnt from were {who}. It tells "
-                f"one of those from one of the others {score.value:.0%} of the time "
+                f"{alone}{model.prevalence:.0%} of the people the model learnt from were {who}. Shown two "
+                f"people of whom one is {outcome}, it picks that one {score.value:.0%} of the time "
                 f"({score.low:.0%} to {score.high:.0%}); chance is 50%."
             )
-        outcome = "being a freezer" if model.target.freezing else positive
         used = {
             DESCRIPTORS[name]: f"{self.descriptors.known[name]:g} years" for name in model.inputs.descriptors
         }
@@ -108,7 +108,7 @@ class Classification:
             question="Is this patient a freezer?"
             if model.target.freezing
             else f"Is it so that {model.target.rule}?",
-            answer=f"{self.percent.capitalize()} probability of {outcome}",
+            answer=f"{self.percent.capitalize()} probability of being {outcome}",
             uncertainty=uncertainty,
             facts=others | eeg | used,
             card=self.card,

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from fogcore.explain.attribution import Course
 from fogcore.explain.subject import PROBABILITY
 from fogcore.explain.wording import change_unit, shown_factor
-from fogcore.plots.style import NEUTRAL, PALETTE, STATE_COLOURS, safe, styled, translucent
+from fogcore.plots.style import MOMENT, NEUTRAL, PALETTE, STATE_COLOURS, safe, styled, translucent
 
 _MOST_POINTS = 2000
 _MOST_GROUPS = 6
@@ -126,5 +126,5 @@ def attributions_along(course: Course, grouping: str | None, at_s: float | None 
 
 
 def _cursor(at_s: float) -> dict[str, object]:
-    line = {"color": STATE_COLOURS["fog"], "width": 2, "dash": "dot"}
+    line = {"color": MOMENT, "width": 2.5}
     return {"type": "line", "x0": at_s, "x1": at_s, "y0": 0, "y1": 1, "yref": "paper", "line": line}

@@ -10,8 +10,8 @@ from fogcore.imu import display
 from fogcore.imu.recording import Episode
 from fogcore.imu.review import GaitReview
 from fogcore.plots.style import (
+    MOMENT,
     NEUTRAL,
-    PALETTE,
     PRIMARY,
     RATED,
     SEQUENTIAL,
@@ -194,7 +194,7 @@ def _marks(review: GaitReview, selected: Episode | None, moment_s: float | None)
             upright | {"x0": at_s, "x1": at_s, "line": {"color": STATE_COLOURS["fog"], "width": 1.5}}
         )
     if moment_s is not None:
-        marks.append(upright | {"x0": moment_s, "x1": moment_s, "line": {"color": PALETTE[5], "width": 2.5}})
+        marks.append(upright | {"x0": moment_s, "x1": moment_s, "line": {"color": MOMENT, "width": 2.5}})
     return marks
 
 
@@ -253,7 +253,7 @@ def timeline(
         ("Acceleration<br>(g)", {"range": [0, top_g], "showgrid": False, "nticks": 4}),
         (
             "Probability<br>of freezing",
-            {"range": [-0.04, 1.04], "tickvals": [0, 0.5, 1], "tickformat": ".0%"},
+            {"range": [-0.04, 1.04], "tickvals": [0, 1], "tickformat": ".0%"},
         ),
         ("Freeze<br>index", {"nticks": 3}),
     ]

@@ -21,6 +21,9 @@ RATED = "#009E73"
 """The colour of what a person reported or labelled, beside what a model found."""
 
 PALETTE = (PRIMARY, RATED, "#CC79A7", "#E69F00", NEUTRAL, "#8C6BD1", "#56B4E9", "#D55E00")
+MOMENT = PALETTE[5]
+"""The colour of the line that marks the chosen moment on a timeline."""
+
 SEQUENTIAL = "Viridis"
 DIVERGING = ((0.0, "#0B5C94"), (0.25, "#7DB7DD"), (0.5, "#F4F4F2"), (0.75, "#EDA571"), (1.0, "#B04700"))
 

@@ -17,7 +17,16 @@ from fogcore.imu.personal.wording import OUTCOME_NAMES, warning_event
 from fogcore.imu.recording import Episode
 from fogcore.learning.cards import Score
 from fogcore.plots.gait import episode_boxes
-from fogcore.plots.style import NEUTRAL, PALETTE, PRIMARY, STATE_COLOURS, STATE_NAMES, styled, translucent
+from fogcore.plots.style import (
+    MOMENT,
+    NEUTRAL,
+    PALETTE,
+    PRIMARY,
+    STATE_COLOURS,
+    STATE_NAMES,
+    styled,
+    translucent,
+)
 from fogcore.plots.validation import error_bars
 
 PROTOCOL_NAMES = {"strict": "Strict: time held out", "published": "Published: shuffled windows"}
@@ -52,7 +61,7 @@ def replay_timeline(played: Replay, moment_s: float | None = None) -> go.Figure:
             y0=0,
             y1=0.88,
             yref="paper",
-            line={"color": PRIMARY, "width": 2, "dash": "dot"},
+            line={"color": MOMENT, "width": 2.5},
         )
     return figure
 

@@ -73,7 +73,7 @@ def _figures(played: Replay) -> None:
         "Decides every 0.5 s",
         "The time this computer takes to make one decision from new samples.",
     )
-    st.markdown(f"**{widgets.plain(played.name)}**: {finding.answer}. {finding.uncertainty}")
+    st.markdown(f"**{finding.answer}** ({widgets.plain(played.name)}). {finding.uncertainty}")
     widgets.model_summary(played.model.card)
 
 

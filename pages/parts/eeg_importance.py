@@ -32,7 +32,7 @@ def draw(values: Mapping[str, float], card: ModelCard, name: str, lead: str = ""
     relies = f"relies most on **{named}**" if top else "gains nothing from any one electrode"
     text.markdown(
         f"{lead}\n\nThe classifier {relies}. This describes the model and the people it learnt from, "
-        "not one patient."
+        "not this patient."
     )
     text.caption(
         "Orange electrodes help: the model does worse when their values are swapped for another person's."

@@ -3,7 +3,7 @@
 import streamlit as st
 
 from fogcore.eeg.models.modalities import ModalityComparison, compare_modalities, in_words, side_by_side
-from fogcore.eeg.models.scores import METRICS, score_text
+from fogcore.eeg.models.scores import METRICS
 from fogcore.eeg.models.train import BASELINE_NAME, Training
 from fogcore.plots.validation import calibration_curves, confusion_matrix, roc_curves
 from pages.parts import eeg_importance
@@ -32,7 +32,7 @@ def _scores(training: Training) -> None:
         lines.append(f"**Published** is the paper's protocol: {training.published.method}.")
     if baseline is not None and baseline is not strict:
         lead = state.remember("eeg-training-lead", identity, lambda: strict.minus(baseline))
-        lines.append(f"**The baseline** is {BASELINE_NAME}. The model's lead in AUROC is {score_text(lead)}.")
+        lines.append(f"**The baseline** is {BASELINE_NAME}. The model's lead in AUROC is {lead.text()}.")
     st.caption("  \n".join(lines))
     widgets.download_table(table.assign(model=training.model.card.summary), "eeg-validation.csv")
 

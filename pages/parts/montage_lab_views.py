@@ -6,7 +6,6 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from fogcore.eeg.models.lab import MontageLab, with_montage
-from fogcore.eeg.models.scores import score_text
 from fogcore.eeg.montages import ALL, TOP
 from fogcore.plots import montage as plots
 from fogcore.plots.scalp import clickable_head
@@ -98,10 +97,8 @@ def _choose(lab: MontageLab, name: str) -> None:
                 st.session_state[name] = with_montage(lab, channels, progress)
             st.rerun()
         if result is not None:
-            st.metric("Strict AUROC", score_text(result.auroc))
-            st.caption(
-                f"All channels: {score_text(lab.results[ALL].auroc)}. The set is in the other tabs too."
-            )
+            st.metric("Strict AUROC", result.auroc.text())
+            st.caption(f"All channels: {lab.results[ALL].auroc.text()}. The set is in the other tabs too.")
 
 
 def _count(lab: MontageLab) -> None:

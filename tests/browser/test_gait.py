@@ -92,4 +92,5 @@ def test_doubts_about_a_file_are_settled_on_the_page(tab, tmp_path):
     assert "empty.csv: The file is empty." in tab.upload("gait", tmp_path / "empty.csv").text
     assert "still those from before, of walk.csv" in tab.text
     assert_shows(tab, review)
-    assert "Bring a recording" in tab.click("Remove").text
+    before = tab.metric("Time frozen")
+    assert tab.click("Remove").metric("Time frozen") == before and "still those from before" not in tab.text
