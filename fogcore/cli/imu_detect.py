@@ -5,21 +5,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fogcore.cli.imu_options import (
-    ColumnsOption,
-    RateOption,
-    SensorOption,
-    SheetOption,
-    SiteOption,
-    TimeColumnOption,
-    UnitsOption,
-)
+from fogcore.cli.flags import with_flags
+from fogcore.cli.imu_options import SensorFlags
 from fogcore.cli.output import JsonFlag, for_each_file
 
 if TYPE_CHECKING:
     from fogcore.imu.detector.model import Detector
     from fogcore.imu.personal.model import PersonalModel
-    from fogcore.imu.recording import Recording
 
 app = typer.Typer()
 
@@ -32,16 +24,11 @@ ModelOption = Annotated[
 
 
 @app.command()
+@with_flags
 def detect(
+    flags: SensorFlags,
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Recordings of a worn sensor.")],
-    site: SiteOption = None,
-    rate: RateOption = None,
-    units: UnitsOption = None,
     model_file: ModelOption = None,
-    sensor: SensorOption = None,
-    columns: ColumnsOption = None,
-    time_column: TimeColumnOption = None,
-    sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Find freezes, and give the percentage of time frozen."""
@@ -52,7 +39,7 @@ def detect(
     model = _model(model_file)
 
     def analyse(file: Path) -> tuple[dict[str, Any], str]:
-        recording = _read(file, site, rate, units, sensor, columns, time_column, sheet)
+        recording = flags.read(file)
         if model is None or isinstance(model, Detector):
             detection = general.detect(recording, model)
         else:
@@ -65,17 +52,12 @@ def detect(
 
 
 @app.command()
+@with_flags
 def explain(
+    flags: SensorFlags,
     file: Annotated[Path, typer.Argument(metavar="FILE", help="A recording of a worn sensor.")],
     at: Annotated[float, typer.Option(metavar="SECONDS", help="The moment, counted from the first sample.")],
-    site: SiteOption = None,
-    rate: RateOption = None,
-    units: UnitsOption = None,
     model_file: ModelOption = None,
-    sensor: SensorOption = None,
-    columns: ColumnsOption = None,
-    time_column: TimeColumnOption = None,
-    sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Explain the probability of freezing at one moment, by SHAP and LIME."""
@@ -88,7 +70,7 @@ def explain(
     model = _model(model_file)
 
     def analyse(file: Path) -> tuple[dict[str, Any], str]:
-        recording = _read(file, site, rate, units, sensor, columns, time_column, sheet)
+        recording = flags.read(file)
         if model is None or isinstance(model, Detector):
             subject, detection = explainable(recording, at, model), general.detect(recording, model)
         else:
@@ -116,28 +98,3 @@ def _model(path: Path | None) -> "Detector | PersonalModel | None":
 
     kinds: tuple[type[Detector | PersonalModel], ...] = (Detector, PersonalModel)
     return load_model(path, kinds)
-
-
-def _read(
-    file: Path,
-    site: str | None,
-    rate_hz: float | None,
-    units: str | None,
-    sensor: str | None,
-    columns: str | None,
-    time_column: str | None,
-    sheet: str | None,
-) -> "Recording":
-    from fogcore.imu.read import read_recording
-
-    names = [name.strip() for name in columns.split(",")] if columns else None
-    return read_recording(
-        file,
-        site=site,
-        rate_hz=rate_hz,
-        units=units,
-        sensor=sensor,
-        columns=names,
-        time_column=time_column,
-        sheet=sheet,
-    )
