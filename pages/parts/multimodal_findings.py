@@ -113,7 +113,7 @@ def _scores(review: MultimodalReview) -> None:
     validation, simulated = found.model.validation, found.model.card.demonstration
     own = {} if found.fold_machines else review.agreement()
     if simulated:
-        widgets.stamp("This model learnt from simulated signals. No score here is its accuracy on patients.")
+        widgets.stamp("The model learnt from simulated signals, so these scores are not accuracy.")
     if own and review.marked:
         st.markdown("**Against this recording's labels**")
         _score_table(own)
