@@ -32,7 +32,7 @@ class Detection:
 
     ``state`` is `REST`, `WALKING` (any movement that is not a freeze), `PRE_FOG` or `FOG`. A frame is
     frozen where ``p_fog`` reaches ``threshold``, after brief dips are bridged and brief calls dropped.
-    ``percent_interval`` is where video raters' % time frozen lies, if the model has such an interval.
+    ``percent_interval`` is where video raters' % time frozen lies; None if a warning casts doubt on it.
     ``notes`` and ``warnings`` include the recording's own.
     """
 
@@ -112,7 +112,7 @@ def detect(
         card=model.card,
         notes=(*recording.notes, *_left_out(recording, analysed_s), *warnings),
         warnings=(*recording.warnings, *warnings),
-        percent_interval=None if warnings else model.decision.interval(percent, p_fog),
+        percent_interval=None if warnings or recording.warnings else model.decision.interval(percent, p_fog),
     )
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fogcore.imu.detector.spectra import RATE_HZ, STEP_S
+from fogcore.imu.detector.spectra import HOP, RATE_HZ
 from fogcore.imu.recording import FREEZE, NO_FREEZE
 
 _SHARE_WITH_REST = 0.35
@@ -31,7 +31,7 @@ def varied(
     skew = (np.eye(3) + rng.normal(0, 0.12, (3, 3))) * np.exp(rng.normal(0, 0.22))
     changed = fft.irfft(gravity + (spectrum - gravity) * sharpness @ skew, n_out, axis=0) * n_out / n_in
     source = np.rint(np.arange(n_out) * n_in / n_out).astype(int) - RATE_HZ
-    kept = (source >= rng.integers(RATE_HZ * STEP_S)) & (source < len(labels))
+    kept = (source >= rng.integers(HOP)) & (source < len(labels))
     acc_g, labels = changed[kept], labels[source[kept]]
 
     if rng.random() < _SHARE_WITH_TREMBLING:

@@ -15,12 +15,11 @@ WIDTH = 32
 CROP_FRAMES = 96
 BATCH_CROPS = 32
 LEARNING_RATE = 0.006
-WEIGHT_DECAY = 0.05
+WEIGHT_DECAY = 0.5
 FEATURE_NOISE = 0.1
 CHANNEL_DROPOUT = 0.1
 # A patient's offset learns this much faster than the weights, and pays this penalty on its square.
-OFFSET_GAIN = 10.0
-OFFSET_PENALTY = {"shank": 0.005, "back": 0.02}
+OFFSET_GAIN, OFFSET_PENALTY = 25.0, 0.003
 
 
 class _Trainee(nn.Module):
@@ -41,7 +40,7 @@ class _Trainee(nn.Module):
         ]
         self.layers = nn.ModuleList(nn.Linear(*size) for size in sizes)
         self.offsets = nn.Parameter(torch.zeros(int(patient_of_frame.max()) + 1))
-        # Drawing fresh noise for every batch would take a third of the training time.
+        # Drawn once, since fresh noise for every batch is slow.
         self.noise = FEATURE_NOISE * torch.randn(4 * BATCH_CROPS, CROP_FRAMES, frames.shape[1])
 
     def forward(self, crops: Tensor) -> Tensor:
@@ -53,8 +52,7 @@ class _Trainee(nn.Module):
             padded = nn.functional.pad(kept, (0, 0, gap, gap))
             hidden = hidden + layer(torch.cat([padded[:, : -2 * gap], kept, padded[:, 2 * gap :]], 2)).relu()
         offset = OFFSET_GAIN * self.offsets[self.patient_of_frame[crops]]
-        penalty = torch.where(self.frames[crops, -1] > 0, OFFSET_PENALTY["back"], OFFSET_PENALTY["shank"])
-        return torch.stack([self.layers[-1](hidden)[..., 0] + offset, penalty * offset**2])
+        return torch.stack([self.layers[-1](hidden)[..., 0] + offset, OFFSET_PENALTY * offset**2])
 
 
 def _loss(output: Tensor, target: Tensor) -> Tensor:

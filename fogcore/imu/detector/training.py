@@ -18,7 +18,7 @@ from fogcore.learning.cards import ModelCard
 from fogcore.results import Progress, no_progress
 
 MEMBERS = 6
-STEPS = 300
+STEPS = 500
 FEWEST_FREEZERS = 3
 LIMITS = (
     "A freeze with no movement at all looks like standing still, and is missed.",
