@@ -12,7 +12,6 @@ from pages.shared import memory, sidebar, state, tour, widgets
 
 ROOT = Path(__file__).parents[2]
 ASSETS = ROOT / "assets"
-SIDEBAR_PX = 260
 
 # Each page is pages/<name>.py, served at /<name>. The addresses are promised to keep working.
 SECTIONS = {
@@ -45,7 +44,7 @@ def run() -> None:
     st.session_state["framed"] = True
     memory.start_sweeping()
     current = _navigation()
-    st.set_page_config(page_title=f"{current.title} · fogcore", initial_sidebar_state=SIDEBAR_PX)
+    st.set_page_config(page_title=f"{current.title} · fogcore")
     st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
     st.html(ASSETS / "theme.css")
     if state.demo_mode() and not state.patient().demonstration:
@@ -88,7 +87,7 @@ def script(name: str) -> Path:
 
 def _navigation() -> Page:
     # With no icon of ours set first, the browser fetches the page's menu icon from Google for its tab.
-    st.set_page_config(page_icon=ASSETS / "icon.svg", layout="wide", initial_sidebar_state=SIDEBAR_PX)
+    st.set_page_config(page_icon=ASSETS / "icon.svg", layout="wide")
     hidden = NOT_IN_DEMO_MODE if state.demo_mode() else ()
     sections = {
         section: [
