@@ -6,8 +6,9 @@ BIN := .venv/bin
 run: .venv/requirements.txt
 	$(BIN)/python -m fogcore serve $(ARGS)
 
+# One thread a worker: numerical libraries slow each other down when each takes every core.
 test: .venv/requirements-dev.txt
-	$(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 lint: .venv/requirements-dev.txt
 	$(BIN)/ruff check .
