@@ -22,9 +22,9 @@ from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
 PATIENCE_S = 180
-CHROMIUM = os.environ.get("FOGCORE_CHROMIUM") or next(
-    filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-)
+# The headless shell is Chromium without its own windows and menus, which cost the tests much of their time.
+PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+CHROMIUM = os.environ.get("FOGCORE_CHROMIUM") or next(filter(None, map(shutil.which, PROGRAMS)), None)
 QUIET_FLAGS = (
     "--disable-gpu",
     "--disable-quic",
