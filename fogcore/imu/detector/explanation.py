@@ -26,7 +26,7 @@ _MOMENT_FRAMES = 4
 _OFFSETS = np.arange(-CONTEXT_FRAMES, CONTEXT_FRAMES + 1)
 _MOMENT = slice(CONTEXT_FRAMES - _MOMENT_FRAMES, CONTEXT_FRAMES + _MOMENT_FRAMES + 1)
 _AROUND = np.array([measure.around for measure in MEASURES])
-_EVALUATIONS = 2400
+_EVALUATIONS = 1900
 _ROWS_AT_ONCE = 48
 _NOTE = (
     f"Each measure sums up the {_MOMENT_FRAMES * STEP_S:g} s on either side of the moment, or the rest of "

@@ -19,7 +19,7 @@ WEIGHT_DECAY = 0.5
 FEATURE_NOISE = 0.1
 CHANNEL_DROPOUT = 0.1
 # A patient's offset learns this much faster than the weights, and pays this penalty on its square.
-OFFSET_GAIN, OFFSET_PENALTY = 25.0, 0.003
+OFFSET_GAIN, OFFSET_PENALTY = 10.0, 0.01
 
 
 class _Trainee(nn.Module):
