@@ -220,7 +220,10 @@ class GaitReview:
         """The recording with the episodes that stand as its labels, for training a personal model."""
         recording = self.recording
         labels = np.full(len(recording.valid), UNLABELLED, dtype=np.int8)
-        for spans, label in ((self.analysed, NO_FREEZE), (self.episodes, FREEZE)):
+        # A rater's labels, once adopted, say nothing of the time that the rater did not watch.
+        adopted = any(edit.status == "rejected" and edit.spans for edit in self.edits)
+        seen = self.track.within(self.analysed) if self.track and adopted else self.analysed
+        for spans, label in ((seen, NO_FREEZE), (intersection(self.episodes, seen), FREEZE)):
             for span in spans:
                 labels[round(span.start_s * recording.rate_hz) : round(span.end_s * recording.rate_hz)] = (
                     label

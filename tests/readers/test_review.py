@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 from sklearn import metrics
 
 from fogcore import FogError, storage
-from fogcore.imu import display
+from fogcore.imu import detect, display, read_recording, review_of
 from fogcore.imu.episodes import mask_of
 from fogcore.imu.recording import Episode
 from fogcore.plots.gait import timeline
@@ -161,3 +161,10 @@ def test_the_spectrogram_has_the_trembles_frequency_and_power(make_review):
     assert trace.y[power.argmax()] == 6
     assert power.sum() * (trace.y[1] - trace.y[0]) == pytest.approx(0.2**2 / 2, rel=0.01)
     assert np.isnan(trace.z[:, -1]).all()
+
+
+def test_adopted_labels_leave_unrated_time_unlabelled(data):
+    recording = read_recording(data / "imu/daphnet/dataset/S03R02.txt")
+    labels = review_of(recording, detect(recording)).adopt_labels().labelled_recording().labels
+    assert (recording.labels == -1).mean() > 0.1
+    assert (labels == recording.labels).mean() > 0.995
