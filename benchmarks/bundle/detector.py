@@ -6,6 +6,7 @@ from dataclasses import replace
 from benchmarks import imu_data
 from benchmarks.detector import stress, validation
 from benchmarks.detector.scoring import STATISTICS, Tally, score
+from fogcore.imu.detection import RANGES_HELD
 from fogcore.imu.detector.examples import prepare
 from fogcore.imu.detector.model import Detector
 from fogcore.imu.detector.training import train_detectors
@@ -18,6 +19,7 @@ _CREDIT = (
 _LIMITS = (
     "A few patients hold most of the freezing, so pooled figures flatter. Brief freezes are often missed.",
     "Its design was chosen on the same patients, so its scores are a little optimistic.",
+    "It did clearly worse on each data set that was left out whole: expect that at another hospital or task.",
 )
 
 
@@ -36,7 +38,7 @@ def with_scores(detector: Detector, results: Sequence[validation.Outcome]) -> De
         )
     details = {
         "F1 of the median freezer": round(ours.of_freezers(Tally.f1), 2),
-        "Recordings with freezing whose 90% range held": "{} of {}".format(*stress.covered(tasks)),
+        RANGES_HELD: "{} of {}".format(*stress.covered(tasks)),
         "Data": _CREDIT,
     }
     card = detector.card

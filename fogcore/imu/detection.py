@@ -7,7 +7,7 @@ import numpy as np
 
 from fogcore.errors import FogError
 from fogcore.imu.detector.blocks import SHORTEST_STRETCH_S, Block, blocks_of
-from fogcore.imu.detector.decision import INTERVAL_LEVEL, MOVING_G, movement_g
+from fogcore.imu.detector.decision import MOVING_G, movement_g
 from fogcore.imu.detector.model import Detector, bundled_detector
 from fogcore.imu.detector.spectra import RATE_HZ, STEP_S, TOP_HZ
 from fogcore.imu.episodes import episodes_on_timeline
@@ -18,6 +18,8 @@ from fogcore.results import Progress, no_progress
 from fogcore.storage import storable
 
 REST, WALKING, PRE_FOG, FOG = 0, 1, 2, 3
+RANGES_HELD = "Recordings with freezing whose 90% range held"
+"""The detail of a card that gives the range's measured coverage, which is quoted in place of its aim."""
 
 _BRIEF_S = 20.0
 _LONGEST_TESTED_S = 3600.0
@@ -56,7 +58,9 @@ class Detection:
         if self.percent_interval is None:
             return "No range is known for this figure. Check the episodes on the timeline."
         low, high = math.floor(self.percent_interval[0]), math.ceil(self.percent_interval[1])
-        return f"Raters watching a video would probably find {low} to {high}% ({INTERVAL_LEVEL:.0%} range)."
+        held = self.card.details.get(RANGES_HELD)
+        record = f" Such ranges held for {held} held-out recordings with freezing." if held else ""
+        return f"Raters watching a video would probably find {low} to {high}%.{record}"
 
 
 def detector_for(recording: Recording, model: Detector | None = None) -> Detector:
