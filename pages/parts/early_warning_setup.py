@@ -22,6 +22,13 @@ if TYPE_CHECKING:
 _UPLOADS = "personal-recordings"
 _DIGESTS = "personal-digests"
 _AUTOMATIC = "Automatic"
+_NAMED = {
+    "columns": "Columns: x, y, z",
+    "time_column": "Time column",
+    "label_column": "Label column",
+    "sensor": "Which sensor",
+    "sheet": "Sheet",
+}
 
 
 def has_recordings() -> bool:
@@ -111,8 +118,13 @@ def _reading_settings() -> dict[str, Any]:
     with st.expander("Correct how the added files are read"):
         site, rate, units = st.columns(3)
         kept: dict[str, Any] = {"placeholder": _AUTOMATIC, "persist_state": "session"}
-        st.caption("To choose columns or a sensor, open the file on the Gait timeline page instead.")
-        return {
+        named: dict[str, Any] = {
+            setting: place.text_input(label, key=state.key(f"personal-{setting}"), **kept).strip() or None
+            for place, (setting, label) in zip(st.columns(len(_NAMED)), _NAMED.items(), strict=True)
+        }
+        if named["columns"]:
+            named["columns"] = [name.strip() for name in named["columns"].split(",")]
+        return named | {
             "site": site.selectbox(
                 "Sensor site",
                 list(SITE_NAMES),

@@ -45,6 +45,12 @@ def test_a_model_is_trained_kept_and_never_slips_to_another_patient(tab, data, t
     tab.click("Replay")
     assert tab.metric("Freezes warned in time") == f"{felt.n_warned} of {felt.n_freezes}"
 
+    tab.open("early_warning").upload("personal-recordings", path).press(
+        "Correct how the added files are read"
+    )
+    tab.fill("Label column", "rater_b")
+    assert "rater_b" in tab.main.get_by_test_id("stAlertContentError").inner_text()
+
 
 def test_the_demonstration_fills_every_tab_and_a_click_picks_a_warning(tab):
     tab.open().demonstration().go("Early warning")

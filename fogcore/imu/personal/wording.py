@@ -108,7 +108,8 @@ def recording_line(recording: Recording) -> str:
         recording.valid if recording.labels is None else recording.valid & (recording.labels != UNLABELLED)
     )
     minutes = usable.sum() / recording.rate_hz / 60
-    return f"{labels} in {minutes:.1f} min; {sensors}; {recording.rate_hz:.4g} Hz"
+    read_as = filter(None, (recording.reading.format, f"{recording.rate_hz:.4g} Hz", recording.reading.units))
+    return f"{labels} in {minutes:.1f} min; {sensors}; {', '.join(read_as)}"
 
 
 def experience_rows(felt: Experience) -> list[tuple[str, str, str]]:
