@@ -30,11 +30,10 @@ TOGGLES = (("Classification", "Descriptors", "Both"), ("EEG", "Band power", "Spe
 WATCH = """() => {
   const app = document.querySelector('[data-testid=stApp]');
   window.watch?.observer.disconnect();
-  const watch = window.watch = {start: 0, end: 0, ran: false};
+  const watch = window.watch = {start: 0, end: 0};
   document.addEventListener('pointerup', () => watch.start = performance.now(), {once: true, capture: true});
   watch.observer = new MutationObserver(changes => {
     const state = changes.some(change => change.attributeName === 'data-test-script-state');
-    watch.ran ||= state;
     if (state || changes.some(change => change.type === 'childList')) watch.end = performance.now();
   });
   watch.observer.observe(app, {subtree: true, childList: true, attributeFilter: ['data-test-script-state']});
@@ -45,7 +44,7 @@ def timed(tab: Tab, action: Callable[[], object]) -> float:
     """Seconds from the end of a click or drag until the page is drawn."""
     tab.page.evaluate(WATCH)
     action()
-    tab.page.wait_for_function("window.watch.ran", polling=100)
+    tab.page.wait_for_function("watch.start && watch.end > watch.start", polling=100)
     tab.settle()
     return float(tab.page.evaluate("window.watch.end - window.watch.start")) / 1000
 
