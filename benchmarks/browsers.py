@@ -13,7 +13,7 @@ import psutil
 from playwright.sync_api import Browser
 
 from fogcore.imu import detect, read_recording, simulate_recording
-from tests.browser.driver import Server, Tab, chromium, serving
+from tests.support.browser import Server, Tab, chromium, serving
 
 BROWSERS = 10
 RECORDING_S = 2 * 3600

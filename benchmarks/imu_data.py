@@ -5,10 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.data import DATA
 from fogcore.imu.detector.examples import Labelled
 from fogcore.imu.read import read_recording
 from fogcore.imu.recording import SITES, Site
+from tests.support.data import DATA
 
 TDCSFOG, TURNING, DAPHNET, DEFOG = "tdcsfog", "turning", "Daphnet", "defog"
 

@@ -2,7 +2,7 @@
 
 import tempfile
 
-from tests.browser.driver import ROOT, Tab, chromium, serving
+from tests.support.browser import ROOT, Tab, chromium, serving
 
 PICTURES = {
     "overview": "Overview",

@@ -1,8 +1,27 @@
-from .demo import demonstration_patient
+from . import batch, casebook, eeg, explain, imu, learning, multimodal, plots, report, severity, tables
 from .errors import FogError, NeedsInput
 from .learning.model_files import load_model, save_model
-from .patient import Patient
+from .record.demonstration import demonstration_patient
+from .record.patient import Patient
 
 __version__: str
 
-__all__ = ["FogError", "NeedsInput", "Patient", "demonstration_patient", "load_model", "save_model"]
+__all__ = [
+    "FogError",
+    "NeedsInput",
+    "Patient",
+    "batch",
+    "casebook",
+    "demonstration_patient",
+    "eeg",
+    "explain",
+    "imu",
+    "learning",
+    "load_model",
+    "multimodal",
+    "plots",
+    "report",
+    "save_model",
+    "severity",
+    "tables",
+]

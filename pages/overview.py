@@ -2,9 +2,9 @@
 
 import streamlit as st
 
-from fogcore.learning.cards import Finding
-from fogcore.patient import QUESTIONS, Patient
-from fogcore.results import Source
+from fogcore.core.result import Finding
+from fogcore.core.sources import Source
+from fogcore.record.patient import QUESTIONS, Patient
 from pages.shared import frame, state, widgets
 from pages.shared.widgets import plain
 

@@ -4,7 +4,7 @@ import streamlit as st
 
 from fogcore.casebook import Casebook
 from fogcore.plots.visits import over_time
-from fogcore.visits import Visit, in_order, model_changes, on_against_off, visits_table
+from fogcore.record.visits import Visit, in_order, model_changes, on_against_off, visits_table
 from pages.shared import frame, state, widgets
 
 CHARTS = (
@@ -17,7 +17,7 @@ CHARTS = (
 
 def _demonstration_visits() -> list[Visit]:
     with st.spinner("Analysing the simulated earlier visits"):
-        from fogcore.demo import demonstration_visits
+        from fogcore.record.demonstration import demonstration_visits
 
         return demonstration_visits(state.patient())
 

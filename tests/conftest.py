@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import pytest
 from hypothesis import HealthCheck, settings
 
-from benchmarks.data import DATA, DATA_VARIABLE
 from fogcore.cli.main import main
-from fogcore.datadir import DATA_DIR_VARIABLE
+from fogcore.core.datadir import DATA_DIR_VARIABLE
+from tests.support.data import DATA, DATA_VARIABLE
 
 settings.register_profile(
     "quick",

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from benchmarks import imu_data
-from benchmarks.detector import stress, validation
-from benchmarks.detector.scoring import STATISTICS, Tally, score
+from benchmarks.accuracy.detector import stress, validation
+from benchmarks.accuracy.detector.scoring import STATISTICS, Tally, score
 from fogcore.imu.detection import RANGES_HELD
 from fogcore.imu.detector.examples import prepare
 from fogcore.imu.detector.model import Detector

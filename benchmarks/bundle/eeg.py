@@ -3,16 +3,16 @@
 import sys
 from dataclasses import replace
 
-from benchmarks.data import DATA
 from fogcore.eeg.cohort.load import load_cohort
 from fogcore.eeg.cohort.simulate import simulate_cohort
+from fogcore.eeg.design import Design
+from fogcore.eeg.lab import compare_montages
+from fogcore.eeg.model import EegModel
 from fogcore.eeg.models.bundled import DEMONSTRATIONS, MONTAGE_LAB, TEL_AVIV
-from fogcore.eeg.models.design import Design
-from fogcore.eeg.models.lab import compare_montages
-from fogcore.eeg.models.model import EegModel
-from fogcore.eeg.models.study import Study
-from fogcore.eeg.models.train import train, train_in
+from fogcore.eeg.study import Study
+from fogcore.eeg.training import train, train_in
 from fogcore.learning.model_files import bundled_path, save_model
+from tests.support.data import DATA
 
 COHORT_SEED = 17
 """Draws of 83 patients show the simulated effect at AUROCs from 0.5 to 0.8. This one has it near 0.68."""

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fogcore.imu.personal.demonstration import BUNDLED_NAME
-from fogcore.imu.personal.train import personalize
+from fogcore.imu.personal.training import personalize
 from fogcore.imu.simulate import simulate_recording
 from fogcore.learning.model_files import bundled_path, save_model
 

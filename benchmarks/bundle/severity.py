@@ -2,13 +2,13 @@
 
 from dataclasses import replace
 
-from benchmarks.data import DATA
 from fogcore.learning.model_files import bundled_path, save_model
-from fogcore.severity.designs import AUTO
+from fogcore.severity.design import AUTO
 from fogcore.severity.gait_table import GaitTable
 from fogcore.severity.model import BUNDLED, SeverityModel
 from fogcore.severity.read import read_gait
 from fogcore.severity.training import train
+from tests.support.data import DATA
 
 
 def _without_event_spreads(table: GaitTable) -> GaitTable:

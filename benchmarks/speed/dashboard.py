@@ -11,7 +11,7 @@ from pathlib import Path
 from playwright.sync_api import Browser
 
 from benchmarks.speed.timing import Row
-from tests.browser.driver import ROOT, Tab, chromium, serving
+from tests.support.browser import ROOT, Tab, chromium, serving
 
 PEER_PAGE = """
 import plotly.graph_objects as go

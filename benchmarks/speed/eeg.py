@@ -4,13 +4,13 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks import eeg_files
-from benchmarks.eeg_agreement import mne_band_power
 from benchmarks.speed.timing import Row, seconds
+from fogcore.core.files import temporary_folder
 from fogcore.eeg.analysis import analyse
 from fogcore.eeg.read import read_eeg
 from fogcore.eeg.simulate import simulate_eeg
-from fogcore.files import temporary_folder
+from tests.support import eeg_files
+from tests.support.eeg_signals import mne_band_power
 
 TOLERANCE = 0.05
 """For the median over channels and bands of the relative difference from the peer's band power."""

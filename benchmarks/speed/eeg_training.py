@@ -4,14 +4,14 @@ import os
 from pathlib import Path
 from unittest import mock
 
-from benchmarks import eeg_files
-from benchmarks.eeg_agreement import mne_band_power
 from benchmarks.speed.timing import Row, seconds
-from fogcore.datadir import DATA_DIR_VARIABLE
+from fogcore.core.datadir import DATA_DIR_VARIABLE
+from fogcore.core.files import temporary_folder
 from fogcore.eeg.cohort.load import load_cohort
-from fogcore.eeg.models.train import train
 from fogcore.eeg.simulate import simulate_eeg
-from fogcore.files import temporary_folder
+from fogcore.eeg.training import train
+from tests.support import eeg_files
+from tests.support.eeg_signals import mne_band_power
 
 PEOPLE, PEER_RECORDINGS, PEER_TIMED = 124, 10, 2
 

@@ -5,10 +5,10 @@ from functools import partial
 
 import numpy as np
 
-from benchmarks.every_model import CASES, Case
 from benchmarks.speed.timing import Row, seconds
 from fogcore.explain.local import explain
 from fogcore.learning.estimators import installed, make_classifier
+from tests.support.every_model import CASES, Case
 
 _PEER = "lime's default call, 150-tree forest, 60 features"
 _DOMAINS = {

@@ -15,12 +15,12 @@ import pyarrow as pa
 import pyarrow.csv
 
 from benchmarks.speed.timing import Row
-from fogcore.files import temporary_folder
+from fogcore.core.files import temporary_folder
+from fogcore.core.limits import GB, HOUR_S
 from fogcore.imu.detection import detect
 from fogcore.imu.read import read_recording
-from fogcore.imu.review import review_of
+from fogcore.imu.result import review_of
 from fogcore.imu.simulate import simulate_recording
-from fogcore.limits import GB, HOUR_S
 from fogcore.plots.gait import timeline
 
 _PIECE_S = 360

@@ -10,9 +10,9 @@ from benchmarks.speed.timing import Row, seconds
 from fogcore.imu.personal.classifier import fit_classifier
 from fogcore.imu.personal.dataset import training_set
 from fogcore.imu.personal.demonstration import BUNDLED_NAME
+from fogcore.imu.personal.design import PersonalSettings
 from fogcore.imu.personal.labels import with_random_freezes
 from fogcore.imu.personal.model import PersonalModel
-from fogcore.imu.personal.settings import PersonalSettings
 from fogcore.imu.personal.stream import StreamingPredictor
 from fogcore.imu.simulate import simulate_recording
 from fogcore.learning.model_files import bundled_model

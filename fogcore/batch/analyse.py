@@ -7,10 +7,10 @@ from pathlib import Path
 from typing import Any
 
 from fogcore import __version__
-from fogcore.batch.discover import EEG, GAIT_TABLE, SENSOR, Entry, kind_of
+from fogcore.batch.discover import EEG, GAIT_TABLE, SENSOR, StudyFile, kind_of
+from fogcore.core.cards import ModelCard
+from fogcore.core.sources import Source
 from fogcore.errors import FogError
-from fogcore.learning.cards import ModelCard
-from fogcore.results import Source
 
 OK, FAILED = "ok", "failed"
 
@@ -44,7 +44,7 @@ class Settings:
 
     def with_model(self, model: Any) -> "Settings":
         """These settings with a model in the place for its kind."""
-        from fogcore.eeg.models.model import EegModel
+        from fogcore.eeg.model import EegModel
         from fogcore.imu.detector.model import Detector
         from fogcore.severity.model import SeverityModel
 
@@ -63,7 +63,7 @@ class Settings:
         return [__version__, *(value.card.identity if hasattr(value, "card") else value for value in values)]
 
 
-def analyse_entry(entry: Entry, settings: Settings) -> list[Row]:
+def analyse_entry(entry: StudyFile, settings: Settings) -> list[Row]:
     """A row per recording or, for a gait table, per patient. A file that fails gives a row that says why."""
     kind = None
     try:
@@ -76,12 +76,12 @@ def analyse_entry(entry: Entry, settings: Settings) -> list[Row]:
         return failure(entry, f"It could not be analysed ({type(error).__name__}).", kind)
 
 
-def failure(entry: Entry, error: str, kind: str | None = None) -> list[Row]:
+def failure(entry: StudyFile, error: str, kind: str | None = None) -> list[Row]:
     """The one row of a file that gave no result."""
     return [_row(entry, kind, status=FAILED, error=error)]
 
 
-def _row(entry: Entry, kind: str | None, **values: Any) -> Row:
+def _row(entry: StudyFile, kind: str | None, **values: Any) -> Row:
     known = {"file": entry.name, "kind": kind, "status": OK, "fogcore_version": __version__}
     return dict.fromkeys(COLUMNS) | known | values
 
@@ -132,7 +132,7 @@ def _eeg(path: Path, settings: Settings) -> Iterator[Row]:
     }
     card, warnings, notes = None, list(analysis.quality.warnings), list(analysis.notes)
     if settings.eeg_model is not None or settings.demonstration:
-        from fogcore.eeg.classification import classify
+        from fogcore.eeg.result import classify
 
         try:
             result = classify(analysis, model=settings.eeg_model, allow_demonstration=settings.demonstration)

@@ -6,7 +6,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from pathlib import Path
 
-from fogcore import files
+from fogcore.core import files
 from fogcore.eeg.channels import standard_name
 from fogcore.eeg.read import MAIN_SUFFIXES
 from fogcore.eeg.read.bids import SIDECAR
@@ -36,7 +36,7 @@ _NIHON_KOHDEN_PARTS = (".21e", ".pnt", ".log")
 
 
 @dataclass(frozen=True)
-class Entry:
+class StudyFile:
     """One recording: its name within the folder, and the other files that its result may depend on."""
 
     name: str
@@ -44,7 +44,7 @@ class Entry:
     companions: tuple[Path, ...] = ()
 
 
-def discover(folder: Path, ignored: Collection[Path] = ()) -> tuple[list[Entry], list[str]]:
+def discover(folder: Path, ignored: Collection[Path] = ()) -> tuple[list[StudyFile], list[str]]:
     """The recordings at any depth, in order of name, and the names of the files that were passed over.
 
     Documents, pictures, lists of participants and other studies' tables are passed over, and the parts of
@@ -74,9 +74,11 @@ def discover(folder: Path, ignored: Collection[Path] = ()) -> tuple[list[Entry],
                 continue
             companions = _companions(path, helpers)
             claimed.update(companions)
-            entries.append(Entry(path.relative_to(folder).as_posix(), path, companions))
+            entries.append(StudyFile(path.relative_to(folder).as_posix(), path, companions))
         passed_over += [path.relative_to(folder).as_posix() for path in helpers if path not in claimed]
-    entries += [Entry(Path(e.filename).relative_to(folder).as_posix(), Path(e.filename)) for e in unreadable]
+    entries += [
+        StudyFile(Path(e.filename).relative_to(folder).as_posix(), Path(e.filename)) for e in unreadable
+    ]
     return sorted(entries, key=lambda entry: entry.name), sorted(passed_over)
 
 

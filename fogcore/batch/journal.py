@@ -8,14 +8,14 @@ from pathlib import Path
 from typing import Any
 
 from fogcore.batch.analyse import COLUMNS, Row
-from fogcore.batch.discover import Entry
-from fogcore.datadir import write_whole
+from fogcore.batch.discover import StudyFile
+from fogcore.core.datadir import write_whole
 from fogcore.errors import FogError
 
 SUFFIX = ".journal"
 
 
-def key_of(entry: Entry, fingerprint: list[Any]) -> str:
+def key_of(entry: StudyFile, fingerprint: list[Any]) -> str:
     """What changes whenever a file, one of its companions, a setting or a model does."""
     stamps = []
     for path in (entry.path, *entry.companions):

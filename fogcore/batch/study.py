@@ -9,12 +9,13 @@ import pandas as pd
 from fogcore.batch import journal
 from fogcore.batch.analyse import COLUMNS, FAILED, OK, Row, Settings, analyse_entry, failure
 from fogcore.batch.discover import discover
-from fogcore.datadir import write_whole
+from fogcore.core.datadir import write_whole
+from fogcore.core.files import first_bytes
+from fogcore.core.parallel import map_jobs
+from fogcore.core.progress import Progress, no_progress
+from fogcore.core.sources import source_of
 from fogcore.errors import FogError
-from fogcore.files import first_bytes
 from fogcore.learning.model_files import BUNDLED_DIR, SUFFIX
-from fogcore.parallel import map_jobs
-from fogcore.results import Progress, no_progress, source_of
 from fogcore.tables import to_csv_bytes
 
 _LOST = (
@@ -57,7 +58,7 @@ def run_study(
 
     Finished files are noted in ``out`` + ``.journal``. Unless ``restart`` is set, a later run takes them
     from there and analyses only what is new, changed or failed. The table is the same however the work was
-    divided or interrupted. For ``n_jobs`` and ``scheduler``, see :func:`fogcore.parallel.map_jobs`.
+    divided or interrupted. For ``n_jobs`` and ``scheduler``, see :func:`fogcore.core.parallel.map_jobs`.
     """
     folder, out, settings = Path(folder).resolve(), Path(out).resolve(), settings or Settings()
     _check_output(out)

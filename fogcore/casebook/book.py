@@ -9,12 +9,13 @@ import unicodedata
 from contextlib import closing
 from pathlib import Path
 
-from fogcore import __version__, storage
+from fogcore import __version__
 from fogcore.casebook.database import connected, transaction
-from fogcore.datadir import data_dir, private_folder
+from fogcore.core import storage
+from fogcore.core.datadir import data_dir, private_folder
 from fogcore.errors import FogError
-from fogcore.patient import MEDICATION_STATES, Patient
-from fogcore.visits import Measure, Visit, visit_of
+from fogcore.record.patient import MEDICATION_STATES, Patient
+from fogcore.record.visits import Measure, Visit, visit_of
 
 FILE_NAME = "casebook.sqlite"
 _LISTED = "id, code, visit_date, medication, notes, demonstration, saved_at, measures"

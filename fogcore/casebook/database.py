@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
-from fogcore.datadir import private_folder
+from fogcore.core.datadir import private_folder
 from fogcore.errors import FogError
 
 APPLICATION_ID = int.from_bytes(b"FOGC")

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from fogcore.cli.imu_options import RateOption, SiteOption, UnitsOption
+from fogcore.cli.imu_flags import RateOption, SiteOption, UnitsOption
 from fogcore.cli.output import JsonFlag, emit, progress_to_stderr
 from fogcore.errors import FogError
 

@@ -21,7 +21,7 @@ def list_visits(
 ) -> None:
     """List saved visits with their figures, newest first."""
     from fogcore.casebook import Casebook
-    from fogcore.visits import MEASURES
+    from fogcore.record.visits import MEASURES
 
     for visit in Casebook(data_dir).visits(search):
         result = {

@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 import typer
 
-from fogcore.cli.eeg_options import EegFlags
+from fogcore.cli.eeg_flags import EegFlags
 from fogcore.cli.flags import with_flags
 from fogcore.cli.output import JsonFlag, for_each_file
 

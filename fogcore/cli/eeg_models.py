@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from fogcore.cli.eeg_options import EegFlags
+from fogcore.cli.eeg_flags import EegFlags
 from fogcore.cli.flags import with_flags
 from fogcore.cli.output import JsonFlag, check_out, emit, for_each_file, progress_to_stderr
 from fogcore.errors import FogError
@@ -13,8 +13,8 @@ from fogcore.errors import FogError
 if TYPE_CHECKING:
     from collections.abc import Callable
 
-    from fogcore.eeg.classification import Classification
-    from fogcore.eeg.models.train import Training
+    from fogcore.eeg.result import Classification
+    from fogcore.eeg.training import Training
 
 app = typer.Typer()
 
@@ -76,13 +76,13 @@ def train(
     COHORT is a BIDS folder, a folder of recordings named by the participant_id of its participants.tsv or
     .csv, or a table of band powers. A recording that cannot be used is reported, and the rest go on.
     """
+    from fogcore.core.progress import stage
     from fogcore.eeg.cohort.cohort import DESCRIPTORS, CohortOptions
     from fogcore.eeg.cohort.load import load_cohort
+    from fogcore.eeg.design import SCHEMES, TASKS, Design, require_choice
     from fogcore.eeg.models import modalities
-    from fogcore.eeg.models.design import SCHEMES, TASKS, Design, require_choice
-    from fogcore.eeg.models.train import train as train_model
+    from fogcore.eeg.training import train as train_model
     from fogcore.learning.model_files import keep_model, save_model
-    from fogcore.results import stage
 
     def given(*values: str | None) -> dict[str, str]:
         return {name: value for name, value in zip(DESCRIPTORS, values, strict=True) if value is not None}
@@ -172,7 +172,7 @@ def explain(
     As there, a FILE with no --model-file opts in to a demonstration model.
     """
     from fogcore.cli.explanation import describe as in_words
-    from fogcore.eeg.models.explanation import explainable
+    from fogcore.eeg.explanation import explainable
     from fogcore.explain.local import explain as explain_result
 
     def describe(result: "Classification") -> tuple[dict[str, Any], str]:
@@ -197,9 +197,9 @@ def _for_each_patient(
     as_json: bool,
 ) -> None:
     from fogcore.eeg.analysis import analyse
-    from fogcore.eeg.classification import Descriptors
-    from fogcore.eeg.classification import classify as classify_patient
-    from fogcore.eeg.models.model import EegModel
+    from fogcore.eeg.model import EegModel
+    from fogcore.eeg.result import Descriptors
+    from fogcore.eeg.result import classify as classify_patient
     from fogcore.learning.model_files import load_model
 
     model = None if model_file is None else load_model(model_file, EegModel)

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fogcore.cli.flags import with_flags
-from fogcore.cli.imu_options import SensorFlags
+from fogcore.cli.imu_flags import SensorFlags
 from fogcore.cli.output import JsonFlag, for_each_file
 
 if TYPE_CHECKING:

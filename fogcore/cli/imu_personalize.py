@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fogcore.cli.flags import with_flags
-from fogcore.cli.imu_options import SensorFlags
+from fogcore.cli.imu_flags import SensorFlags
 from fogcore.cli.output import JsonFlag, check_out, emit, file_keys, for_each_file, progress_to_stderr
 
 if TYPE_CHECKING:
@@ -47,14 +47,14 @@ def personalize(
     as_json: JsonFlag = False,
 ) -> None:
     """Learn one patient's warning signs, and validate under the strict and the published protocol."""
-    from fogcore.imu.personal import train
+    from fogcore.imu.personal import training
+    from fogcore.imu.personal.design import PersonalSettings
     from fogcore.imu.personal.export import describe_model
-    from fogcore.imu.personal.settings import PersonalSettings
     from fogcore.learning.model_files import save_model
 
     settings = PersonalSettings(estimator, step, smote, features, trials, gyro, seed)
     check_out(out, files)
-    model = train.personalize(
+    model = training.personalize(
         [flags.read(file) for file in files],
         settings,
         patient=patient,
@@ -80,7 +80,7 @@ def warn(
     """Replay recordings through a personal model, and list the warnings that it would have given."""
     from fogcore.imu.personal.export import describe_replay
     from fogcore.imu.personal.model import PersonalModel
-    from fogcore.imu.personal.replay import replay
+    from fogcore.imu.personal.result import replay
     from fogcore.learning.model_files import load_model
 
     model = load_model(model_file, PersonalModel)
@@ -99,7 +99,7 @@ def warn(
 
 def _report(model: "PersonalModel") -> str:
     from fogcore.imu.personal import wording
-    from fogcore.imu.personal.settings import ESTIMATORS
+    from fogcore.imu.personal.design import ESTIMATORS
 
     answer, uncertainty, facts = wording.judged(model.experience)
     lines = [f"  {answer}. {uncertainty}", *(f"  {label}: {fact}" for label, fact in facts.items())]

@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from fogcore.cli.flags import with_flags
-from fogcore.cli.multimodal_inputs import Inputs
+from fogcore.cli.multimodal_flags import MultimodalFlags
 from fogcore.cli.output import JsonFlag, check_out, emit, file_keys, for_each_file, progress_to_stderr
 from fogcore.errors import FogError
 
 if TYPE_CHECKING:
     from fogcore.multimodal.recording import MultimodalRecording
-    from fogcore.multimodal.review import MultimodalReview
+    from fogcore.multimodal.result import MultimodalReview
 
 app = typer.Typer()
 
@@ -38,7 +38,7 @@ def _scorer(
     from fogcore.learning.model_files import load_model
     from fogcore.multimodal.demonstration import demonstration_model
     from fogcore.multimodal.model import MultimodalModel
-    from fogcore.multimodal.review import review_of
+    from fogcore.multimodal.result import review_of
 
     if not model_file and not demonstration:
         raise FogError(
@@ -57,7 +57,7 @@ def _scorer(
 @app.command()
 @with_flags
 def evaluate(
-    inputs: Inputs,
+    inputs: MultimodalFlags,
     patients: Patients = "name",
     per_patient: Annotated[
         bool, typer.Option("--per-patient", help="Also test each patient's own model.")
@@ -67,7 +67,7 @@ def evaluate(
     as_json: JsonFlag = False,
 ) -> None:
     """Score EEG, EMG, acceleration and their combinations on labelled recordings."""
-    from fogcore.multimodal import summary, validation
+    from fogcore.multimodal import export, validation
 
     recordings = list(inputs.windows(patients))
     options: dict[str, Any] = {
@@ -76,18 +76,18 @@ def evaluate(
         "progress": progress_to_stderr,
     }
     scores = validation.evaluate(recordings, **options)
-    result, text = summary.as_json(scores, recordings), summary.as_text(scores)
+    result, text = export.as_json(scores, recordings), export.as_text(scores)
     if per_patient:
         each = validation.evaluate_each(recordings, **options)
-        result["per_patient"] = summary.each_as_json(each)
-        text += "\n\n" + summary.each_as_text(each)
+        result["per_patient"] = export.each_as_json(each)
+        text += "\n\n" + export.each_as_text(each)
     emit(file_keys(list(inputs.readers())) | result, text, as_json)
 
 
 @app.command()
 @with_flags
 def train(
-    inputs: Inputs,
+    inputs: MultimodalFlags,
     out: Annotated[Path, typer.Option(help="Where to write the model file.")],
     patients: Patients = "name",
     threshold: Threshold = 80,
@@ -96,28 +96,28 @@ def train(
 ) -> None:
     """Validate and train an SVM for every combination, and save them as one model."""
     from fogcore.learning.model_files import save_model
-    from fogcore.multimodal import model, summary
+    from fogcore.multimodal import export, model
 
     check_out(out, inputs.files or ())
     recordings = list(inputs.windows(patients))
     trained = model.train(recordings, threshold=threshold / 100, repeats=repeats, progress=progress_to_stderr)
     save_model(trained, out)
-    result = summary.as_json(trained.validation, recordings)
+    result = export.as_json(trained.validation, recordings)
     result |= {"out": out, "model": trained.card.summary, "demonstration": trained.card.demonstration}
-    emit(result, f"{summary.as_text(trained.validation)}\nSaved as {out}.", as_json)
+    emit(result, f"{export.as_text(trained.validation)}\nSaved as {out}.", as_json)
 
 
 @app.command()
 @with_flags
 def apply(
-    inputs: Inputs,
+    inputs: MultimodalFlags,
     model_file: ModelFile = None,
     demonstration: Demonstration = False,
     use: Use = "all",
     as_json: JsonFlag = False,
 ) -> None:
     """Find freezes with a trained model. The recording needs no labels, and they are never used."""
-    from fogcore.multimodal.summary import review_as_json
+    from fogcore.multimodal.export import review_as_json
 
     readers, score = inputs.readers(), _scorer(model_file, demonstration, use)
 
@@ -132,7 +132,7 @@ def apply(
 @app.command()
 @with_flags
 def explain(
-    inputs: Inputs,
+    inputs: MultimodalFlags,
     at: Annotated[
         float | None, typer.Option(help="The moment in seconds; by default the likeliest freeze.")
     ] = None,

@@ -1,15 +1,17 @@
 """What every command shares: results to standard output, everything else to standard error."""
 
 import json
-import math
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from fogcore.errors import FogError
+
+if TYPE_CHECKING:
+    from fogcore.core.result import Result
 
 REFUSED = 2
 
@@ -18,8 +20,10 @@ JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object pe
 
 def emit(result: Mapping[str, Any], text: str, as_json: bool) -> None:
     """Print ``result`` as one line of JSON, or else ``text`` and the result's model, warnings and notes."""
+    from fogcore.core.result import plain
+
     if as_json:
-        print(json.dumps(_plain(result), allow_nan=False), flush=True)
+        print(json.dumps(plain(result), allow_nan=False), flush=True)
         return
     lines = [text]
     if "model" in result:
@@ -27,6 +31,25 @@ def emit(result: Mapping[str, Any], text: str, as_json: bool) -> None:
     lines += [f"  Warning: {warning}" for warning in result.get("warnings", ())]
     lines += [f"  Note: {note}" for note in result.get("notes", ()) if note not in result.get("warnings", ())]
     print("\n".join(lines), flush=True)
+
+
+def show(result: "Result", as_json: bool, *, before: str = "", after: str = "", **keys: Any) -> None:
+    """Print a result: its JSON with ``keys``, such as ``file``, or its text between two further pieces."""
+    emit(keys | result.to_json() | keys, "" if as_json else f"{before}{result.text()}{after}", as_json)
+
+
+def show_each(files: Iterable[Path], analyse: Callable[[Path], "Result"], as_json: bool) -> None:
+    """Print the result of each file. A refused file is reported and the rest go on."""
+    refused = False
+    for file in files:
+        try:
+            show(analyse(file), as_json, before=f"{file}: ", file=file)
+        except FogError as error:
+            error.file = error.file or file.name
+            report_refusal(error)
+            refused = True
+    if refused:
+        raise typer.Exit(REFUSED)
 
 
 def for_each_file(
@@ -72,16 +95,3 @@ def report_refusal(error: FogError) -> None:
 def progress_to_stderr(done: float, step: str) -> None:
     """A progress callback that prints a line per report."""
     print(f"[{done:4.0%}] {step}", file=sys.stderr, flush=True)
-
-
-def _plain(value: Any) -> Any:
-    """``value`` in JSON's own types; what cannot be measured becomes null."""
-    if hasattr(value, "tolist"):
-        value = value.tolist()
-    if isinstance(value, Mapping):
-        return {str(key): _plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_plain(item) for item in value]
-    if isinstance(value, float) and not math.isfinite(value):
-        return None
-    return str(value) if isinstance(value, Path) else value

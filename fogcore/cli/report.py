@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from fogcore.cli.casebook import DataDir
-from fogcore.cli.eeg_options import EegChoices
+from fogcore.cli.eeg_flags import EegChoices
 from fogcore.cli.flags import with_flags
-from fogcore.cli.imu_options import SensorFlags
+from fogcore.cli.imu_flags import SensorFlags
 from fogcore.cli.output import JsonFlag, emit
 from fogcore.errors import FogError
 
 if TYPE_CHECKING:
     from fogcore.eeg.recording import EegRecording
     from fogcore.imu.recording import Recording
-    from fogcore.patient import Patient
+    from fogcore.record.patient import Patient
 
 app = typer.Typer()
 
@@ -53,7 +53,7 @@ def report(
     as_json: JsonFlag = False,
 ) -> None:
     """Write one patient's findings as a PDF or an interactive HTML file."""
-    from fogcore.patient import Patient
+    from fogcore.record.patient import Patient
     from fogcore.report.write import checked_suffix, write_report
 
     checked_suffix(out)
@@ -85,7 +85,7 @@ def report(
 
 def _add_sensor(patient: "Patient", recording: "Recording") -> None:
     from fogcore.imu.detection import detect
-    from fogcore.imu.review import review_of
+    from fogcore.imu.result import review_of
 
     patient.gait = review_of(recording, detect(recording))
 
@@ -98,8 +98,8 @@ def _add_eeg(patient: "Patient", recording: "EegRecording") -> None:
 
 def _add_classification(patient: "Patient", model_file: Path | None, *years: float | None) -> None:
     """A demonstration model never scores the patient unless its file is named."""
-    from fogcore.eeg.classification import Descriptors, classify
-    from fogcore.eeg.models.model import EegModel
+    from fogcore.eeg.model import EegModel
+    from fogcore.eeg.result import Descriptors, classify
     from fogcore.learning.model_files import load_model
 
     model = load_model(model_file, EegModel) if model_file else None

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import typer
 
-from fogcore.datadir import DATA_DIR_VARIABLE
+from fogcore.core.datadir import DATA_DIR_VARIABLE
 from fogcore.errors import FogError
 
 app = typer.Typer()

@@ -12,7 +12,7 @@ from fogcore.errors import FogError
 
 if TYPE_CHECKING:
     from fogcore.severity.gait_table import GaitTable
-    from fogcore.severity.review import SeverityReview
+    from fogcore.severity.result import SeverityReview
 
 app = typer.Typer()
 
@@ -74,7 +74,7 @@ def estimate(
     as_json: JsonFlag = False,
 ) -> None:
     """Estimate each patient's NFOG-Q, with its interval. Scores in the table are never used."""
-    from fogcore.severity.exports import review_as_json, review_as_text
+    from fogcore.severity.export import review_as_json, review_as_text
 
     review = _review(context.params)
     emit(file_keys(tables) | review_as_json(review), f"{tables[0]}: {review_as_text(review)}", as_json)
@@ -104,7 +104,7 @@ def train(
 ) -> None:
     """Validate and train a model on patients whose NFOG-Q is known."""
     from fogcore.learning.model_files import save_model
-    from fogcore.severity import exports
+    from fogcore.severity import export
     from fogcore.severity.training import train as train_on
 
     check_out(out, tables)
@@ -119,9 +119,9 @@ def train(
         progress=progress_to_stderr,
     )
     save_model(training.model, out)
-    shown = (exports.protocols_table(training), exports.routes_table(training.model).drop(columns="Measures"))
+    shown = (export.protocols_table(training), export.routes_table(training.model).drop(columns="Measures"))
     text = "\n\n".join([*(table.to_string(index=False) for table in shown), f"Saved as {out}."])
-    emit(file_keys(tables) | exports.training_as_json(training) | {"out": out}, text, as_json)
+    emit(file_keys(tables) | export.training_as_json(training) | {"out": out}, text, as_json)
 
 
 @app.command()

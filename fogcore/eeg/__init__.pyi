@@ -1,19 +1,19 @@
 from .analysis import EegAnalysis, analyse
-from .classification import Classification, Descriptors, classify
 from .cohort.cohort import Cohort, CohortOptions
 from .cohort.load import load_cohort
 from .cohort.simulate import simulate_cohort
+from .design import Design
+from .explanation import explainable
+from .lab import MontageLab, compare_montages
+from .model import EegModel
 from .models.bisam import BisamClassifier
-from .models.design import Design
-from .models.explanation import explainable
-from .models.lab import MontageLab, compare_montages
 from .models.lstm import LstmClassifier
-from .models.model import EegModel
-from .models.study import Study
-from .models.train import Training, train
 from .read import ReadOptions, read_eeg
 from .recording import EegRecording
+from .result import Classification, Descriptors, classify
 from .simulate import simulate_eeg
+from .study import Study
+from .training import Training, train
 
 __all__ = [
     "BisamClassifier",

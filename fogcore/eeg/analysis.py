@@ -7,6 +7,10 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fogcore.core.progress import Progress, no_progress
+from fogcore.core.result import Finding
+from fogcore.core.sources import Source
+from fogcore.core.storage import storable
 from fogcore.eeg.clean import RATE_HZ, CleanEeg, clean
 from fogcore.eeg.features import (
     BANDS,
@@ -20,9 +24,6 @@ from fogcore.eeg.features import (
 )
 from fogcore.eeg.recording import EegRecording, Understood
 from fogcore.errors import FogError
-from fogcore.learning.cards import Finding
-from fogcore.results import Progress, Source, no_progress
-from fogcore.storage import storable
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.progress import Progress, no_progress
+from fogcore.core.wording import counted
 from fogcore.eeg.bad_channels import find_noisy, interpolation_matrix
 from fogcore.eeg.features import cut_epochs, epoch_starts
-from fogcore.eeg.filters import condition, detect_mains
 from fogcore.eeg.ocular import near_eyes, remove_ocular, why_no_ica
 from fogcore.eeg.recording import EegRecording
 from fogcore.errors import FogError, NeedsInput
-from fogcore.results import Progress, no_progress
-from fogcore.wording import counted
+from fogcore.signal.filters import condition, detect_mains
 
 RATE_HZ = 128
 PASS_BAND_HZ = (0.5, 50.0)

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fogcore.eeg.channels import positions_3d
-from fogcore.eeg.filters import band_pass
+from fogcore.signal.filters import band_pass
 
 MIN_CHANNELS = 8
 MIN_DURATION_S = 20.0

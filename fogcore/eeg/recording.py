@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fogcore.results import Source
-from fogcore.storage import storable
+from fogcore.core.sources import Source
+from fogcore.core.storage import storable
 
 
 @storable("eeg.channel_use")

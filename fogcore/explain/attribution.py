@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fogcore.core.progress import Progress, no_progress
 from fogcore.explain.comparison import Comparison, spaced
-from fogcore.explain.shap_general import Plan, centres, general_values
+from fogcore.explain.shap_general import SamplingPlan, centres, general_values
 from fogcore.explain.shap_trees import TreeMethod
 from fogcore.explain.subject import Explainable, Feature
-from fogcore.results import Progress, no_progress
 
 _SHAP_SHARE = 0.6
 """The part of a subject's evaluations that one result's SHAP values may use; LIME has the rest."""
@@ -132,7 +132,7 @@ def _view_plan(comparison: Comparison, most_rows: int) -> tuple[int, int]:
     if TreeMethod.of(comparison) is not None:
         return most_rows, 0
     total = comparison.subject.evaluations * _VIEW_RESULTS
-    each = Plan.of(comparison, total // most_rows).evaluations
+    each = SamplingPlan.of(comparison, total // most_rows).evaluations
     return int(np.clip(total // each, 24, most_rows)), total // most_rows
 
 
@@ -153,7 +153,7 @@ def _attribute(
         if np.allclose(base_value + values.sum(axis=1), outputs, atol=1e-5):
             return result(values, base_value, f"{trees.name}, against {len(background)} background rows")
 
-    plan = Plan.of(comparison, evaluations)
+    plan = SamplingPlan.of(comparison, evaluations)
     background, weights = centres(comparison, plan.n_centres)
     values = np.zeros_like(rows)
     for done, row in enumerate(rows):

@@ -1,17 +1,19 @@
 """Why a model gave one result: SHAP and LIME side by side, after Elbatanouny et al. (2026)."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fogcore.core.cards import ModelCard
+from fogcore.core.result import Finding, Result
 from fogcore.explain.attribution import Attributions, of_result
 from fogcore.explain.comparison import Comparison
 from fogcore.explain.rules import GOOD_FIT, POOR_FIT, Rules, fit_rules
 from fogcore.explain.sentences import sentences
 from fogcore.explain.subject import Explainable
-from fogcore.explain.wording import output_value
-from fogcore.learning.cards import ModelCard
+from fogcore.explain.wording import change, change_unit, output_value, quantity
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,10 +21,11 @@ if TYPE_CHECKING:
 ROUGH = "With this many measures the SHAP values are rough estimates: trust groups more than single ones."
 
 _LEADING = 5
+_LISTED = 8
 
 
 @dataclass(frozen=True)
-class Agreement:
+class MethodAgreement:
     """How alike SHAP's and LIME's accounts are.
 
     Attributes:
@@ -36,7 +39,7 @@ class Agreement:
     leading: int
 
     @classmethod
-    def of(cls, shap: np.ndarray, lime: np.ndarray) -> "Agreement":
+    def of(cls, shap: np.ndarray, lime: np.ndarray) -> "MethodAgreement":
         """Compare two lists of contributions."""
         leading = int(min(_LEADING, (np.abs(shap) > 0.1 * np.abs(shap).max()).sum()))
         first, second = (set(np.argsort(-np.abs(side), kind="stable")[:leading]) for side in (shap, lime))
@@ -53,16 +56,35 @@ class Agreement:
 
 
 @dataclass(frozen=True, eq=False)
-class Explanation:
-    """The reasons for one output of one result."""
+class Explanation(Result):
+    """The reasons for one output of one result.
+
+    Attributes:
+        attributions: SHAP's account.
+        rules: LIME's account.
+        agreement: How alike the two are.
+        sentences: The main reasons in words.
+        background_note: What the result is compared with.
+        card: The model's card.
+        notes: What a reader of the explanation should know.
+        about, keys, summed_by: As in the ``Explainable``.
+    """
 
     attributions: Attributions
     rules: Rules
-    agreement: Agreement
+    agreement: MethodAgreement
     sentences: tuple[str, ...]
     background_note: str
     card: ModelCard
     notes: tuple[str, ...]
+    about: Finding | None = None
+    keys: Mapping[str, Any] = field(default_factory=dict)
+    summed_by: tuple[str, ...] = ()
+
+    @property
+    def demonstration(self) -> bool:
+        """Whether the model, or the patient whose result is explained, is simulated."""
+        return self.card.demonstration or (self.about is not None and self.about.stamped)
 
     @property
     def output(self) -> float:
@@ -120,8 +142,33 @@ class Explanation:
         )
         return text + (" Treat single reasons as uncertain." if agreement.verdict == "disagree" else "")
 
-    def to_json(self) -> dict[str, Any]:
-        """The explanation as the ``explain`` commands print it."""
+    def finding(self) -> Finding:
+        """The output with its main reasons, under the warnings of the result that is explained."""
+        attributions, about = self.attributions, self.about
+        return Finding(
+            question="Why did the model answer so?",
+            answer=f"{attributions.output_name}: {output_value(self.output, attributions.scale)}",
+            uncertainty=" ".join(self.sentences),
+            facts={"SHAP against LIME": self.agreement_sentence, "LIME's fit": self.fit_sentence},
+            card=self.card,
+            notes=tuple(dict.fromkeys((*(about.notes if about else ()), *self.notes))),
+            warnings=about.warnings if about else (),
+            demonstration=self.demonstration,
+        )
+
+    def text(self) -> str:
+        """The sentences, the leading contributions by both methods, and how far to trust them."""
+        attributions, scale = self.attributions, self.attributions.scale
+        lines = [*self.sentences, f"{'SHAP':>6} {'LIME':>6}  in {change_unit(scale)}"]
+        for j in attributions.ranking[:_LISTED]:
+            feature = attributions.features[j]
+            lines.append(
+                f"{change(attributions.values[0, j], scale):>6} {change(self.rules.weights[j], scale):>6}  "
+                f"{feature.label}: {quantity(feature, attributions.rows[0, j])}"
+            )
+        return "\n  ".join([*lines, self.agreement_sentence, self.fit_sentence])
+
+    def _json(self) -> dict[str, Any]:
         attributions = self.attributions
         features = zip(attributions.features, attributions.rows[0], self.rules.conditions, strict=True)
         return {
@@ -147,9 +194,11 @@ class Explanation:
             },
             "method": attributions.method,
             "background": self.background_note,
-            "model": self.card.summary,
-            "demonstration": self.card.demonstration,
-            "notes": list(self.notes),
+            **{
+                f"shap_by_{way.lower()}": {name: sums[0] for name, sums in attributions.grouped(way).items()}
+                for way in self.summed_by
+            },
+            **self.keys,
         }
 
     def table(self) -> "pd.DataFrame":
@@ -182,7 +231,12 @@ class Explanation:
 
 
 def explain(subject: Explainable, output: int | None = None) -> Explanation:
-    """Explain the output that the user saw, or another of ``subject.outputs``. It always answers the same."""
+    """Explain one result by SHAP and LIME. It always answers the same.
+
+    Args:
+        subject: From a domain's ``explainable``.
+        output: Which of ``subject.outputs`` to explain; by default the one that the user saw.
+    """
     comparison = Comparison.of(subject, output)
     attributions = of_result(comparison)
     rules = fit_rules(comparison)
@@ -191,9 +245,12 @@ def explain(subject: Explainable, output: int | None = None) -> Explanation:
     return Explanation(
         attributions=attributions,
         rules=rules,
-        agreement=Agreement.of(attributions.values[0], rules.weights),
+        agreement=MethodAgreement.of(attributions.values[0], rules.weights),
         sentences=sentences(comparison, attributions),
         background_note=subject.background_note,
         card=subject.card,
         notes=subject.notes + notes * bool(unmeasured) + (ROUGH,) * attributions.rough,
+        about=subject.about,
+        keys=subject.keys,
+        summed_by=subject.summed_by,
     )

@@ -28,7 +28,7 @@ _SHAPS_GLOBALS = threading.Lock()
 
 
 @dataclass(frozen=True)
-class Plan:
+class SamplingPlan:
     """How one row's evaluations are spent: on ``n_walks`` there and back, or with none on every coalition."""
 
     n_features: int
@@ -36,7 +36,7 @@ class Plan:
     n_walks: int
 
     @classmethod
-    def of(cls, comparison: Comparison, evaluations: int) -> "Plan":
+    def of(cls, comparison: Comparison, evaluations: int) -> "SamplingPlan":
         """The best plan that ``evaluations`` afford, or the smallest that is of any use."""
         n_features = int(comparison.measured.sum())
         if n_features <= _MOST_FEATURES_EXACT and (n_centres := evaluations // 2**n_features) >= 8:
@@ -90,7 +90,7 @@ def general_values(
     row: np.ndarray,
     background: np.ndarray,
     weights: np.ndarray,
-    plan: Plan,
+    plan: SamplingPlan,
     seed: int,
 ) -> np.ndarray:
     """``(d,)`` SHAP values of ``row`` against the weighted ``background``."""

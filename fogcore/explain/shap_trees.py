@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.core.progress import Progress
 from fogcore.explain.comparison import Comparison
 from fogcore.explain.subject import Trees
 from fogcore.learning.portable.trees import LEAF
-from fogcore.results import Progress
 
 # shap numbers a tree's nodes, and the features, with 16-bit integers.
 _MOST_NODES = 2**15 - 1

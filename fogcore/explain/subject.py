@@ -3,10 +3,12 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from fogcore.learning.cards import ModelCard
+from fogcore.core.cards import ModelCard
+from fogcore.core.result import Brief, Finding
 from fogcore.learning.portable import Calibrated, Chain, TreeEnsemble
 
 PROBABILITY = "probability"
@@ -68,7 +70,7 @@ class Trees:
 
 
 @dataclass(frozen=True, eq=False)
-class Explainable:
+class Explainable(Brief):
     """One result, the model that gave it, and what it is compared with.
 
     Attributes:
@@ -92,6 +94,9 @@ class Explainable:
         evaluations: How many rows the sampling methods may put through ``predict`` for one result. Lower it
             for a slow model, to about the number it predicts in a fifth of a second.
         notes: Whatever else a reader of the explanation should know.
+        about: The finding of the result that is explained. Its warnings, notes and stamp carry over.
+        keys: Further keys of the explanation's JSON, such as ``at_s``.
+        summed_by: Ways of grouping, such as "Channel", whose summed SHAP values join the JSON.
     """
 
     features: tuple[Feature, ...]
@@ -109,6 +114,9 @@ class Explainable:
     time_s: np.ndarray | None = None
     evaluations: int = 12_000
     notes: tuple[str, ...] = ()
+    about: Finding | None = None
+    keys: Mapping[str, Any] = field(default_factory=dict)
+    summed_by: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
         width = len(self.features)
@@ -141,5 +149,12 @@ class Explainable:
         return self.card.identity, inputs, len(self.background), sample.tobytes(), answers
 
     def index(self, key: str) -> int:
-        """The column of the feature with this key."""
+        """The column of the feature with this ``key``."""
         return [feature.key for feature in self.features].index(key)
+
+    def _brief(self) -> list[str]:
+        return [
+            f"{self.outputs[self.shown]}, from {len(self.features)} features",
+            f"Compared with {self.background_note}.",
+            f"Model: {self.card.summary}",
+        ]

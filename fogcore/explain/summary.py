@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fogcore.storage import storable
+from fogcore.core.storage import storable
 
 _LEVELS = np.linspace(0.05, 0.95, 10)
 _MOST_FACTORS = 4

@@ -1,14 +1,14 @@
 from .annotations import read_annotations
 from .detection import Detection, detect
 from .detector.explanation import explainable
+from .personal.design import PersonalSettings
 from .personal.model import PersonalModel
-from .personal.replay import Replay, replay
-from .personal.settings import PersonalSettings
+from .personal.result import Replay, replay
 from .personal.stream import StreamingPredictor
-from .personal.train import personalize
+from .personal.training import personalize
 from .read import read_recording
-from .recording import Episode, Recording
-from .review import GaitReview, review_of
+from .recording import Recording
+from .result import Episode, GaitReview, review_of
 from .simulate import simulate_recording
 
 __all__ = [

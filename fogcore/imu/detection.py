@@ -5,17 +5,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.cards import ModelCard
+from fogcore.core.progress import Progress, no_progress
+from fogcore.core.storage import storable
 from fogcore.errors import FogError
 from fogcore.imu.detector.blocks import SHORTEST_STRETCH_S, Block, blocks_of
 from fogcore.imu.detector.decision import MOVING_G, movement_g
 from fogcore.imu.detector.model import Detector, bundled_detector
 from fogcore.imu.detector.spectra import RATE_HZ, STEP_S, TOP_HZ
-from fogcore.imu.episodes import episodes_on_timeline
 from fogcore.imu.freeze_index import freeze_index
-from fogcore.imu.recording import SITE_NAMES, SITES, Episode, Recording
-from fogcore.learning.cards import ModelCard
-from fogcore.results import Progress, no_progress
-from fogcore.storage import storable
+from fogcore.imu.recording import SITE_NAMES, SITES, Recording
+from fogcore.signal.episodes import Episode, episodes_on_timeline
 
 REST, WALKING, PRE_FOG, FOG = 0, 1, 2, 3
 RANGES_HELD = "Recordings with freezing whose 90% range held"

@@ -6,9 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from fogcore.imu.detection import REST, Detection
-from fogcore.imu.episodes import episodes_on_timeline, merged
-from fogcore.imu.label_track import intersection
-from fogcore.imu.recording import Episode, Recording
+from fogcore.imu.recording import Recording
+from fogcore.signal.episodes import Episode, episodes_on_timeline, intersection, merged
 
 POINTS = 1200
 SPECTROGRAM_MAX_S = 180.0

@@ -5,7 +5,7 @@ import functools
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fogcore.imu.sampling import resample
+from fogcore.signal.resampling import resample
 
 WALKING_BAND_HZ = (0.5, 3.0)
 TREMBLING_BAND_HZ = (3.0, 8.0)

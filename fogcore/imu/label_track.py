@@ -3,30 +3,17 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fogcore.imu.episodes import EpisodeAgreement, compare_episodes, episodes_of
-from fogcore.imu.recording import FREEZE, UNLABELLED, Episode, Recording
-from fogcore.results import Source
-from fogcore.storage import storable
-
-
-def total_s(episodes: Sequence[Episode]) -> float:
-    """The summed duration of episodes that do not overlap."""
-    return sum(episode.duration_s for episode in episodes)
-
-
-def intersection(first: Sequence[Episode], second: Sequence[Episode]) -> tuple[Episode, ...]:
-    """The time that two ordered sets of separate episodes share."""
-    shared = []
-    i = j = 0
-    while i < len(first) and j < len(second):
-        start_s, end_s = max(first[i].start_s, second[j].start_s), min(first[i].end_s, second[j].end_s)
-        if start_s < end_s:
-            shared.append(Episode(start_s, end_s))
-        if first[i].end_s <= second[j].end_s:
-            i += 1
-        else:
-            j += 1
-    return tuple(shared)
+from fogcore.core.sources import Source
+from fogcore.core.storage import storable
+from fogcore.imu.recording import FREEZE, UNLABELLED, Recording
+from fogcore.signal.episodes import (
+    Episode,
+    EpisodeAgreement,
+    compare_episodes,
+    episodes_of,
+    intersection,
+    total_s,
+)
 
 
 @storable("imu.label_track")

@@ -1,12 +1,12 @@
-"""What every sensor reader returns, and the episodes found in it."""
+"""What every sensor reader returns."""
 
 from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
-from fogcore.results import Source
-from fogcore.storage import storable
+from fogcore.core.sources import Source
+from fogcore.core.storage import storable
 
 Site = Literal["shank", "back"]
 SITES: tuple[Site, ...] = ("shank", "back")
@@ -15,20 +15,6 @@ SITE_NAMES = {"shank": "shank or ankle", "back": "lower back"}
 SITE_GUESSED = "a guess"
 
 FREEZE, NO_FREEZE, UNLABELLED = 1, 0, -1
-
-
-@storable("imu.episode")
-@dataclass(frozen=True, order=True)
-class Episode:
-    """The half-open interval ``[start_s, end_s)``, in seconds from the file's first sample."""
-
-    start_s: float
-    end_s: float
-
-    @property
-    def duration_s(self) -> float:
-        """How long it lasts."""
-        return self.end_s - self.start_s
 
 
 @storable("imu.reading")

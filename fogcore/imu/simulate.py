@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.sources import Source
 from fogcore.imu.recording import Reading, Recording, Site
-from fogcore.results import Source
 
 DEGRADING_S = 6.0
 """For this long before a freeze, steps get shorter and quicker."""

@@ -1,5 +1,15 @@
-from .cards import Finding, ModelCard, Score
 from .metrics import bootstrap_interval
+from .scores import Finding, ModelCard, Result, Score, ScoreRow, ScoreSheet
 from .splits import patient_folds, time_folds
 
-__all__ = ["Finding", "ModelCard", "Score", "bootstrap_interval", "patient_folds", "time_folds"]
+__all__ = [
+    "Finding",
+    "ModelCard",
+    "Result",
+    "Score",
+    "ScoreRow",
+    "ScoreSheet",
+    "bootstrap_interval",
+    "patient_folds",
+    "time_folds",
+]

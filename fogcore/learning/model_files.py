@@ -8,10 +8,10 @@ import re
 from pathlib import Path
 from typing import Any, Protocol, TypeVar
 
-from fogcore import storage
-from fogcore.datadir import data_dir, private_folder, write_whole
+from fogcore.core import storage
+from fogcore.core.cards import ModelCard
+from fogcore.core.datadir import data_dir, private_folder, write_whole
 from fogcore.errors import FogError
-from fogcore.learning.cards import ModelCard
 
 FORMAT = "fogcore-model"
 VERSION = 1

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fogcore.storage import storable
+from fogcore.core.storage import storable
 
 
 @storable("learning.network_state")

@@ -2,7 +2,7 @@ from .explanation import explainable
 from .model import MultimodalModel, train
 from .read import Settings, read_multimodal, read_separate
 from .recording import MultimodalRecording
-from .review import MultimodalReview, review_of
+from .result import MultimodalReview, review_of
 from .simulate import simulate_multimodal
 from .validation import evaluate
 

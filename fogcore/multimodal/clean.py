@@ -4,9 +4,9 @@ import dataclasses
 
 import numpy as np
 
-from fogcore.eeg.filters import condition, detect_mains
 from fogcore.eeg.ocular import remove_ocular, why_no_ica
 from fogcore.multimodal.recording import RATE_HZ, MultimodalRecording
+from fogcore.signal.filters import condition, detect_mains
 
 EEG_BAND_HZ = (0.5, 100.0)
 EMG_FROM_HZ = 10.0

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.wording import counted, listed
 from fogcore.errors import FogError
 from fogcore.learning.splits import Fold, Protocol, patient_folds, shuffled_folds, time_folds
 from fogcore.multimodal.features.names import parts, signal_name
 from fogcore.multimodal.modalities import MODALITY_NAMES, combination
 from fogcore.multimodal.svm import Machines, fit_machines
 from fogcore.multimodal.windows import STEP_S, WINDOW_S, Windows, modalities_of
-from fogcore.wording import counted, listed
 
 MIN_LABELLED_S = 60.0
 MIN_EPISODES = 2
@@ -24,7 +24,7 @@ _FITTING_WINDOWS = (900, 4000)
 
 
 @dataclass(frozen=True, eq=False)
-class Cohort:
+class WindowCohort:
     """One row per labelled window. ``recording`` numbers the windows' recordings in the order given."""
 
     keys: tuple[str, ...]
@@ -116,7 +116,7 @@ def _thinned(y: np.ndarray, n: int) -> np.ndarray:
     return np.sort(np.concatenate(kept))
 
 
-def gather(recordings: Sequence[Windows], threshold: float) -> Cohort:
+def gather(recordings: Sequence[Windows], threshold: float) -> WindowCohort:
     """The features that all labelled recordings share, refusing too little to train and test on."""
     labelled = [(number, windows) for number, windows in enumerate(recordings) if windows.labelled.any()]
     names = listed([windows.name for windows in recordings], 3)
@@ -149,7 +149,7 @@ def gather(recordings: Sequence[Windows], threshold: float) -> Cohort:
         for number, windows in labelled
     ]
     x, y, start_s, recording, patient = map(np.concatenate, zip(*columns, strict=True))
-    cohort = Cohort(keys, x, y, start_s, recording, patient, tuple(notes))
+    cohort = WindowCohort(keys, x, y, start_s, recording, patient, tuple(notes))
     if reason := cohort.shortfall(np.arange(len(y))):
         raise FogError(
             f"There is too little data to train and test a detector: {reason}.",

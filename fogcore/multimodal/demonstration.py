@@ -2,7 +2,7 @@
 
 from fogcore.learning.model_files import bundled_model
 from fogcore.multimodal.model import MultimodalModel
-from fogcore.multimodal.review import MultimodalReview, review_of
+from fogcore.multimodal.result import MultimodalReview, review_of
 from fogcore.multimodal.simulate import simulate_multimodal
 
 MODEL_NAME = "multimodal-demonstration"

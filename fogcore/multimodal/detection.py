@@ -4,16 +4,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fogcore.core.storage import storable
 from fogcore.errors import FogError
-from fogcore.imu.episodes import episodes_on_timeline, merged
-from fogcore.imu.recording import Episode
 from fogcore.multimodal.cohort import signal_list
 from fogcore.multimodal.modalities import MODALITY_NAMES, combination, every_combination, members
 from fogcore.multimodal.model import MultimodalModel
 from fogcore.multimodal.svm import Machines
-from fogcore.multimodal.validation import HeldOut
+from fogcore.multimodal.validation import HeldOutMachines
 from fogcore.multimodal.windows import STEP_S, WINDOW_S, Windows, modalities_of
-from fogcore.storage import storable
+from fogcore.signal.episodes import Episode, episodes_on_timeline, merged
 
 _FAR = 3.0
 """A window is unfamiliar when its features lie, on average, this many deviations from the training mean."""
@@ -22,7 +21,7 @@ _UNFAMILIAR_SHARE = 0.25
 
 @storable("multimodal.detection")
 @dataclass(frozen=True, eq=False)
-class Detection:
+class MultimodalDetection:
     """``margin``, ``p_fog`` and ``called`` hold a value per window for each combination that could be used.
 
     For a recording that the model learnt from, ``fold_of`` says which of ``fold_machines`` scored each
@@ -69,7 +68,9 @@ class Detection:
         return (*self.warnings, *far)
 
 
-def detect(windows: Windows, model: MultimodalModel, held_out: HeldOut | None = None) -> Detection:
+def detect(
+    windows: Windows, model: MultimodalModel, held_out: HeldOutMachines | None = None
+) -> MultimodalDetection:
     """Score a recording with every combination whose signals it has. Its labels play no part."""
     x, modality_of = windows.encoded(model.keys), modalities_of(model.keys)
     absent = np.isnan(x[0])
@@ -89,7 +90,7 @@ def detect(windows: Windows, model: MultimodalModel, held_out: HeldOut | None = 
         )
     if held_out is None and any(source.sha256 in model.learnt_from for source in windows.sources):
         warnings.append("The model learnt from this very recording, so it looks better here than it is.")
-    held_out = held_out or HeldOut((), np.full(len(x), -1))
+    held_out = held_out or HeldOutMachines((), np.full(len(x), -1))
     scorers = (*held_out.machines, model.machines)
     margin, p_fog, called = {}, {}, {}
     for key in every_combination(usable):
@@ -108,4 +109,4 @@ def detect(windows: Windows, model: MultimodalModel, held_out: HeldOut | None = 
     needed = np.unique(held_out.fold_of[held_out.fold_of >= 0])
     fold_of = np.where(held_out.fold_of >= 0, np.searchsorted(needed, held_out.fold_of), -1)
     folds = tuple(held_out.machines[fold] for fold in needed)
-    return Detection(model, margin, p_fog, called, fold_of, folds, unfamiliar, tuple(warnings))
+    return MultimodalDetection(model, margin, p_fog, called, fold_of, folds, unfamiliar, tuple(warnings))

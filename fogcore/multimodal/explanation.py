@@ -6,7 +6,7 @@ from fogcore.errors import FogError
 from fogcore.explain.subject import Explainable, Feature
 from fogcore.multimodal.features.names import measure_of, parts, signal_name
 from fogcore.multimodal.modalities import MODALITY_NAMES, members
-from fogcore.multimodal.review import MultimodalReview
+from fogcore.multimodal.result import MultimodalReview
 from fogcore.multimodal.windows import WINDOW_S
 
 

@@ -6,16 +6,23 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fogcore.learning.cards import ModelCard, Score
+from fogcore.core.cards import ModelCard, Score
+from fogcore.core.progress import Progress, no_progress, stage
+from fogcore.core.storage import storable
+from fogcore.core.wording import counted
 from fogcore.multimodal.cohort import gather, signal_list
 from fogcore.multimodal.features.names import parts
 from fogcore.multimodal.modalities import MODALITY_NAMES, combination_name, members
 from fogcore.multimodal.svm import Machines
-from fogcore.multimodal.validation import PATIENTS, QUICK_REPEATS, HeldOut, Validation, few_freezes, validate
+from fogcore.multimodal.validation import (
+    PATIENTS,
+    QUICK_REPEATS,
+    HeldOutMachines,
+    MultimodalValidation,
+    few_freezes,
+    validate,
+)
 from fogcore.multimodal.windows import LABEL_THRESHOLD, STEP_S, Windows
-from fogcore.results import Progress, no_progress, stage
-from fogcore.storage import storable
-from fogcore.wording import counted
 
 DEFAULT_NAME = "Multimodal SVM"
 
@@ -33,7 +40,7 @@ class MultimodalModel:
     keys: tuple[str, ...]
     machines: Machines
     label_threshold: float
-    validation: Validation
+    validation: MultimodalValidation
     learnt_from: tuple[str, ...] = ()
 
     def card_for(self, key: str) -> ModelCard:
@@ -66,7 +73,7 @@ def train(
 
 def train_with_folds(
     recordings: Sequence[Windows], threshold: float, repeats: int, name: str, progress: Progress
-) -> tuple[MultimodalModel, list[HeldOut]]:
+) -> tuple[MultimodalModel, list[HeldOutMachines]]:
     """The model, and per recording the machines that never saw each window (-1: an unlabelled one)."""
     cohort = gather(recordings, threshold)
     validation, held_out = validate(cohort, repeats, stage(progress, 0, 0.9))
@@ -100,7 +107,7 @@ def train_with_folds(
     for number, windows in enumerate(recordings):
         fold_of = np.full(len(windows.start_s), -1)
         fold_of[windows.labelled] = held_out.fold_of[cohort.recording == number]
-        folds.append(HeldOut(held_out.machines, fold_of))
+        folds.append(HeldOutMachines(held_out.machines, fold_of))
     return MultimodalModel(card, cohort.keys, machines, threshold, validation, digests), folds
 
 
@@ -112,7 +119,7 @@ def _inputs(keys: Sequence[str], key: str) -> tuple[str, ...]:
     )
 
 
-def _scores(validation: Validation, key: str) -> tuple[Score, ...]:
+def _scores(validation: MultimodalValidation, key: str) -> tuple[Score, ...]:
     strict = validation.strict[key]
     return tuple(
         Score(

@@ -4,15 +4,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fogcore.results import Source
-from fogcore.storage import storable
+from fogcore.core.sources import Source
+from fogcore.core.storage import storable
 
 RATE_HZ = 500.0
 
 
 @storable("multimodal.reading")
 @dataclass(frozen=True)
-class Reading:
+class MultimodalReading:
     """What the reader understood, so that the user can check and correct it.
 
     ``roles`` gives each column of the EMG amplifier a muscle, ``eye``, ``heart`` or ``unused``.
@@ -51,7 +51,7 @@ class MultimodalRecording:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     simulated: bool = False
-    reading: Reading = field(default_factory=Reading)
+    reading: MultimodalReading = field(default_factory=MultimodalReading)
 
     @property
     def duration_s(self) -> float:

@@ -5,15 +5,15 @@ from collections.abc import Collection
 
 import numpy as np
 
+from fogcore.core.sources import Source
 from fogcore.eeg.channels import positions_3d
-from fogcore.eeg.filters import band_pass
 from fogcore.eeg.simulate import simulate_eeg
-from fogcore.imu.episodes import runs
 from fogcore.imu.simulate import simulate_recording
 from fogcore.multimodal import layout
 from fogcore.multimodal.modalities import MODALITIES
-from fogcore.multimodal.recording import RATE_HZ, MultimodalRecording, Reading
-from fogcore.results import Source
+from fogcore.multimodal.recording import RATE_HZ, MultimodalReading, MultimodalRecording
+from fogcore.signal.episodes import runs
+from fogcore.signal.filters import band_pass
 
 _MUSCLES = ("right_ta", "left_ta", "right_gs")
 _BURST_PHASES = (0.0, np.pi, 2.2)
@@ -70,7 +70,7 @@ def simulate_multimodal(
         sources=(Source(name, hashlib.sha256(emg.tobytes()).hexdigest()),),
         notes=("This recording is simulated.",),
         simulated=True,
-        reading=Reading(format="Simulated", sensors=("left_shank",), sensor="left_shank"),
+        reading=MultimodalReading(format="Simulated", sensors=("left_shank",), sensor="left_shank"),
     )
 
 

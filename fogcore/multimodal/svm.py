@@ -6,10 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.storage import storable
 from fogcore.learning.metrics import auroc, f1
 from fogcore.learning.splits import Fold
 from fogcore.multimodal.modalities import members
-from fogcore.storage import storable
 
 COSTS = (0.1, 1.0, 10.0, 100.0)
 WIDTHS = (0.1, 0.5, 2.0)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.storage import storable
 from fogcore.multimodal.modalities import muscle_name
 from fogcore.multimodal.recording import RATE_HZ, MultimodalRecording
-from fogcore.storage import storable
 
 TRACE_RATE_HZ = 50.0
 AROUND_S = 5.0
@@ -48,8 +48,8 @@ class OnsetAverage:
 
 def traces_of(recording: MultimodalRecording) -> tuple[Trace, ...]:
     """A midline EEG channel and its theta, each muscle's activity, the shank, and skin conductance."""
-    from fogcore.eeg.filters import condition
     from fogcore.imu.freeze_index import TREMBLING_BAND_HZ
+    from fogcore.signal.filters import condition
 
     step = round(RATE_HZ / TRACE_RATE_HZ)
     seen = recording.valid[::step]

@@ -5,15 +5,15 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fogcore.core.progress import Progress, no_progress
+from fogcore.core.storage import storable
 from fogcore.errors import FogError
 from fogcore.learning.metrics import auroc, binary_metrics, bootstrap_interval, f1
 from fogcore.learning.splits import shuffled_folds
-from fogcore.multimodal.cohort import Cohort, gather
+from fogcore.multimodal.cohort import WindowCohort, gather
 from fogcore.multimodal.modalities import every_combination, members
 from fogcore.multimodal.svm import Machines
 from fogcore.multimodal.windows import LABEL_THRESHOLD, Windows
-from fogcore.results import Progress, no_progress
-from fogcore.storage import storable
 
 METRICS = ("accuracy", "sensitivity", "specificity", "precision", "f1", "auroc")
 PUBLISHED_REPEATS = 20
@@ -28,28 +28,28 @@ _EPISODES_TO_RESAMPLE = 3
 _BLOCK_S = 15.0
 _RESAMPLES = 400
 
-Scores = dict[str, dict[str, float]]
+ByCombination = dict[str, dict[str, float]]
 """The metrics of each combination."""
 
 
 @storable("multimodal.validation")
 @dataclass(frozen=True)
-class Validation:
+class MultimodalValidation:
     """Scores per window. ``strict`` also holds 95% intervals, as ``auroc_low``, ``f1_high`` and so on.
 
     ``held_out`` is what the strict protocol held out, and ``by_patient`` its scores on each patient.
     ``prevalence`` is the share of freezing windows, from which the trivial baselines follow.
     """
 
-    strict: Scores
-    published: Scores
+    strict: ByCombination
+    published: ByCombination
     held_out: str
     n_patients: int
     n_windows: int
     n_episodes: int
     prevalence: float
     repeats: int
-    by_patient: dict[str, Scores] = field(default_factory=dict)
+    by_patient: dict[str, ByCombination] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
 
     @property
@@ -59,7 +59,7 @@ class Validation:
 
 
 @dataclass(frozen=True, eq=False)
-class HeldOut:
+class HeldOutMachines:
     """The machines of the strict folds, and for each row the fold that never saw it."""
 
     machines: tuple[Machines, ...]
@@ -78,7 +78,7 @@ def evaluate(
     threshold: float = LABEL_THRESHOLD,
     repeats: int = QUICK_REPEATS,
     progress: Progress = no_progress,
-) -> Validation:
+) -> MultimodalValidation:
     """Score every combination across all of ``recordings``.
 
     ``published`` is the test of Zhang et al. (2022, section 2.6): everyone's overlapping windows are
@@ -95,12 +95,12 @@ def evaluate_each(
     threshold: float = LABEL_THRESHOLD,
     repeats: int = QUICK_REPEATS,
     progress: Progress = no_progress,
-) -> dict[str, Validation | str]:
+) -> dict[str, MultimodalValidation | str]:
     """The paper's subject-dependent test: each patient's own model, or why they have too little data."""
     patients: dict[str, list[Windows]] = {}
     for number, windows in enumerate(recordings, 1):
         patients.setdefault(windows.patient or f"recording {number}", []).append(windows)
-    results: dict[str, Validation | str] = {}
+    results: dict[str, MultimodalValidation | str] = {}
     for done, (patient, own) in enumerate(patients.items()):
         progress(done / len(patients), f"Testing a model of patient {patient} alone")
         try:
@@ -110,7 +110,9 @@ def evaluate_each(
     return results
 
 
-def validate(cohort: Cohort, repeats: int, progress: Progress) -> tuple[Validation, HeldOut]:
+def validate(
+    cohort: WindowCohort, repeats: int, progress: Progress
+) -> tuple[MultimodalValidation, HeldOutMachines]:
     """Both protocols, and the strict folds' machines."""
     rows = np.arange(len(cohort.y))
     keys = every_combination(members(cohort.everything))
@@ -145,7 +147,7 @@ def validate(cohort: Cohort, repeats: int, progress: Progress) -> tuple[Validati
     for repeat in range(repeats):
         progress((len(folds) + repeat) / steps, f"The paper's shuffled test, {repeat + 1} of {repeats}")
         runs.append(_shuffled_test(cohort, keys, repeat))
-    validation = Validation(
+    validation = MultimodalValidation(
         strict,
         {key: _mean([run[key] for run in runs]) for key in keys} if runs else {},
         held_out,
@@ -157,7 +159,7 @@ def validate(cohort: Cohort, repeats: int, progress: Progress) -> tuple[Validati
         each,
         (*cohort.notes, *_reservations(by_patient, len(names)), *few_freezes(n_episodes)),
     )
-    return validation, HeldOut(tuple(machines), fold_of)
+    return validation, HeldOutMachines(tuple(machines), fold_of)
 
 
 def few_freezes(n_episodes: int) -> list[str]:
@@ -190,7 +192,7 @@ def _with_intervals(
     return result
 
 
-def _shuffled_test(cohort: Cohort, keys: Sequence[str], seed: int) -> Scores:
+def _shuffled_test(cohort: WindowCohort, keys: Sequence[str], seed: int) -> ByCombination:
     train, test = shuffled_folds(cohort.y, n_folds=round(1 / _TEST_SHARE), seed=seed)[0]
     machines = cohort.fit(train, keys, "published")
     margins = {key: machines.margin(cohort.x[test], key) for key in keys}

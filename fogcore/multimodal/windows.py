@@ -6,14 +6,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.sources import Source
+from fogcore.core.storage import storable
 from fogcore.errors import FogError
 from fogcore.multimodal.features.motion import motion_features
 from fogcore.multimodal.features.muscle import muscle_features
 from fogcore.multimodal.features.names import AXES, keys_of, measure_of, parts
 from fogcore.multimodal.features.wavelets import rhythm_energy, wavelet_entropy
 from fogcore.multimodal.recording import RATE_HZ, MultimodalRecording
-from fogcore.results import Source
-from fogcore.storage import storable
 
 WINDOW_S = 3.0
 STEP_S = 0.3

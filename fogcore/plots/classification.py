@@ -2,7 +2,7 @@
 
 import plotly.graph_objects as go
 
-from fogcore.eeg.classification import Classification
+from fogcore.eeg.result import Classification
 from fogcore.plots.style import LOWERS, NEUTRAL, RAISES, styled, translucent
 
 

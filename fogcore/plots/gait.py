@@ -7,8 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 
 from fogcore.imu import display
-from fogcore.imu.recording import Episode
-from fogcore.imu.review import GaitReview
+from fogcore.imu.result import GaitReview
 from fogcore.plots.style import (
     MOMENT,
     NEUTRAL,
@@ -20,6 +19,7 @@ from fogcore.plots.style import (
     styled,
     translucent,
 )
+from fogcore.signal.episodes import Episode
 
 LANES_AXIS = "y"
 """The axis of the lanes of episodes. A click on it means an episode; on any other, a moment."""

@@ -2,9 +2,9 @@
 
 import plotly.graph_objects as go
 
-from fogcore.eeg.models.design import MODALITIES
+from fogcore.eeg.design import MODALITIES
+from fogcore.eeg.lab import MontageLab, group_differences
 from fogcore.eeg.models.importance import IMPORTANCE_UNIT
-from fogcore.eeg.models.lab import MontageLab, group_differences
 from fogcore.eeg.montages import ALL, TOP
 from fogcore.plots.scalp import scalp_map, scalp_maps
 from fogcore.plots.style import NEUTRAL, PALETTE, PRIMARY, safe, styled

@@ -9,14 +9,14 @@ import numpy as np
 import plotly.graph_objects as go
 
 from fogcore.imu import display
-from fogcore.imu.recording import Episode
 from fogcore.multimodal.modalities import MODALITY_NAMES, combination_name
-from fogcore.multimodal.review import MultimodalReview
+from fogcore.multimodal.result import MultimodalReview
 from fogcore.multimodal.traces import TRACE_RATE_HZ, OnsetAverage, Trace, onset_average
-from fogcore.multimodal.validation import Scores
+from fogcore.multimodal.validation import ByCombination
 from fogcore.multimodal.windows import STEP_S
 from fogcore.plots.gait import episode_boxes
 from fogcore.plots.style import NEUTRAL, PALETTE, PRIMARY, STATE_COLOURS, safe, styled, translucent
+from fogcore.signal.episodes import Episode
 
 COLOURS = {"eeg": PRIMARY, "emg": PALETTE[5], "acc": PALETTE[1], "skin": PALETTE[2]}
 
@@ -147,7 +147,7 @@ def _probability(review: MultimodalReview, view: Episode) -> dict[str, Any]:
 
 
 def combination_scores(
-    series: Mapping[str, Scores], metric: str, title: str, baseline: float | None = None
+    series: Mapping[str, ByCombination], metric: str, title: str, baseline: float | None = None
 ) -> go.Figure:
     """One metric for each combination, a dot per named series, with 95% intervals where there are any."""
     figure = go.Figure()

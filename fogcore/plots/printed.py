@@ -11,11 +11,11 @@ from fogcore.eeg.analysis import EegAnalysis
 from fogcore.eeg.channels import positions_2d
 from fogcore.eeg.features import BANDS
 from fogcore.imu import display
-from fogcore.imu.recording import Episode
-from fogcore.imu.review import GaitReview
+from fogcore.imu.result import GaitReview
 from fogcore.plots.gait import acceleration_top_g
 from fogcore.plots.scalp import head_outline, scalp_grid
 from fogcore.plots.style import NEUTRAL, SEQUENTIAL, STATE_COLOURS, STATE_NAMES
+from fogcore.signal.episodes import Episode
 
 _WIDTH_IN = 9.0
 

@@ -19,14 +19,14 @@ from fogcore.plots.style import (
     styled,
     translucent,
 )
+from fogcore.severity.features import MEASURES, MINIMAL_DETECTABLE_CHANGE, NFOGQ_MAX
 from fogcore.severity.gait_table import OFF, ON, UNSTATED
-from fogcore.severity.measures import MEASURES, MINIMAL_DETECTABLE_CHANGE, NFOGQ_MAX
 from fogcore.severity.model import SCORE_BINS, Reference, Route
 from fogcore.severity.profiles import FREEZERS, NON_FREEZERS, PATIENT, Profiles
 
 if TYPE_CHECKING:
-    from fogcore.severity.review import PatientEstimate
-    from fogcore.severity.validation import HeldOut
+    from fogcore.severity.result import PatientEstimate
+    from fogcore.severity.validation import HeldOutEstimates
 
 _COLOURS = {NON_FREEZERS: LOWERS, FREEZERS: RAISES, PATIENT: PALETTE[1]}
 _BINS = [f"{low}-{high}" if high else "0" for low, high in SCORE_BINS]
@@ -232,7 +232,7 @@ def error_against_trees(reference: Reference, mean_guess: float | None) -> go.Fi
     return styled(figure, height=300)
 
 
-def held_out_estimates(held_out: HeldOut) -> go.Figure:
+def held_out_estimates(held_out: HeldOutEstimates) -> go.Figure:
     """Each patient's reported total beside their held-out estimate, averaged over the rounds."""
     patients = np.unique(held_out.patients)
     truth, estimates = (

@@ -7,7 +7,7 @@ import numpy as np
 import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 
-from fogcore.learning.cards import Score
+from fogcore.core.cards import Score
 from fogcore.learning.metrics import auroc
 from fogcore.plots.style import NEUTRAL, PRIMARY, safe, styled
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import plotly.graph_objects as go
 
 from fogcore.plots.style import NEUTRAL, PRIMARY, RATED, safe, styled
-from fogcore.visits import MEASURES, Visit, in_order, model_changes
+from fogcore.record.visits import MEASURES, Visit, in_order, model_changes
 
 # Shape as well as colour tells the states apart. They stand a little apart on the same day.
 _MARKS = {

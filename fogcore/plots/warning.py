@@ -6,16 +6,14 @@ from typing import Any
 import numpy as np
 import plotly.graph_objects as go
 
+from fogcore.core.cards import Score
 from fogcore.imu.display import visible
-from fogcore.imu.episodes import episodes_on_timeline
+from fogcore.imu.personal.design import ESTIMATORS
 from fogcore.imu.personal.labels import FOG, PRE_FOG, STATES
-from fogcore.imu.personal.replay import Replay
-from fogcore.imu.personal.settings import ESTIMATORS
+from fogcore.imu.personal.result import Replay
 from fogcore.imu.personal.studies import BothProtocols, FeatureCurve
 from fogcore.imu.personal.windows import HOP_S
 from fogcore.imu.personal.wording import OUTCOME_NAMES, warning_event
-from fogcore.imu.recording import Episode
-from fogcore.learning.cards import Score
 from fogcore.plots.gait import episode_boxes
 from fogcore.plots.style import (
     MOMENT,
@@ -28,6 +26,7 @@ from fogcore.plots.style import (
     translucent,
 )
 from fogcore.plots.validation import error_bars
+from fogcore.signal.episodes import Episode, episodes_on_timeline
 
 PROTOCOL_NAMES = {"strict": "Strict: time held out", "published": "Published: shuffled windows"}
 

@@ -7,11 +7,12 @@ from collections.abc import Sequence
 from typing import Any
 
 from fogcore import __version__
+from fogcore.core.cards import NOT_A_DEVICE, ModelCard
+from fogcore.core.result import Finding
 from fogcore.errors import FogError
-from fogcore.learning.cards import NOT_A_DEVICE, Finding, ModelCard
-from fogcore.patient import Patient
 from fogcore.plots.gait import clock_text
-from fogcore.reasons import Reasons, main_reasons
+from fogcore.record.patient import Patient
+from fogcore.record.reasons import Reasons, main_reasons
 
 LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "mne", "torch", "shap")
 TOPICS = {

@@ -12,9 +12,9 @@ import noto_cjk_sans_jp_regular
 import typst
 from matplotlib import font_manager, ft2font
 
-from fogcore.patient import Patient
 from fogcore.plots.printed import scalp_maps_svg, timeline_svg
 from fogcore.plots.style import LOWERS, RAISES
+from fogcore.record.patient import Patient
 from fogcore.report.content import content_of
 
 # DejaVu has Latin, Greek, Cyrillic, Hebrew and Arabic, and Noto has Chinese, Japanese and Korean.

@@ -8,10 +8,10 @@ import plotly.graph_objects as go
 import plotly.offline
 
 from fogcore.eeg.features import BANDS
-from fogcore.patient import Patient
 from fogcore.plots.gait import timeline
 from fogcore.plots.scalp import scalp_maps
 from fogcore.plots.style import LOWERS, RAISES, TOOLBAR
+from fogcore.record.patient import Patient
 from fogcore.report.content import content_of
 
 

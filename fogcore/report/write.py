@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from fogcore.datadir import write_whole
+from fogcore.core.datadir import write_whole
 from fogcore.errors import FogError
-from fogcore.patient import Patient
+from fogcore.record.patient import Patient
 
 
 def report_bytes(patient: Patient, suffix: str, cautions: Sequence[str] = ()) -> bytes:

@@ -5,7 +5,7 @@ from .hurdle import DoubleHurdle
 from .mgwrf import MGWRFClassifier, MGWRFRegressor
 from .model import SeverityModel
 from .read import from_measures, read_gait
-from .review import SeverityReview
+from .result import SeverityReview
 from .simulate import simulate_cohort
 from .training import Training, train
 

@@ -5,15 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fogcore.severity.gait_table import Visit
-from fogcore.severity.measures import MEASURES, dimensionless
+from fogcore.severity.features import MEASURES, dimensionless
+from fogcore.severity.gait_table import GaitVisit
 
 MIN_PER_GROUP = 3
 _LEAST_SHARE_KEPT = 0.85
 
 
 @dataclass(frozen=True, eq=False)
-class Cohort:
+class GaitCohort:
     """One row per visit. ``x`` is ``real`` made dimensionless if ``scaled``, and ``real`` itself if not.
 
     Its columns are keys of ``MEASURES`` and nothing else, so no id, group or clinical score can be a feature.
@@ -42,7 +42,7 @@ class Cohort:
         return min(self.n_freezers, self.n_patients - self.n_freezers)
 
 
-def cohort_of(visits: Sequence[Visit], scaled: bool) -> Cohort | None:
+def cohort_of(visits: Sequence[GaitVisit], scaled: bool) -> GaitCohort | None:
     """The labelled visits and the measures that nearly all of them have; None if there are none.
 
     Nothing is imputed. Measures are added, the most complete first, while 85% of the visits have them all.
@@ -63,4 +63,4 @@ def cohort_of(visits: Sequence[Visit], scaled: bool) -> Cohort | None:
     real, names = real[rows][:, columns], tuple(keys[columns].tolist())
     x = dimensionless(real, names, np.array([visit.leg_m for visit in kept])) if scaled else real
     scores, patients = np.array([visit.nfogq for visit in kept]), np.array([visit.patient for visit in kept])
-    return Cohort(names, real, x, scores, patients, scaled)
+    return GaitCohort(names, real, x, scores, patients, scaled)

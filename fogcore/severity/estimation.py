@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from fogcore.errors import FogError
-from fogcore.severity.gait_table import OFF, ON, STATE_PHRASES, UNSTATED, GaitTable, Visit
-from fogcore.severity.measures import MEASURES, NFOGQ_MAX, named
+from fogcore.severity.features import MEASURES, NFOGQ_MAX, named
+from fogcore.severity.gait_table import OFF, ON, STATE_PHRASES, UNSTATED, GaitTable, GaitVisit
 from fogcore.severity.model import Route, SeverityModel, bundled, fingerprint
-from fogcore.severity.review import PatientEstimate, SeverityReview
+from fogcore.severity.result import PatientEstimate, SeverityReview
 
 FAR_SD = 3.0
 """A measure this many standard deviations from the training mean is flagged."""
@@ -79,7 +79,7 @@ def with_model(review: SeverityReview, model: SeverityModel) -> SeverityReview:
     return again.viewing(review.current.id).with_reported(review.reported_nfogq)
 
 
-def _one_per_state(visits: Sequence[Visit]) -> list[Visit]:
+def _one_per_state(visits: Sequence[GaitVisit]) -> list[GaitVisit]:
     """The visits of each medication state averaged, OFF first."""
     merged = []
     for state in (OFF, ON, UNSTATED):
@@ -92,7 +92,7 @@ def _one_per_state(visits: Sequence[Visit]) -> list[Visit]:
     return merged
 
 
-def _options(states: list[Visit], model: SeverityModel) -> Iterator[tuple[Visit, int]]:
+def _options(states: list[GaitVisit], model: SeverityModel) -> Iterator[tuple[GaitVisit, int]]:
     """Visits and routes, best first: own state, then pooled, and the other state only if need be."""
     trained = {route.medication for route in model.routes}
     served = [visit for visit in states if trained & {visit.medication, UNSTATED}]
@@ -103,18 +103,18 @@ def _options(states: list[Visit], model: SeverityModel) -> Iterator[tuple[Visit,
                 yield visit, index
 
 
-def _missing(visit: Visit, route: Route) -> list[str]:
+def _missing(visit: GaitVisit, route: Route) -> list[str]:
     absent = [key for key in route.measures if key not in visit.measures]
     return [named([key]) for key in absent] + ["height or leg length"] * (route.scaled and not visit.leg_m)
 
 
-def _why_not(options: list[tuple[Visit, int]], model: SeverityModel) -> str:
+def _why_not(options: list[tuple[GaitVisit, int]], model: SeverityModel) -> str:
     missing = min((_missing(visit, model.routes[index]) for visit, index in options), key=len)
     return f"The model needs measures that are missing: {', '.join(missing)}."
 
 
 def _estimated(
-    visit: Visit, index: int, states: list[Visit], visits: Sequence[Visit], model: SeverityModel
+    visit: GaitVisit, index: int, states: list[GaitVisit], visits: Sequence[GaitVisit], model: SeverityModel
 ) -> PatientEstimate:
     route = model.routes[index]
     row = np.array([[visit.measures[key] for key in route.measures]])
@@ -138,7 +138,7 @@ def _estimated(
     )
 
 
-def _assumptions(visit: Visit, route: Route, states: list[Visit]) -> Iterator[str]:
+def _assumptions(visit: GaitVisit, route: Route, states: list[GaitVisit]) -> Iterator[str]:
     if len(states) > 1:
         yield f"The estimate rests on one visit: {STATE_PHRASES[visit.medication]}."
     elif visit.medication == UNSTATED:
@@ -151,7 +151,7 @@ def _assumptions(visit: Visit, route: Route, states: list[Visit]) -> Iterator[st
         yield "The measures were adjusted for body size, with leg length taken as 53% of height."
 
 
-def _doubts(visit: Visit, route: Route, row: np.ndarray) -> list[str]:
+def _doubts(visit: GaitVisit, route: Route, row: np.ndarray) -> list[str]:
     doubts = []
     if visit.n_averaged > 1:
         doubts.append(f"{visit.n_averaged} visits were averaged. Give one visit alone to estimate that one.")

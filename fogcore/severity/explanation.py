@@ -4,10 +4,10 @@ import numpy as np
 
 from fogcore.errors import FogError
 from fogcore.explain.subject import PROBABILITY, Explainable, Feature, Trees
+from fogcore.severity.features import MEASURES
 from fogcore.severity.hurdle_rules import IF_FREEZER, NFOGQ, P_FOG
-from fogcore.severity.measures import MEASURES
 from fogcore.severity.model import StoredNetwork
-from fogcore.severity.review import SeverityReview
+from fogcore.severity.result import SeverityReview
 
 OUTPUTS = {
     "nfogq": "Estimated NFOG-Q",

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from fogcore.results import Source
-from fogcore.severity.measures import LEG_PER_HEIGHT
-from fogcore.storage import storable
+from fogcore.core.sources import Source
+from fogcore.core.storage import storable
+from fogcore.severity.features import LEG_PER_HEIGHT
 
 OFF, ON, UNSTATED = "off", "on", "unstated"
 STATE_PHRASES = {OFF: "OFF medication", ON: "ON medication", UNSTATED: "medication state not given"}
@@ -12,7 +12,7 @@ STATE_PHRASES = {OFF: "OFF medication", ON: "ON medication", UNSTATED: "medicati
 
 @storable("severity.visit")
 @dataclass(frozen=True)
-class Visit:
+class GaitVisit:
     """One patient's walking in one medication state on one occasion.
 
     ``measures`` holds the keys of ``MEASURES`` that were given or follow from those given. ``nfogq`` is
@@ -57,7 +57,7 @@ class Column:
 class GaitTable:
     """The visits of one or more patients, and how they were read."""
 
-    visits: tuple[Visit, ...]
+    visits: tuple[GaitVisit, ...]
     layouts: tuple[str, ...] = ()
     columns: tuple[Column, ...] = ()
     sources: tuple[Source, ...] = ()
@@ -71,9 +71,9 @@ class GaitTable:
         names = [source.name for source in self.sources]
         return ", ".join(names[:3]) + (", ..." if len(names) > 3 else "") or None
 
-    def by_patient(self) -> dict[str, tuple[Visit, ...]]:
+    def by_patient(self) -> dict[str, tuple[GaitVisit, ...]]:
         """Each patient's visits, patients in order of appearance."""
-        grouped: dict[str, list[Visit]] = {}
+        grouped: dict[str, list[GaitVisit]] = {}
         for visit in self.visits:
             grouped.setdefault(visit.patient, []).append(visit)
         return {patient: tuple(visits) for patient, visits in grouped.items()}

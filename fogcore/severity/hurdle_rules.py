@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from fogcore.severity.measures import NFOGQ_MAX
+from fogcore.severity.features import NFOGQ_MAX
 
 RULES = ("gate", "weighted", "single")
 P_FOG, IF_FREEZER, NFOGQ = range(3)

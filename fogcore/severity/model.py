@@ -8,15 +8,15 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.core.cards import ModelCard
+from fogcore.core.storage import storable
 from fogcore.errors import FogError
 from fogcore.explain.summary import FeatureSummary
-from fogcore.learning.cards import ModelCard
 from fogcore.learning.model_files import bundled_model
 from fogcore.learning.weights import NetworkState
+from fogcore.severity.features import MEASURES, NFOGQ_MAX, dimensionless
 from fogcore.severity.gait_table import STATE_PHRASES
 from fogcore.severity.hurdle_rules import RULES, hurdle_outputs
-from fogcore.severity.measures import MEASURES, NFOGQ_MAX, dimensionless
-from fogcore.storage import storable
 
 BUNDLED = {"auto": "severity", "mgwrf": "severity-mgwrf"}
 SCORE_BINS = ((0, 0), (1, 7), (8, 14), (15, 21), (22, 28))

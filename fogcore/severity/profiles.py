@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.severity.features import MEASURES
 from fogcore.severity.gait_table import OFF, ON, UNSTATED
-from fogcore.severity.measures import MEASURES
-from fogcore.severity.review import SeverityReview
+from fogcore.severity.result import SeverityReview
 
 PATIENT, FREEZERS, NON_FREEZERS = "This patient", "Freezers", "Non-freezers"
 MOST_MEASURES = 10

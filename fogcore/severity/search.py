@@ -10,11 +10,11 @@ from sklearn import config_context
 from sklearn.exceptions import ConvergenceWarning
 
 from fogcore.learning.splits import Fold, patient_folds
-from fogcore.severity.cohort import Cohort
-from fogcore.severity.designs import Design, Plan
+from fogcore.severity.cohort import GaitCohort
+from fogcore.severity.design import HurdleDesign, Plan
+from fogcore.severity.features import NFOGQ_MAX
 from fogcore.severity.hurdle import DoubleHurdle
 from fogcore.severity.hurdle_rules import NFOGQ, P_FOG
-from fogcore.severity.measures import NFOGQ_MAX
 
 INTERVAL_LEVEL = 0.9
 _ONE_SIDED_5_PERCENT = 1.645
@@ -24,11 +24,11 @@ _ONE_SIDED_5_PERCENT = 1.645
 class Trial:
     """A design's held-out outputs: one row for each tested row of each fold, in the folds' order."""
 
-    design: Design
+    design: HurdleDesign
     outputs: np.ndarray
 
 
-def folds_of(cohort: Cohort, rows: np.ndarray, n_folds: int, repeats: int, seed: int) -> list[Fold]:
+def folds_of(cohort: GaitCohort, rows: np.ndarray, n_folds: int, repeats: int, seed: int) -> list[Fold]:
     """Folds of ``rows`` by patient, with freezers spread evenly, as indices into the whole cohort."""
     folds = patient_folds(
         cohort.patients[rows], cohort.nfogq[rows] > 0, n_folds=n_folds, repeats=repeats, seed=seed
@@ -41,12 +41,12 @@ def tested(folds: Sequence[Fold]) -> np.ndarray:
     return np.concatenate([test for _, test in folds])
 
 
-def columns_of(design: Design, cohort: Cohort) -> list[int]:
+def columns_of(design: HurdleDesign, cohort: GaitCohort) -> list[int]:
     """The columns that a design may choose from."""
     return [cohort.keys.index(key) for key in design.measures or cohort.keys]
 
 
-def fit(design: Design, cohort: Cohort, rows: np.ndarray, seed: int) -> DoubleHurdle:
+def fit(design: HurdleDesign, cohort: GaitCohort, rows: np.ndarray, seed: int) -> DoubleHurdle:
     """Scale, select and train on ``rows`` alone."""
     model = DoubleHurdle(
         design.first.make(True, seed),
@@ -62,13 +62,13 @@ def fit(design: Design, cohort: Cohort, rows: np.ndarray, seed: int) -> DoubleHu
         return model.fit(cohort.x[rows][:, columns_of(design, cohort)], cohort.nfogq[rows])
 
 
-def held_out(design: Design, cohort: Cohort, fold: Fold, seed: int) -> np.ndarray:
+def held_out(design: HurdleDesign, cohort: GaitCohort, fold: Fold, seed: int) -> np.ndarray:
     """The outputs for a fold's test rows, of a model fitted on its training rows."""
     train, test = fold
     return fit(design, cohort, train, seed).outputs(cohort.x[test][:, columns_of(design, cohort)])
 
 
-def choose(plan: Plan, cohort: Cohort, folds: Sequence[Fold], seed: int) -> Trial:
+def choose(plan: Plan, cohort: GaitCohort, folds: Sequence[Fold], seed: int) -> Trial:
     """The plan's best design on ``folds``.
 
     As in the paper, the first hurdle is tuned for accuracy, and an independent second one then for RMSE.
@@ -76,7 +76,7 @@ def choose(plan: Plan, cohort: Cohort, folds: Sequence[Fold], seed: int) -> Tria
     """
     truth = cohort.nfogq[tested(folds)]
 
-    def run(design: Design) -> Trial:
+    def run(design: HurdleDesign) -> Trial:
         return Trial(design, np.vstack([held_out(design, cohort, fold, seed) for fold in folds]))
 
     def squared_errors(trial: Trial) -> np.ndarray:
@@ -113,7 +113,9 @@ def half_width(errors: np.ndarray, level: float = INTERVAL_LEVEL) -> float:
     return float(np.quantile(np.abs(errors), level, method="weibull"))
 
 
-def tune(plan: Plan, cohort: Cohort, rows: np.ndarray, seed: int, n_folds: int = 5) -> tuple[Design, float]:
+def tune(
+    plan: Plan, cohort: GaitCohort, rows: np.ndarray, seed: int, n_folds: int = 5
+) -> tuple[HurdleDesign, float]:
     """Choose a design and its interval's margin from ``rows`` alone."""
     folds = folds_of(cohort, rows, n_folds, 1, seed)
     trial = choose(plan, cohort, folds, seed)

@@ -3,10 +3,10 @@
 import numpy as np
 
 from fogcore.severity.estimation import estimate
-from fogcore.severity.gait_table import OFF, ON, GaitTable, Visit
-from fogcore.severity.measures import NFOGQ_MAX
+from fogcore.severity.features import NFOGQ_MAX
+from fogcore.severity.gait_table import OFF, ON, GaitTable, GaitVisit
 from fogcore.severity.read.derive import Key, derive
-from fogcore.severity.review import SeverityReview
+from fogcore.severity.result import SeverityReview
 
 _CYCLES = 20
 _LEFT_OF_IMPAIRMENT_WHEN_ON = 0.55
@@ -14,7 +14,7 @@ _LEFT_OF_IMPAIRMENT_WHEN_ON = 0.55
 
 def simulate_visit(
     patient: str, nfogq: float, medication: str, *, height_m: float = 1.68, spread: float = 1.0, seed: int = 0
-) -> Visit:
+) -> GaitVisit:
     """Twenty cycles a side whose strides shorten, and grow uneven, with the score and when OFF.
 
     ``spread`` scales how far the person differs from the typical one with that score.
@@ -43,7 +43,7 @@ def simulate_visit(
         values |= {(role, side, "mean"): column for role, column in columns.items()}
     for event, share in (("rto", 0.25), ("rhs", 0.35), ("lto", 0.35)):
         values[f"{event}_phase", "", "sd"] = np.array([100 * share * unevenness * rng.uniform(0.8, 1.4)])
-    return Visit(patient, medication, derive(values)[0], height_m, nfogq=nfogq)
+    return GaitVisit(patient, medication, derive(values)[0], height_m, nfogq=nfogq)
 
 
 def simulate_cohort(n_patients: int = 24, *, states: tuple[str, ...] = (OFF, ON), seed: int = 0) -> GaitTable:

@@ -7,19 +7,19 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.core.cards import ModelCard
+from fogcore.core.progress import Progress, no_progress
 from fogcore.errors import FogError
 from fogcore.explain.summary import FeatureSummary
-from fogcore.learning.cards import ModelCard
 from fogcore.learning.portable import to_portable
-from fogcore.results import Progress, no_progress
 from fogcore.severity import search, validation
-from fogcore.severity.cohort import MIN_PER_GROUP, Cohort, cohort_of
-from fogcore.severity.designs import AUTO, GRID_SIZE, Design, Plan, is_network, plan_for
+from fogcore.severity.cohort import MIN_PER_GROUP, GaitCohort, cohort_of
+from fogcore.severity.design import AUTO, GRID_SIZE, HurdleDesign, Plan, is_network, plan_for
+from fogcore.severity.features import MEASURES, MINIMAL_DETECTABLE_CHANGE, named
 from fogcore.severity.gait_table import OFF, ON, STATE_PHRASES, UNSTATED, GaitTable
-from fogcore.severity.measures import MEASURES, MINIMAL_DETECTABLE_CHANGE, named
 from fogcore.severity.model import Route, SeverityModel, StoredNetwork, route_label
 from fogcore.severity.reference import calls_of, reference_of
-from fogcore.severity.validation import HeldOut
+from fogcore.severity.validation import HeldOutEstimates
 
 # Calibrating an SVM and normalising a batch need more of each group inside the inner folds.
 _MIN_PER_GROUP_DEMANDING = 5
@@ -30,8 +30,8 @@ class Training:
     """A trained model, and its main route's held-out predictions under both protocols."""
 
     model: SeverityModel
-    strict: HeldOut
-    published: HeldOut
+    strict: HeldOutEstimates
+    published: HeldOutEstimates
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
 
@@ -89,7 +89,7 @@ def train(
     )
 
 
-def _cohorts(table: GaitTable, least: int) -> list[tuple[str, Cohort]]:
+def _cohorts(table: GaitTable, least: int) -> list[tuple[str, GaitCohort]]:
     if all(visit.nfogq is None for visit in table.visits):
         raise FogError(
             "No visit has an NFOG-Q total to learn from.",
@@ -114,7 +114,7 @@ def _cohorts(table: GaitTable, least: int) -> list[tuple[str, Cohort]]:
     )
 
 
-def _left_out(table: GaitTable, state: str, cohort: Cohort) -> list[str]:
+def _left_out(table: GaitTable, state: str, cohort: GaitCohort) -> list[str]:
     visits = [visit for visit in table.visits if state in (visit.medication, UNSTATED)]
     notes = []
     if dropped := len(visits) - len(cohort.x):
@@ -133,7 +133,9 @@ def stored_hurdle(hurdle: Any) -> Any:
     return StoredNetwork(next(task for task, kind in BY_TASK.items() if type(hurdle) is kind), hurdle.state())
 
 
-def _route(plan: Plan, state: str, cohort: Cohort, held_out: HeldOut, origin: str, seed: int) -> Route:
+def _route(
+    plan: Plan, state: str, cohort: GaitCohort, held_out: HeldOutEstimates, origin: str, seed: int
+) -> Route:
     everyone = np.arange(len(cohort.x))
     design, margin = search.tune(plan, cohort, everyone, seed)
     # No narrower than the intervals whose coverage was measured.
@@ -161,11 +163,11 @@ def _route(plan: Plan, state: str, cohort: Cohort, held_out: HeldOut, origin: st
 
 
 def _card(
-    design: Design,
+    design: HurdleDesign,
     state: str,
-    cohort: Cohort,
+    cohort: GaitCohort,
     measures: tuple[str, ...],
-    held_out: HeldOut,
+    held_out: HeldOutEstimates,
     origin: str,
     holds_rows: bool,
 ) -> ModelCard:

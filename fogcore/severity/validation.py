@@ -11,13 +11,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fogcore.learning.cards import Score
+from fogcore.core.cards import Score
+from fogcore.core.progress import Progress, no_progress
 from fogcore.learning.metrics import auroc, binary_metrics, bootstrap_interval, rmse
 from fogcore.learning.splits import Fold
-from fogcore.results import Progress, no_progress
 from fogcore.severity import search
-from fogcore.severity.cohort import Cohort
-from fogcore.severity.designs import Design, Plan
+from fogcore.severity.cohort import GaitCohort
+from fogcore.severity.design import HurdleDesign, Plan
 from fogcore.severity.hurdle_rules import IF_FREEZER, NFOGQ, P_FOG
 
 N_FOLDS, REPEATS = 5, 5
@@ -33,7 +33,7 @@ def correlation(truth: np.ndarray, estimate: np.ndarray) -> float:
 
 
 @dataclass(frozen=True, eq=False)
-class HeldOut:
+class HeldOutEstimates:
     """Every held-out prediction of a cross-validation, with the fold and design that made it."""
 
     patients: np.ndarray
@@ -44,7 +44,7 @@ class HeldOut:
     mean_guess: np.ndarray
     fold: np.ndarray
     margin: np.ndarray
-    designs: tuple[Design, ...]
+    designs: tuple[HurdleDesign, ...]
 
     def figures(self, rows: np.ndarray | slice = slice(None)) -> dict[str, float]:
         """``METRICS`` over all the predictions, or over ``rows``."""
@@ -88,18 +88,22 @@ class HeldOut:
         )
 
 
-def outer_folds(cohort: Cohort, repeats: int = REPEATS, seed: int = 0) -> list[Fold]:
+def outer_folds(cohort: GaitCohort, repeats: int = REPEATS, seed: int = 0) -> list[Fold]:
     """The folds that both protocols report on."""
     return search.folds_of(cohort, np.arange(len(cohort.x)), N_FOLDS, repeats, seed)
 
 
 def _held_out(
-    cohort: Cohort, folds: list[Fold], outputs: np.ndarray, margins: list[float], designs: list[Design]
-) -> HeldOut:
+    cohort: GaitCohort,
+    folds: list[Fold],
+    outputs: np.ndarray,
+    margins: list[float],
+    designs: list[HurdleDesign],
+) -> HeldOutEstimates:
     rows = search.tested(folds)
     fold = np.repeat(np.arange(len(folds)), [len(test) for _, test in folds])
     means = np.array([cohort.nfogq[train].mean() for train, _ in folds])
-    return HeldOut(
+    return HeldOutEstimates(
         cohort.patients[rows],
         cohort.nfogq[rows],
         outputs[:, P_FOG],
@@ -112,7 +116,7 @@ def _held_out(
     )
 
 
-def published(plan: Plan, cohort: Cohort, repeats: int = REPEATS, seed: int = 0) -> HeldOut:
+def published(plan: Plan, cohort: GaitCohort, repeats: int = REPEATS, seed: int = 0) -> HeldOutEstimates:
     """The best design's predictions on the folds that chose it. With one design, this is also strict."""
     folds = outer_folds(cohort, repeats, seed)
     trial = search.choose(plan, cohort, folds, seed)
@@ -121,13 +125,13 @@ def published(plan: Plan, cohort: Cohort, repeats: int = REPEATS, seed: int = 0)
 
 def strict(
     plan: Plan,
-    cohort: Cohort,
+    cohort: GaitCohort,
     repeats: int = REPEATS,
     seed: int = 0,
     *,
     inner_folds: int = N_FOLDS,
     progress: Progress = no_progress,
-) -> HeldOut:
+) -> HeldOutEstimates:
     """Predictions and intervals for patients who had no part in scaling, selection or tuning."""
     folds = outer_folds(cohort, repeats, seed)
     outputs, margins, designs = [], [], []

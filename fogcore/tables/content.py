@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from fogcore import files, limits
+from fogcore.core import files, limits
 from fogcore.errors import FogError
 from fogcore.tables import sheet_to_csv
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.csv
 
-from fogcore import limits
+from fogcore.core import limits
 from fogcore.errors import FogError
 from fogcore.tables import dialect
 from fogcore.tables.content import Content, open_content

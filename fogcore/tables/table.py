@@ -11,9 +11,9 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from fogcore import limits
+from fogcore.core import limits
+from fogcore.core.sources import Source, source_of
 from fogcore.errors import FogError
-from fogcore.results import Source, source_of
 from fogcore.tables.cells import Decimal, to_numbers, trimmed
 from fogcore.tables.layout import Header
 from fogcore.tables.stream import TableStream, open_table

@@ -7,12 +7,12 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from fogcore.eeg.analysis import EegAnalysis
-from fogcore.eeg.classification import Classification, Descriptors, classify
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, PLAUSIBLE_Y
+from fogcore.eeg.model import EegModel
 from fogcore.eeg.models.bundled import demonstration_models, tel_aviv_model
 from fogcore.eeg.models.inputs import in_a_row
-from fogcore.eeg.models.model import EegModel
 from fogcore.eeg.models.patient_row import can_read, missing_channels
+from fogcore.eeg.result import Classification, Descriptors, classify
 from fogcore.errors import FogError
 from fogcore.learning.model_files import kept_models, model_from_bytes
 from pages.shared import frame, state, uploads, widgets

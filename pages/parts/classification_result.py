@@ -2,8 +2,8 @@
 
 import streamlit as st
 
-from fogcore.eeg.classification import Classification
 from fogcore.eeg.models.inputs import in_a_row
+from fogcore.eeg.result import Classification
 from fogcore.plots.classification import probability_scale
 from pages.parts import eeg_importance
 from pages.shared import state, widgets
@@ -41,7 +41,7 @@ def _relies_on(result: Classification) -> None:
 
 
 def _why(result: Classification) -> None:
-    from fogcore.eeg.models.explanation import explainable
+    from fogcore.eeg.explanation import explainable
     from pages.shared.explanation import panel
 
     subject = state.remember("classification-subject", result, lambda: explainable(result))

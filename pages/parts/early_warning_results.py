@@ -7,7 +7,7 @@ import pandas as pd
 import streamlit as st
 
 from fogcore.imu.personal import wording
-from fogcore.imu.personal.replay import HELD_OUT, Replay
+from fogcore.imu.personal.result import HELD_OUT, Replay
 from fogcore.learning.model_files import keep_model
 from fogcore.plots import warning as plots
 from pages.parts import early_warning_validation

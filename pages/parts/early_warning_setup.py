@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import streamlit as st
 
-from fogcore import files, limits
-from fogcore.imu.personal.settings import ESTIMATORS, MAX_TRIALS, STEP_PERCENTS, PersonalSettings
+from fogcore.core import files, limits
+from fogcore.imu.personal.design import ESTIMATORS, MAX_TRIALS, STEP_PERCENTS, PersonalSettings
 from fogcore.imu.recording import FREEZE, SITE_NAMES, Recording
 from pages.parts.gait_file import forget_replay_of
 from pages.shared import state, uploads, widgets
 
 if TYPE_CHECKING:
     from fogcore.imu.personal.model import PersonalModel
-    from fogcore.imu.personal.replay import Replay
+    from fogcore.imu.personal.result import Replay
 
 _UPLOADS = "personal-recordings"
 _DIGESTS = "personal-digests"
@@ -177,7 +177,7 @@ def _training(recordings: dict[str, Recording]) -> None:
         return
     with widgets.guarded():
         with widgets.progress("Starting") as report:
-            from fogcore.imu.personal.train import personalize
+            from fogcore.imu.personal.training import personalize
 
             model = personalize(
                 [recordings[name] for name in chosen],
@@ -284,7 +284,7 @@ def _saved_models(code: str) -> dict[str, PersonalModel]:
 
 def _replay(recording: Recording, model: PersonalModel, doubt: str = "") -> None:
     """Put a replay in the patient's slot. A doubt about whose model it is stays on the result."""
-    from fogcore.imu.personal.replay import replay
+    from fogcore.imu.personal.result import replay
 
     with st.spinner("Replaying the recording"):
         played = replay(recording, model)

@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import streamlit as st
 
 from fogcore.imu.personal import wording
+from fogcore.imu.personal.design import ESTIMATORS
 from fogcore.imu.personal.explanation import described_features
 from fogcore.imu.personal.model import PersonalModel
-from fogcore.imu.personal.settings import ESTIMATORS
 from fogcore.plots import warning as plots
 from pages.shared import state, widgets
 

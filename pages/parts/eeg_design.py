@@ -3,7 +3,7 @@
 from streamlit.delta_generator import DeltaGenerator
 
 from fogcore.eeg.cohort.cohort import CONTROL, Cohort
-from fogcore.eeg.models.design import MODELS, TASKS
+from fogcore.eeg.design import MODELS, TASKS
 from fogcore.learning.estimators import installed
 
 COHORT = "eeg-cohort"

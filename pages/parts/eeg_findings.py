@@ -4,7 +4,7 @@ import math
 
 import streamlit as st
 
-from fogcore import wording
+from fogcore.core import wording
 from fogcore.eeg.analysis import EegAnalysis
 from fogcore.eeg.channels import CLINICAL_19, front_to_back
 from fogcore.plots import eeg as figures
@@ -135,7 +135,7 @@ def _spectrum(analysis: EegAnalysis) -> None:
 
 
 def _importance(analysis: EegAnalysis) -> None:
-    from fogcore.eeg.classification import channel_importance
+    from fogcore.eeg.result import channel_importance
     from pages.parts import eeg_importance
 
     result = state.patient().classification

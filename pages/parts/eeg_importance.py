@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 import streamlit as st
 
+from fogcore.core.cards import ModelCard
 from fogcore.eeg.models.importance import IMPORTANCE_UNIT
-from fogcore.learning.cards import ModelCard
 from fogcore.plots.scalp import scalp_map
 from pages.shared import state, widgets
 

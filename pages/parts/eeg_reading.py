@@ -2,12 +2,12 @@
 
 import streamlit as st
 
+from fogcore.core.files import staged
 from fogcore.eeg.analysis import EegAnalysis, analyse
 from fogcore.eeg.read import describe_eeg, read_eeg
 from fogcore.eeg.read.companions import MissingFileError
 from fogcore.eeg.recording import Understood
 from fogcore.errors import FogError, NeedsInput
-from fogcore.files import staged
 from pages.parts import eeg_corrections
 from pages.parts.eeg_upload import ANALYSED, INCOMPLETE, replace_eeg
 from pages.shared import state, widgets

@@ -5,9 +5,9 @@ from dataclasses import replace
 import streamlit as st
 
 from fogcore.eeg.cohort.cohort import Cohort
-from fogcore.eeg.models.design import FEATURES, MODALITIES, MODELS, SCHEMES, SEARCHES, TASKS, Design
-from fogcore.eeg.models.train import Training, train
+from fogcore.eeg.design import FEATURES, MODALITIES, MODELS, SCHEMES, SEARCHES, TASKS, Design
 from fogcore.eeg.montages import montage_label, montages_for
+from fogcore.eeg.training import Training, train
 from fogcore.learning.model_files import keep_model
 from pages.parts import eeg_training_results
 from pages.parts.eeg_design import available_models, available_tasks, pick

@@ -3,8 +3,8 @@
 import streamlit as st
 
 from fogcore.eeg.models.modalities import ModalityComparison, compare_modalities, in_words, side_by_side
-from fogcore.eeg.models.scores import METRICS
-from fogcore.eeg.models.train import BASELINE_NAME, Training
+from fogcore.eeg.training import BASELINE_NAME, Training
+from fogcore.eeg.validation import METRICS
 from fogcore.plots.validation import calibration_curves, confusion_matrix, roc_curves
 from pages.parts import eeg_importance
 from pages.shared import state, widgets

@@ -5,7 +5,7 @@ from functools import partial
 import streamlit as st
 
 from fogcore.plots import explain_timeline
-from fogcore.reasons import Timeline, Topic, topics
+from fogcore.record.reasons import Timeline, Topic, topics
 from pages.shared import state, widgets
 from pages.shared.explanation import panel
 from pages.shared.explanation_view import on_click

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from fogcore import files, limits
+from fogcore.core import files, limits
+from fogcore.core.progress import stage
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.recording import SITE_NAMES, Reading, Recording
-from fogcore.results import stage
 from pages.shared import state, uploads, widgets
 
 if TYPE_CHECKING:
@@ -45,7 +45,7 @@ def _analyse(upload: files.Upload, settings: Settings) -> None:
     with widgets.progress("Reading the file") as report:
         from fogcore.imu.detection import detect
         from fogcore.imu.read import read_recording
-        from fogcore.imu.review import review_of
+        from fogcore.imu.result import review_of
 
         with files.staged([upload]) as (path,):
             recording = read_recording(

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from fogcore import files
+from fogcore.core import files
+from fogcore.core.wording import duration_text, percent_text
 from fogcore.imu.label_track import Agreement, LabelTrack
-from fogcore.imu.review import GaitReview
-from fogcore.wording import duration_text, percent_text
+from fogcore.imu.result import GaitReview
 from pages.parts import gait_view
 from pages.shared import state, uploads, widgets
 

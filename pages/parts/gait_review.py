@@ -4,9 +4,9 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from fogcore.imu.review import GaitReview
+from fogcore.core.wording import duration_text, percent_text
+from fogcore.imu.result import GaitReview
 from fogcore.plots.gait import clock_text
-from fogcore.wording import duration_text, percent_text
 from pages.parts import gait_labels, gait_timeline, gait_view
 from pages.shared import state, widgets
 

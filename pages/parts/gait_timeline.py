@@ -6,9 +6,9 @@ from pathlib import Path
 import streamlit as st
 
 from fogcore.imu import display
-from fogcore.imu.recording import Episode
-from fogcore.imu.review import Entry, GaitReview
+from fogcore.imu.result import Entry, GaitReview
 from fogcore.plots.gait import LANES_AXIS, timeline
+from fogcore.signal.episodes import Episode
 from pages.parts import gait_view
 from pages.shared import state, widgets
 

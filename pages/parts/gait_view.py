@@ -7,8 +7,8 @@ import streamlit as st
 
 from fogcore.errors import FogError
 from fogcore.imu import display
-from fogcore.imu.recording import Episode
-from fogcore.imu.review import Entry, GaitReview
+from fogcore.imu.result import Entry, GaitReview
+from fogcore.signal.episodes import Episode
 from pages.shared import state
 
 TABS = ("Episodes", "Labels and agreement", "Why")

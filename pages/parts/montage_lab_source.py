@@ -6,10 +6,10 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from fogcore.eeg.cohort.cohort import Cohort
+from fogcore.eeg.design import MODALITIES, MODELS, TASKS, Design
+from fogcore.eeg.lab import MontageLab, compare_montages
 from fogcore.eeg.models.bundled import MONTAGE_LAB
-from fogcore.eeg.models.design import MODALITIES, MODELS, TASKS, Design
-from fogcore.eeg.models.lab import MontageLab, compare_montages
-from fogcore.eeg.models.study import Study
+from fogcore.eeg.study import Study
 from fogcore.learning.model_files import bundled_model
 from pages.parts.eeg_design import COHORT, available_models, available_tasks, pick
 from pages.shared import frame, state, widgets

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from fogcore.eeg.models.lab import MontageLab, with_montage
+from fogcore.eeg.lab import MontageLab, with_montage
 from fogcore.eeg.montages import ALL, TOP
 from fogcore.plots import montage as plots
 from fogcore.plots.scalp import clickable_head

@@ -6,10 +6,10 @@ import streamlit as st
 
 from fogcore.imu import display
 from fogcore.learning import model_files
-from fogcore.multimodal import summary
+from fogcore.multimodal import export
 from fogcore.multimodal.modalities import MODALITIES, MODALITY_NAMES, members
-from fogcore.multimodal.review import MultimodalReview
-from fogcore.multimodal.validation import Scores
+from fogcore.multimodal.result import MultimodalReview
+from fogcore.multimodal.validation import ByCombination
 from fogcore.plots import multimodal as plots
 from pages.shared import state, widgets
 from pages.shared.explanation_view import on_click
@@ -88,7 +88,7 @@ def _signals(review: MultimodalReview) -> None:
         )
         if review.detection and episodes:
             widgets.download_table(
-                summary.episode_table(review), "multimodal-episodes.csv", "Download the freezes"
+                export.episode_table(review), "multimodal-episodes.csv", "Download the freezes"
             )
         if review.detection:
             st.caption("Click the probability to see why.", width="content")
@@ -123,7 +123,7 @@ def _scores(review: MultimodalReview) -> None:
         series["Published: shuffled windows"] = validation.published
     for place, metric in zip(st.columns(2), ("auroc", "f1"), strict=True):
         with place:
-            title = summary.METRIC_NAMES[metric]
+            title = export.METRIC_NAMES[metric]
             figure = plots.combination_scores(series, metric, title, validation.baseline[metric])
             widgets.chart(figure, f"multimodal-{metric}")
     st.caption(
@@ -137,8 +137,8 @@ def _scores(review: MultimodalReview) -> None:
             _score_table(validation.published)
 
 
-def _score_table(scores: Scores) -> None:
-    st.table(summary.score_table(scores).set_index("Signals"), border="horizontal")
+def _score_table(scores: ByCombination) -> None:
+    st.table(export.score_table(scores).set_index("Signals"), border="horizontal")
 
 
 def _onset(review: MultimodalReview) -> None:

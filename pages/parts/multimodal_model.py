@@ -6,7 +6,7 @@ from fogcore.errors import FogError
 from fogcore.learning.model_files import kept_models, model_from_bytes
 from fogcore.multimodal.demonstration import demonstration_model
 from fogcore.multimodal.model import MultimodalModel
-from fogcore.multimodal.review import MultimodalReview, learn_from
+from fogcore.multimodal.result import MultimodalReview, learn_from
 from pages.shared import state, uploads, widgets
 
 _LEARN, _FILE, _DEMONSTRATION = "learn", "file", "demonstration"

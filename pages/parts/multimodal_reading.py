@@ -5,15 +5,15 @@ from typing import Any
 
 import streamlit as st
 
-from fogcore import files
+from fogcore.core import files
+from fogcore.core.wording import counted
 from fogcore.errors import FogError, NeedsInput
 from fogcore.multimodal.layout import EYE, HEART, UNUSED
 from fogcore.multimodal.modalities import MUSCLES
 from fogcore.multimodal.read import Settings, read_multimodal, read_separate
 from fogcore.multimodal.read.part import DEVICES
-from fogcore.multimodal.recording import Reading
-from fogcore.multimodal.review import MultimodalReview, review_of
-from fogcore.wording import counted
+from fogcore.multimodal.recording import MultimodalReading
+from fogcore.multimodal.result import MultimodalReview, review_of
 from pages.parts import multimodal_files
 from pages.parts.multimodal_files import Given
 from pages.shared import state, widgets
@@ -44,7 +44,7 @@ def read(given: Given) -> list[MultimodalReview]:
         widgets.show_error(error)
         if isinstance(error, NeedsInput) or settings != Settings():
             with st.container(border=True):
-                _controls(name, given, settings, st.session_state.get(last_reading, Reading()))
+                _controls(name, given, settings, st.session_state.get(last_reading, MultimodalReading()))
         return []
     reading = st.session_state[last_reading] = reviews[0].reading
     with st.expander(f"What was understood: {_contents(reviews[0])}", icon=":material/fact_check:"):
@@ -86,7 +86,7 @@ def _contents(review: MultimodalReview) -> str:
     return ", ".join([*parts, f"{review.duration_s:.0f} s", labels])
 
 
-def _controls(name: str, given: Given, settings: Settings, reading: Reading) -> None:
+def _controls(name: str, given: Given, settings: Settings, reading: MultimodalReading) -> None:
     """One form, so that two muscles can be swapped without passing through a state with both alike."""
     with st.form(f"{name}-form", border=False):
         roles = _roles(name, reading.roles | settings.roles)

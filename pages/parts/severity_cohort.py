@@ -6,12 +6,12 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
+from fogcore.core.files import Upload
 from fogcore.errors import FogError
-from fogcore.files import Upload
 from fogcore.learning.model_files import keep_model
 from fogcore.plots import severity as plots
-from fogcore.severity import exports
-from fogcore.severity.designs import AUTO, FRAMEWORKS, GRID_SIZE, LEARNERS, is_network
+from fogcore.severity import export
+from fogcore.severity.design import AUTO, FRAMEWORKS, GRID_SIZE, LEARNERS, is_network
 from fogcore.severity.gait_table import UNSTATED, GaitTable
 from pages.parts import severity_understood
 from pages.shared import state, widgets
@@ -105,7 +105,7 @@ def _results(training: Training) -> None:
     opened, container = widgets.tabs(["Both protocols", "Held-out patients", "Other inputs", "Trees"], _NAME)
     with container:
         if opened == "Both protocols":
-            st.table(exports.protocols_table(training).set_index("Figure"), border="horizontal")
+            st.table(export.protocols_table(training).set_index("Figure"), border="horizontal")
             st.caption(
                 f"For {model.routes[0].label}. Strict repeats the search inside each training fold, and "
                 "is what to expect of a new patient. Published picks the settings on the folds that it "
@@ -114,7 +114,7 @@ def _results(training: Training) -> None:
         elif opened == "Held-out patients":
             _held_out(training)
         elif opened == "Other inputs":
-            st.dataframe(exports.routes_table(model), hide_index=True)
+            st.dataframe(export.routes_table(model), hide_index=True)
             st.caption("The model holds one pair of hurdles for each kind of input. All figures are strict.")
         else:
             baseline = model.card.scores[0].baseline

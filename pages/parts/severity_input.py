@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from fogcore.core.files import Upload, staged
 from fogcore.errors import FogError
-from fogcore.files import Upload, staged
 from pages.parts import severity_understood
 from pages.shared import state, uploads, widgets
 
@@ -104,7 +104,7 @@ def _read(files: tuple[Upload, ...]) -> None:
 
 @st.dialog("Type the measures", width="medium")
 def _form() -> None:
-    from fogcore.severity.measures import MEASURES, PACE
+    from fogcore.severity.features import MEASURES, PACE
     from fogcore.severity.read import from_measures
 
     needed = {*PACE, *(key for route in current_model().routes for key in route.measures)}

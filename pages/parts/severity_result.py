@@ -7,11 +7,11 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from fogcore.plots import severity as plots
-from fogcore.severity import exports
+from fogcore.severity import export
+from fogcore.severity.features import MEASURES, MINIMAL_DETECTABLE_CHANGE, NFOGQ_MAX, named
 from fogcore.severity.gait_table import OFF, ON, STATE_PHRASES, UNSTATED
-from fogcore.severity.measures import MEASURES, MINIMAL_DETECTABLE_CHANGE, NFOGQ_MAX, named
 from fogcore.severity.profiles import FREEZERS, NON_FREEZERS, PATIENT, Profiles, profiles_of
-from fogcore.severity.review import SeverityReview
+from fogcore.severity.result import SeverityReview
 from pages.parts import severity_input, severity_understood
 from pages.shared import state, widgets
 
@@ -218,12 +218,12 @@ def _understood(review: SeverityReview) -> None:
     known["Disease duration"] = (patient.visit.disease_duration_y, "years")
     facts = "".join(f" {name} {value:.3g} {unit}." for name, (value, unit) in known.items() if value)
     st.markdown(f"**This patient's measures.**{facts}")
-    st.dataframe(exports.measures_table(patient), hide_index=True, placeholder="")
+    st.dataframe(export.measures_table(patient), hide_index=True, placeholder="")
     widgets.notes(review.finding().notes)
 
 
 def _everyone(review: SeverityReview) -> None:
-    table = state.remember("severity-everyone", review.patients, lambda: exports.patients_table(review))
+    table = state.remember("severity-everyone", review.patients, lambda: export.patients_table(review))
     st.dataframe(table.drop(columns=["Model", "Demonstration"]), hide_index=True, placeholder="")
     widgets.download_table(table, "severity-estimates.csv")
     widgets.notes(

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from fogcore.core.files import Upload, staged
 from fogcore.errors import FogError, NeedsInput
-from fogcore.files import Upload, staged
 from pages.shared import state, widgets
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from pathlib import Path
 import streamlit as st
 from streamlit.navigation.page import Page
 
+from fogcore.core.cards import NOT_A_DEVICE
 from fogcore.errors import FogError
-from fogcore.learning.cards import NOT_A_DEVICE
 from pages.shared import memory, sidebar, state, tour, widgets
 
 ROOT = Path(__file__).parents[2]

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from fogcore.patient import MEDICATION_STATES
+from fogcore.record.patient import MEDICATION_STATES
 from pages.shared import state, widgets
 
 

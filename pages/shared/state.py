@@ -12,7 +12,7 @@ from typing import Any, TypeVar
 import streamlit as st
 
 from fogcore.errors import FogError
-from fogcore.patient import Patient
+from fogcore.record.patient import Patient
 
 DEMO_VARIABLE = "FOGCORE_DEMO"
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import streamlit as st
 
-from fogcore.files import Upload
+from fogcore.core.files import Upload
 from pages.shared import memory, state
 from pages.shared.widgets import plain
 

@@ -10,10 +10,11 @@ from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
+from fogcore.core.cards import ModelCard
+from fogcore.core.progress import Progress
+from fogcore.core.sources import Source
+from fogcore.core.wording import listed
 from fogcore.errors import FogError
-from fogcore.learning.cards import ModelCard
-from fogcore.results import Progress, Source
-from fogcore.wording import listed
 from pages.shared import state
 
 if TYPE_CHECKING:
@@ -183,7 +184,7 @@ def empty_state(title: str, text: str, offer_demonstration: bool = True) -> None
 def open_demonstration(freezer: bool = True) -> None:
     """Make a simulated patient the current one."""
     with st.spinner("Preparing the demonstration patient"):
-        from fogcore.demo import demonstration_patient
+        from fogcore.record.demonstration import demonstration_patient
 
         state.change_patient(demonstration_patient(freezer=freezer))
 

@@ -6,11 +6,11 @@ import socket
 import numpy as np
 import pytest
 
-from fogcore import parallel
 from fogcore.batch import run_study
+from fogcore.core import parallel
+from fogcore.core.parallel import map_jobs
 from fogcore.eeg.cohort.extract import extract_features
 from fogcore.errors import FogError
-from fogcore.parallel import map_jobs
 
 distributed = pytest.importorskip("distributed")
 

@@ -9,11 +9,11 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from benchmarks import eeg_files
-from benchmarks.multimodal_files import write_released
 from fogcore import Patient, eeg, imu, multimodal, severity
 from fogcore.casebook import Casebook
 from fogcore.cli.main import main
+from tests.support import eeg_files
+from tests.support.multimodal_files import write_released
 
 CAP = ("F3", "F4", "Fz", "C3", "Cz", "C4", "P3", "P4", "O1", "O2")
 

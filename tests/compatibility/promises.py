@@ -11,8 +11,9 @@ from pathlib import Path
 
 from tests.compatibility import surface
 from tests.compatibility.commands import json_keys
+from tests.support.data import FORMATS
 
-PROMISED = Path(__file__).parents[1] / "formats" / "promised.json"
+PROMISED = FORMATS / "promised.json"
 
 
 def promised():

@@ -7,27 +7,27 @@ import typing
 
 import typer
 
-from fogcore import storage
 from fogcore.cli.main import build
+from fogcore.core import storage
+from fogcore.core.sources import Source
 from fogcore.eeg.analysis import Quality
-from fogcore.eeg.models.scores import Validation as EegValidation
+from fogcore.eeg.validation import EegValidation
 from fogcore.explain.attribution import Attributions
 from fogcore.explain.dependence import Dependence
-from fogcore.explain.local import Agreement as MethodAgreement
+from fogcore.explain.local import MethodAgreement
 from fogcore.explain.rules import Rules
 from fogcore.imu.annotations import Annotations
 from fogcore.imu.label_track import Agreement, LabelTrack
 from fogcore.imu.personal.alerts import Alert, Experience
-from fogcore.imu.personal.protocols import WindowScores
-from fogcore.imu.personal.stream import Decision as StreamDecision
+from fogcore.imu.personal.stream import StreamDecision
+from fogcore.imu.personal.validation import WindowScores
 from fogcore.imu.recording import Reading
-from fogcore.imu.review import Entry
-from fogcore.multimodal.validation import Validation as MultimodalValidation
+from fogcore.imu.result import Entry
+from fogcore.multimodal.validation import MultimodalValidation
 from fogcore.multimodal.windows import Windows
-from fogcore.results import Source
-from fogcore.severity.gait_table import Visit as GaitVisit
-from fogcore.severity.review import PatientEstimate
-from fogcore.severity.validation import HeldOut as HeldOutEstimates
+from fogcore.severity.gait_table import GaitVisit
+from fogcore.severity.result import PatientEstimate
+from fogcore.severity.validation import HeldOutEstimates
 from pages.shared.frame import SECTIONS
 
 LAZY = ("imu", "eeg", "severity", "multimodal", "explain", "learning", "plots")

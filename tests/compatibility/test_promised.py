@@ -81,6 +81,13 @@ def test_the_reference_lists_exactly_the_public_names():
     assert listed == set(surface.public_names())
 
 
+def test_every_public_package_is_there_after_importing_fogcore():
+    names = ", ".join(f"{package}.__name__" for package in surface.PACKAGES)
+    code = f"import fogcore; print({names}, 'imu' in dir(fogcore))"
+    run = subprocess.run([sys.executable, "-c", code], cwd=ROOT, check=True, capture_output=True, text=True)
+    assert run.stdout.split() == [*surface.PACKAGES, "True"]
+
+
 def test_importing_a_package_loads_no_numerical_library():
     packages = ", ".join(f"fogcore.{name}" for name in surface.LAZY)
     code = f"import sys, {packages}; sys.exit('numpy' in sys.modules)"

@@ -2,16 +2,15 @@
 
 import json
 import shutil
-from pathlib import Path
 
 import pytest
 
 from fogcore.casebook import Casebook
-from fogcore.patient import SLOTS
-from fogcore.reasons import main_reasons
+from fogcore.record.patient import SLOTS
+from fogcore.record.reasons import main_reasons
 from fogcore.report import report_bytes
+from tests.support.data import FORMATS
 
-FORMATS = Path(__file__).parents[1] / "formats"
 GAVE = json.loads((FORMATS / "casebook-v1-every-result.json").read_text("utf-8"))
 
 

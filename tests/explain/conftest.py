@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
+from fogcore.core.cards import ModelCard
 from fogcore.explain.subject import Explainable, Feature
-from fogcore.learning.cards import ModelCard
 
 CARD = ModelCard("Test model", "test", "made-up rows", True, (), (), "chance", "none")
 

@@ -9,7 +9,6 @@ import pytest
 from sklearn.base import BaseEstimator, RegressorMixin
 from sklearn.inspection import partial_dependence as sklearn_dependence
 
-from benchmarks.every_model import CASES
 from fogcore.explain.attribution import of_result
 from fogcore.explain.comparison import Comparison
 from fogcore.explain.dependence import interaction, partial_dependence
@@ -18,6 +17,7 @@ from fogcore.explain.subject import Feature
 from fogcore.learning.estimators import installed
 from fogcore.learning.portable import TreeEnsemble
 from fogcore.learning.portable.trees import LEAF
+from tests.support.every_model import CASES
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 

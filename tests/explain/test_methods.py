@@ -15,7 +15,7 @@ from sklearn.preprocessing import StandardScaler
 
 from fogcore.errors import FogError
 from fogcore.explain import attribution, dependence
-from fogcore.explain.local import Agreement, explain
+from fogcore.explain.local import MethodAgreement, explain
 from fogcore.explain.subject import Feature, Trees
 from fogcore.explain.summary import FeatureSummary
 from fogcore.explain.wording import change, number, output_value
@@ -174,8 +174,8 @@ def test_diffuse_reasons_are_told_by_group(subject_of):
 
 def test_agreement():
     values = np.array([3.0, -2, 1, 0])
-    assert Agreement.of(values, 2 * values) == Agreement(pytest.approx(1), 3, 3)
-    assert Agreement.of(values, -values).verdict == "disagree"
+    assert MethodAgreement.of(values, 2 * values) == MethodAgreement(pytest.approx(1), 3, 3)
+    assert MethodAgreement.of(values, -values).verdict == "disagree"
 
 
 def test_threads_get_the_same_answer_and_leave_the_global_generator_alone(subject_of):

@@ -2,7 +2,6 @@
 
 import contextlib
 from dataclasses import fields, replace
-from pathlib import Path
 
 import numpy as np
 import pytest
@@ -19,10 +18,11 @@ from sklearn.model_selection import GridSearchCV
 from sklearn.naive_bayes import GaussianNB
 from sklearn.preprocessing import MinMaxScaler, RobustScaler, StandardScaler
 
+from fogcore.core.storage import pack, unpack
 from fogcore.errors import FogError
 from fogcore.learning.estimators import CLASSIFIERS, REGRESSORS, installed, make_classifier, make_regressor
 from fogcore.learning.portable import Chain, to_portable
-from fogcore.storage import pack, unpack
+from tests.support.data import FORMATS
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
 
@@ -179,7 +179,7 @@ def test_any_damage_is_refused_or_harmless(twins, data):
 
 
 def test_twins_saved_by_the_first_release_give_their_recorded_outputs():
-    saved = unpack((Path(__file__).parents[1] / "formats" / "portable-v1.bin").read_bytes())
+    saved = unpack((FORMATS / "portable-v1.bin").read_bytes())
     assert len(saved["twins"]) == 10
     for twin, expected in saved["twins"]:
         respond = twin.predict if twin.classes_ is None else twin.predict_proba

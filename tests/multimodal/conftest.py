@@ -1,7 +1,7 @@
 import pytest
 
-from benchmarks.multimodal_files import write_released
 from fogcore.multimodal.simulate import simulate_multimodal
+from tests.support.multimodal_files import write_released
 
 
 @pytest.fixture(scope="session")

@@ -2,8 +2,8 @@ import dataclasses
 
 import pytest
 
-from benchmarks.multimodal_files import write_released
 from fogcore.multimodal.simulate import simulate_multimodal
+from tests.support.multimodal_files import write_released
 
 
 @pytest.fixture(scope="module")

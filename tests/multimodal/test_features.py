@@ -6,7 +6,6 @@ import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
 
-from benchmarks.speed.multimodal import looped_features
 from fogcore.errors import FogError
 from fogcore.multimodal.clean import clean
 from fogcore.multimodal.features.entropy import sample_entropy
@@ -16,6 +15,7 @@ from fogcore.multimodal.features.wavelets import RHYTHMS, rhythm_energy, wavelet
 from fogcore.multimodal.recording import MultimodalRecording
 from fogcore.multimodal.simulate import simulate_multimodal
 from fogcore.multimodal.windows import windows_of
+from tests.support.multimodal_features import looped_features
 
 TIME_S = np.arange(10_000) / 500
 

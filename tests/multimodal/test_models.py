@@ -1,13 +1,12 @@
 import dataclasses
-from pathlib import Path
 
 import numpy as np
 import pytest
 from sklearn.svm import SVC
 
-from fogcore import storage
+from fogcore.core import storage
+from fogcore.core.progress import no_progress
 from fogcore.errors import FogError
-from fogcore.imu.episodes import compare_episodes
 from fogcore.learning.model_files import load_model
 from fogcore.multimodal.clean import clean
 from fogcore.multimodal.cohort import gather
@@ -18,14 +17,15 @@ from fogcore.multimodal.features.names import keys_of
 from fogcore.multimodal.modalities import MODALITIES
 from fogcore.multimodal.model import MultimodalModel, train, train_with_folds
 from fogcore.multimodal.read import read_separate
-from fogcore.multimodal.review import review_of
+from fogcore.multimodal.result import review_of
 from fogcore.multimodal.simulate import simulate_multimodal
 from fogcore.multimodal.svm import fit_machines
 from fogcore.multimodal.traces import Trace, onset_average
 from fogcore.multimodal.validation import evaluate, evaluate_each
 from fogcore.multimodal.windows import Windows, windows_of
 from fogcore.plots import multimodal as plots
-from fogcore.results import no_progress
+from fogcore.signal.episodes import compare_episodes
+from tests.support.data import FORMATS
 
 
 def toy(seed=0, n=400, patient="", effect=3.0, freezes=True):
@@ -195,7 +195,7 @@ def test_onset_average_by_hand():
 
 
 def test_a_model_file_of_the_first_release_gives_its_recorded_answers():
-    model = load_model(Path(__file__).parents[1] / "formats/multimodal-v1.fogmodel", MultimodalModel)
+    model = load_model(FORMATS / "multimodal-v1.fogmodel", MultimodalModel)
     values = np.ones((3, 8), np.float32)
     values[:, 0] = 1, 1.8, 2.5
     p_fog = detect(dataclasses.replace(toy(n=3), values=values), model).p_fog["emg+acc"]

@@ -15,7 +15,7 @@ from fogcore.multimodal import layout
 from fogcore.multimodal.read import Settings, read_multimodal, read_separate
 from fogcore.multimodal.read.patients import patient_names, patient_of
 from fogcore.multimodal.read.roles import role_by_name
-from fogcore.multimodal.review import review_of
+from fogcore.multimodal.result import review_of
 
 HEADER = ("", *("NC" if name.endswith("NC") else name for name in layout.COLUMNS), "Label")
 

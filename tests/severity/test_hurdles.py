@@ -6,17 +6,17 @@ from sklearn.feature_selection import f_classif
 from sklearn.neighbors import KNeighborsClassifier, KNeighborsRegressor
 from sklearn.utils.estimator_checks import check_estimator
 
+from fogcore.core.storage import pack, unpack
 from fogcore.errors import FogError
 from fogcore.severity import search, validation
 from fogcore.severity.cohort import cohort_of
-from fogcore.severity.designs import LEARNERS, NETWORKS, Design, Learner, Plan, is_network, plan_for
+from fogcore.severity.design import LEARNERS, NETWORKS, HurdleDesign, Learner, Plan, is_network, plan_for
 from fogcore.severity.hurdle import DoubleHurdle
 from fogcore.severity.hurdle_rules import hurdle_outputs
 from fogcore.severity.model import StoredNetwork
 from fogcore.severity.mrmr import mrmr
 from fogcore.severity.simulate import simulate_cohort
 from fogcore.severity.training import stored_hurdle
-from fogcore.storage import pack, unpack
 
 LINEAR = Learner("linear")
 
@@ -96,8 +96,8 @@ def test_the_frameworks_differ_as_in_the_paper():
 
 def test_an_independent_search_replaces_a_poor_second_hurdle(cohort):
     flat, supple = Learner("linear", {"C": 1e-9}), Learner("linear", {"C": 1.0})
-    plan = Plan((Design(LINEAR, flat, n_features=4),), seconds=(flat, supple))
-    assert validation.published(plan, cohort, 1).designs[0] == Design(LINEAR, supple, n_features=4)
+    plan = Plan((HurdleDesign(LINEAR, flat, n_features=4),), seconds=(flat, supple))
+    assert validation.published(plan, cohort, 1).designs[0] == HurdleDesign(LINEAR, supple, n_features=4)
 
 
 def test_a_held_out_patient_has_no_part_in_their_own_estimate_or_interval(cohort):

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from fogcore.storage import storable
+from fogcore.core.storage import storable
 
 CONTROL, NEGATIVE, POSITIVE = 0, 1, 2
 UNLABELLED = -1

@@ -10,18 +10,20 @@ from pathlib import Path
 
 import numpy as np
 
-from fogcore import __version__, storage
-from fogcore.datadir import cache_dir, write_whole
+from fogcore import __version__
+from fogcore.core import storage
+from fogcore.core.datadir import cache_dir, write_whole
+from fogcore.core.parallel import map_jobs
+from fogcore.core.progress import Progress, no_progress
+from fogcore.core.sources import source_of
+from fogcore.core.storage import storable
+from fogcore.core.wording import listed
 from fogcore.eeg.analysis import PIPELINE_VERSION, ROY_EPOCHS, EegAnalysis, analyse
 from fogcore.eeg.cohort.cohort import Cohort
 from fogcore.eeg.features import BANDS
 from fogcore.eeg.montages import beta_members, rereferenced_beta, rereferenced_power
 from fogcore.eeg.read import read_eeg
 from fogcore.errors import FogError
-from fogcore.parallel import map_jobs
-from fogcore.results import Progress, no_progress, source_of
-from fogcore.storage import storable
-from fogcore.wording import listed
 
 FEWEST_CHANNELS = 3
 

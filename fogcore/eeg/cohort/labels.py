@@ -4,11 +4,11 @@ import re
 
 import numpy as np
 
+from fogcore.core.wording import listed
 from fogcore.eeg.cohort.cohort import CONTROL, NEGATIVE, POSITIVE, UNLABELLED, CohortOptions, Target
 from fogcore.eeg.cohort.participants import require_column, texts
 from fogcore.errors import FogError, NeedsInput
 from fogcore.tables import Table
-from fogcore.wording import listed
 
 _FREEZE = r"(?:fog|freez(?:ers?|ing|e)|fr|frz)"
 _CONTROL, _ABSENT, _PATIENT, _PRESENT = range(4)

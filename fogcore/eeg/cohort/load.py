@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fogcore.core.progress import Progress, no_progress
 from fogcore.eeg.cohort.cohort import UNLABELLED, Cohort, CohortOptions
 from fogcore.eeg.cohort.descriptors import read_descriptors
 from fogcore.eeg.cohort.extract import RecordingFeatures, extract_features, with_features
@@ -23,7 +24,6 @@ from fogcore.eeg.cohort.participants import (
 from fogcore.eeg.cohort.power_table import split_power_table, with_power
 from fogcore.eeg.cohort.recordings import find_recordings
 from fogcore.errors import FogError, NeedsInput
-from fogcore.results import Progress, no_progress
 from fogcore.tables import Table
 
 

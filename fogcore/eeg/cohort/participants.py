@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from fogcore.core.wording import listed
 from fogcore.errors import FogError, NeedsInput
 from fogcore.tables import Table, normalise, read_table
-from fogcore.wording import listed
 
 ID_NAMES = ("participant_id", "participant", "subject_id", "subject", "patient_id", "patient", "id")
 

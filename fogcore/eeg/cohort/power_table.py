@@ -12,13 +12,13 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from fogcore.core.wording import listed
 from fogcore.eeg.channels import standard_name
 from fogcore.eeg.cohort.cohort import Cohort
 from fogcore.eeg.cohort.participants import id_column, texts
 from fogcore.eeg.features import BANDS
 from fogcore.errors import FogError
 from fogcore.tables import Table, normalise
-from fogcore.wording import listed
 
 _BAND = re.compile(r"delta|theta|alpha|beta|gamma")
 _FILLER = re.compile(r"(?:^|_)(?:power|abs|absolute|psd|uv2|v2|uv|2|db|log10|ln)(?=_|$)")

@@ -6,9 +6,9 @@ import unicodedata
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
+from fogcore.core.wording import listed
 from fogcore.eeg.read import MAIN_SUFFIXES
 from fogcore.errors import NeedsInput
-from fogcore.wording import listed
 
 _NOT_RAW = frozenset(
     {"derivatives", "sourcedata", "code", "phenotype", "stimuli", "__macosx", "anat", "func"}

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from fogcore.files import Upload, safe_name, staged, temporary_folder, unpack_zip
+from fogcore.core.files import Upload, safe_name, staged, temporary_folder, unpack_zip
 
 
 @contextmanager

@@ -1,7 +1,7 @@
 """The models that ship with the package."""
 
-from fogcore.eeg.models.design import Design
-from fogcore.eeg.models.model import EegModel
+from fogcore.eeg.design import Design
+from fogcore.eeg.model import EegModel
 from fogcore.eeg.montages import ALL, MONTAGES, TOP
 from fogcore.learning.model_files import bundled_model
 

@@ -5,12 +5,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.storage import storable
 from fogcore.eeg.channels import standard_name
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, Cohort
-from fogcore.eeg.models.design import Design
+from fogcore.eeg.design import Design
 from fogcore.eeg.montages import ALL, MONTAGES, beta_members, rereferenced_power
 from fogcore.errors import FogError
-from fogcore.storage import storable
 
 FEWEST_EPOCHS = 10
 """A beta series shorter than this, 30 s, is not used."""

@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fogcore.eeg.models.design import MODALITIES, Design
+from fogcore.core.cards import Score
+from fogcore.core.progress import Progress, no_progress, stage
+from fogcore.eeg.design import MODALITIES, Design
 from fogcore.eeg.models.predictor import make_network
 from fogcore.eeg.models.published import mitin_split
-from fogcore.eeg.models.scores import METRICS, metric
-from fogcore.eeg.models.study import Study
+from fogcore.eeg.study import Study
+from fogcore.eeg.validation import METRICS, metric
 from fogcore.errors import FogError
-from fogcore.learning.cards import Score
-from fogcore.results import Progress, no_progress, stage
 
 PAIRS = (("both", "eeg"), ("both", "descriptors"), ("eeg", "descriptors"))
 TRAINING_EPOCHS = 90

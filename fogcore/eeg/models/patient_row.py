@@ -4,14 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fogcore.core.wording import listed
 from fogcore.eeg.analysis import EegAnalysis
 from fogcore.eeg.cohort.cohort import DESCRIPTORS
 from fogcore.eeg.features import BANDS
+from fogcore.eeg.model import EegModel
 from fogcore.eeg.models.inputs import FEWEST_EPOCHS
-from fogcore.eeg.models.model import EegModel
 from fogcore.eeg.montages import MONTAGES, rereferenced_beta, rereferenced_power
 from fogcore.errors import FogError
-from fogcore.wording import listed
 
 _SAME_REFERENCE = 0.8
 _MANY_UNUSUAL = 0.1

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.core.storage import storable
 from fogcore.eeg.models.bisam_arrays import bisam_logits
 from fogcore.eeg.models.inputs import Inputs
 from fogcore.errors import FogError
@@ -13,7 +14,6 @@ from fogcore.learning.estimators import make_classifier
 from fogcore.learning.portable import Portable, to_portable
 from fogcore.learning.portable.base import probabilities, require, require_array
 from fogcore.learning.weights import NetworkState
-from fogcore.storage import storable
 
 _LEAST_PROBABILITY = 1e-9
 _LARGEST_LSTM = 1024

@@ -5,16 +5,16 @@ from typing import Any
 
 import numpy as np
 
-from fogcore.eeg.models.design import Design
+from fogcore.core.progress import Progress, no_progress
+from fogcore.eeg.design import Design
 from fogcore.eeg.models.predictor import fit_predictor
-from fogcore.eeg.models.scores import Validation, metric
-from fogcore.eeg.models.study import Study
+from fogcore.eeg.study import Study
+from fogcore.eeg.validation import EegValidation, metric
 from fogcore.learning.portable.base import probabilities
 from fogcore.learning.splits import Fold, patient_folds
-from fogcore.results import Progress, no_progress
 
 
-def published(study: Study, design: Design, progress: Progress = no_progress) -> Validation:
+def published(study: Study, design: Design, progress: Progress = no_progress) -> EegValidation:
     """Roy's protocol for a model of beta epochs, and Mitin's for any other."""
     if design.uses_beta_epochs:
         return _roy(study, design, progress)
@@ -36,7 +36,7 @@ def mitin_split(study: Study) -> Fold:
     return np.setdiff1d(study.everyone, test), test
 
 
-def _roy(study: Study, design: Design, progress: Progress) -> Validation:
+def _roy(study: Study, design: Design, progress: Progress) -> EegValidation:
     """Each person's series is scaled from 0 to 1, and the settings are chosen on the folds that score them.
 
     Except for the LSTM, every epoch is a sample: the 10-fold schemes shuffle a person's epochs into both
@@ -71,4 +71,4 @@ def _roy(study: Study, design: Design, progress: Progress) -> Validation:
             probability[test] = probabilities(fitted.logits(rows[test]) + np.log(fitted.prior))
         outcomes.append(probability)
     best = max(outcomes, key=lambda probability: metric("accuracy", y, probability))
-    return Validation("published", method, study.classes, y, best, best)
+    return EegValidation("published", method, study.classes, y, best, best)

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from fogcore import limits
+from fogcore.core import limits
+from fogcore.core.files import safe_name
 from fogcore.eeg.read.options import MAX_HEADER_BYTES
 from fogcore.errors import FogError
-from fogcore.files import safe_name
 
 
 class MissingFileError(FogError):

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from fogcore import files
+from fogcore.core import files
 from fogcore.eeg.read import bids, edf, eeglab, text_headers, through_mne
 from fogcore.eeg.read.companions import Companions, MissingFileError
 from fogcore.eeg.read.opened import EXPORT_AGAIN, Opened

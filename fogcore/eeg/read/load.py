@@ -6,6 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
+from fogcore.core.sources import source_of
+from fogcore.core.wording import listed
 from fogcore.eeg.channels import standard_name
 from fogcore.eeg.read.formats import open_recording
 from fogcore.eeg.read.montage import find_montage
@@ -21,8 +23,6 @@ from fogcore.eeg.read.options import (
 from fogcore.eeg.read.units import UNITS, settle_unit, unit_named
 from fogcore.eeg.recording import ChannelUse, EegRecording, Understood
 from fogcore.errors import FogError, NeedsInput
-from fogcore.results import source_of
-from fogcore.wording import listed
 
 Paths = str | Path | Sequence[str | Path]
 

@@ -14,7 +14,7 @@ from typing import Any
 
 import numpy as np
 
-from fogcore import files, limits, storage
+from fogcore.core import files, limits, storage
 from fogcore.eeg.read.opened import damaged
 from fogcore.eeg.read.options import MAX_MATLAB_BYTES, MAX_MATLAB_SECONDS
 from fogcore.errors import FogError

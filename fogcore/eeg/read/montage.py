@@ -5,13 +5,13 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from fogcore.core.wording import listed
 from fogcore.eeg.channels import EARS, OLD_NAMES, is_eye, split_label, standard_name
 from fogcore.eeg.read.caps import CAPS, nearest_sites, sites_on_cap
 from fogcore.eeg.read.opened import Channel, Opened
 from fogcore.eeg.read.options import ReadOptions
 from fogcore.eeg.recording import ChannelUse
 from fogcore.errors import FogError, NeedsInput
-from fogcore.wording import listed
 
 MIN_CHANNELS = 2
 
@@ -21,7 +21,7 @@ _BIPOLAR = "against another reference than the rest"
 
 
 @dataclass
-class Montage:
+class FileMontage:
     """``sites`` and ``dropped`` give, by row of the file, the site or the reason for having none."""
 
     sites: dict[int, str] = field(default_factory=dict)
@@ -46,9 +46,9 @@ class Montage:
         )
 
 
-def find_montage(opened: Opened, options: ReadOptions) -> Montage:
+def find_montage(opened: Opened, options: ReadOptions) -> FileMontage:
     """Give each scalp channel its site. Whole labels are matched, never parts of them."""
-    channels, montage = opened.channels, Montage(reference=opened.reference)
+    channels, montage = opened.channels, FileMontage(reference=opened.reference)
     chosen = _chosen_sites(channels, options)
     montage.drop([row for row, site in chosen.items() if not site], "left out as you chose")
     rows = [row for row in range(len(channels)) if row not in chosen]
@@ -116,7 +116,7 @@ def _place_numbered(
     channels: Sequence[Channel],
     rows: list[int],
     numbered: list[int],
-    montage: Montage,
+    montage: FileMontage,
     has_mapping: bool,
 ) -> dict[int, str]:
     remedy = (
@@ -150,7 +150,7 @@ def _place_numbered(
     )
 
 
-def _keep_one_reference(channels: Sequence[Channel], montage: Montage) -> None:
+def _keep_one_reference(channels: Sequence[Channel], montage: FileMontage) -> None:
     """Keep the largest group of channels that share a reference; the two ears count as one."""
     suffixes = {row: split_label(channels[row].label)[1] for row in montage.sites}
     if not suffixes:
@@ -178,7 +178,7 @@ def _keep_one_reference(channels: Sequence[Channel], montage: Montage) -> None:
         )
 
 
-def _keep_one_per_site(channels: Sequence[Channel], montage: Montage, chosen: dict[int, str]) -> None:
+def _keep_one_per_site(channels: Sequence[Channel], montage: FileMontage, chosen: dict[int, str]) -> None:
     """Of channels at one site, the user's choice wins, then the modern name, then the first."""
     taken = set()
     for row in sorted(
@@ -190,7 +190,7 @@ def _keep_one_per_site(channels: Sequence[Channel], montage: Montage, chosen: di
         taken.add(site)
 
 
-def _keep_one_rate(channels: Sequence[Channel], montage: Montage) -> None:
+def _keep_one_rate(channels: Sequence[Channel], montage: FileMontage) -> None:
     share = Counter(channels[row].rate_share for row in montage.sites).most_common(1)[0][0]
     montage.drop(
         [row for row in montage.sites if channels[row].rate_share != share], "sampled at another rate"
@@ -199,7 +199,9 @@ def _keep_one_rate(channels: Sequence[Channel], montage: Montage) -> None:
     montage.ears = [row for row in montage.ears if channels[row].rate_share == share]
 
 
-def _add_notes(channels: Sequence[Channel], montage: Montage, chosen: dict[int, str], by_name: bool) -> None:
+def _add_notes(
+    channels: Sequence[Channel], montage: FileMontage, chosen: dict[int, str], by_name: bool
+) -> None:
     renamed = {row: site for row, site in montage.sites.items() if channels[row].label != site}
     moved = {
         row: f"{channels[row].label} as {site}"

@@ -10,7 +10,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fogcore import limits
+from fogcore.core import limits
 from fogcore.eeg.read.companions import Companions, header_sections, settings_of
 from fogcore.eeg.read.opened import (
     Channel,

@@ -13,7 +13,8 @@ from typing import Any
 
 import numpy as np
 
-from fogcore import limits
+from fogcore.core import limits
+from fogcore.core.files import first_bytes
 from fogcore.eeg.read.caps import CAP_OF_NET
 from fogcore.eeg.read.companions import Companions
 from fogcore.eeg.read.opened import (
@@ -25,7 +26,6 @@ from fogcore.eeg.read.opened import (
     damaged,
 )
 from fogcore.errors import FogError
-from fogcore.files import first_bytes
 
 _FIF_DIRECTORY_POINTER, _FIF_DIRECTORY, _FIF_NOTHING, _FIF_OTHER_FILE = 101, 102, 108, 118
 _MAX_EPOCHS_BYTES = 512 * limits.MB

@@ -3,8 +3,8 @@
 import numpy as np
 
 from fogcore.eeg.features import integrate
-from fogcore.eeg.filters import block_spectra
 from fogcore.errors import NeedsInput
+from fogcore.signal.filters import block_spectra
 
 UNITS = {"µV": 1.0, "mV": 1e3, "V": 1e6, "nV": 1e-3}
 """Microvolts per unit."""

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from fogcore import files, limits
+from fogcore.core import files, limits
+from fogcore.core.sources import source_of
 from fogcore.errors import FogError
 from fogcore.imu.annotations.eaf import is_xml, read_eaf, to_eaf_bytes
 from fogcore.imu.annotations.table import read_annotation_table
 from fogcore.imu.annotations.tiers import Annotations
-from fogcore.results import source_of
 
 __all__ = ["Annotations", "read_annotations", "to_eaf_bytes"]
 

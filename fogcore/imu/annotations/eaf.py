@@ -6,11 +6,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from fogcore import __version__, files
+from fogcore import __version__
+from fogcore.core import files
 from fogcore.errors import FogError
 from fogcore.imu.annotations.tiers import Mark, Tiers
-from fogcore.imu.recording import Episode
-from fogcore.imu.review import GaitReview
+from fogcore.imu.result import GaitReview
+from fogcore.signal.episodes import Episode
 
 _DEEPEST_REFERENCE = 32
 

@@ -5,11 +5,10 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from fogcore.core.sources import Source
 from fogcore.errors import FogError, NeedsInput
-from fogcore.imu.episodes import merged
 from fogcore.imu.label_track import LabelTrack
-from fogcore.imu.recording import Episode
-from fogcore.results import Source
+from fogcore.signal.episodes import Episode, merged
 from fogcore.tables import normalise
 
 

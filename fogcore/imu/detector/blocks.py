@@ -8,9 +8,9 @@ import numpy as np
 from fogcore.imu.detector.features import REACH_FRAMES, frame_features
 from fogcore.imu.detector.network import CONTEXT_FRAMES
 from fogcore.imu.detector.spectra import HOP, RATE_HZ, STEP_S
-from fogcore.imu.episodes import runs
 from fogcore.imu.recording import Recording
-from fogcore.imu.sampling import resample
+from fogcore.signal.episodes import runs
+from fogcore.signal.resampling import resample
 
 SHORTEST_STRETCH_S = 3.0
 BLOCK_FRAMES = 7200

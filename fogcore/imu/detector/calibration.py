@@ -8,7 +8,7 @@ import numpy as np
 
 from fogcore.imu.detector.decision import INTERVAL_LEVEL, Decision, doubt
 from fogcore.imu.detector.spectra import STEP_S
-from fogcore.imu.episodes import compare_episodes, episodes_on_timeline
+from fogcore.signal.episodes import compare_episodes, episodes_on_timeline
 
 _THRESHOLDS = np.linspace(0.1, 0.7, 25)
 _BRIDGES_S, _SHORTEST_S = (0.0, 0.5, 1.0, 2.0), (0.0, 1.0, 1.5)

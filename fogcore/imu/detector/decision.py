@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.storage import storable
 from fogcore.imu.detector.features import BANDS_HZ, NOISE_FLOOR_G2, feature_names
 from fogcore.imu.detector.spectra import STEP_S
-from fogcore.imu.episodes import runs
-from fogcore.storage import storable
+from fogcore.signal.episodes import runs
 
 STILL_G = 0.006
 """Less movement than this is a sensor on a table or a person asleep, whatever the networks say."""

@@ -6,13 +6,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.progress import Progress, no_progress
 from fogcore.errors import FogError
 from fogcore.imu.detector.augment import varied
 from fogcore.imu.detector.blocks import Block, blocks_of
 from fogcore.imu.detector.features import frame_features
 from fogcore.imu.detector.spectra import HOP, RATE_HZ, STEP_S
 from fogcore.imu.recording import UNLABELLED, Recording, Site
-from fogcore.results import Progress, no_progress
 
 COPIES = {"shank": 12, "back": 4}
 """Varied copies of each recording. The public shank data are a quarter as long as those of the back."""

@@ -19,7 +19,7 @@ from fogcore.imu.detector.spectra import STEP_S
 from fogcore.imu.recording import Recording
 
 if TYPE_CHECKING:
-    from fogcore.imu.review import GaitReview
+    from fogcore.imu.result import GaitReview
 
 _BACKGROUND_S = 3600.0
 _MOMENT_FRAMES = 4

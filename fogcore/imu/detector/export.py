@@ -4,7 +4,7 @@ from typing import Any
 
 from fogcore.imu.detection import Detection
 from fogcore.imu.recording import Recording
-from fogcore.imu.review import duration_text, percent_text
+from fogcore.imu.result import duration_text, percent_text
 
 _LISTED_EPISODES = 20
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fogcore.storage import storable
+from fogcore.core.storage import storable
 
 
 @storable("imu.detector_familiarity")

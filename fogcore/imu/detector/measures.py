@@ -12,7 +12,7 @@ _PLACES = {"shank": "shank", "back": "lower back"}
 
 
 @dataclass(frozen=True)
-class Measure:
+class ReadableMeasure:
     """A feature with all its variants, averaged over the moment itself or over the time ``around`` it.
 
     ``scale`` says how the detector holds it: as it is, or as a base-10 logarithm.
@@ -52,7 +52,7 @@ _ALL = "All axes"
 
 MEASURES = (
     *(
-        Measure(
+        ReadableMeasure(
             f"{axis}_{band}_power",
             f"{axis.title()} {band}-band power at the {{place}}",
             "g²",
@@ -62,19 +62,19 @@ MEASURES = (
         for band, kind in _BANDS.items()
         for axis in _AXES
     ),
-    Measure("step_regularity", "Regularity of steps", "", _ALL, "Rhythm", "plain"),
-    Measure("trembling_regularity", "Regularity of trembling", "", _ALL, "Trembling", "plain"),
-    Measure("mean_frequency", "Mean frequency of movement", "Hz", _ALL, "Rhythm"),
-    Measure("bandwidth", "Spread of frequencies", "Hz", _ALL, "Rhythm"),
-    Measure("unlikeness", "Difference in rhythm from nearby walking", "", "Horizontal", "Rhythm"),
-    Measure("forward_share", "Forward movement over sideways movement", "", "Horizontal", "Stepping"),
-    Measure("peak_power", "Power of the strongest jolt", "g²", _ALL, "Jolts"),
-    Measure("spikiness", "Sharpness of jolts", "", _ALL, "Jolts"),
-    Measure("lull_power", "Power between jolts", "g²", _ALL, "Trembling"),
-    Measure("tilt_rate", "Speed of tilting", "°/s", _ALL, "Posture"),
-    Measure("lean", "Lean away from the walking posture", "°", _ALL, "Posture"),
+    ReadableMeasure("step_regularity", "Regularity of steps", "", _ALL, "Rhythm", "plain"),
+    ReadableMeasure("trembling_regularity", "Regularity of trembling", "", _ALL, "Trembling", "plain"),
+    ReadableMeasure("mean_frequency", "Mean frequency of movement", "Hz", _ALL, "Rhythm"),
+    ReadableMeasure("bandwidth", "Spread of frequencies", "Hz", _ALL, "Rhythm"),
+    ReadableMeasure("unlikeness", "Difference in rhythm from nearby walking", "", "Horizontal", "Rhythm"),
+    ReadableMeasure("forward_share", "Forward movement over sideways movement", "", "Horizontal", "Stepping"),
+    ReadableMeasure("peak_power", "Power of the strongest jolt", "g²", _ALL, "Jolts"),
+    ReadableMeasure("spikiness", "Sharpness of jolts", "", _ALL, "Jolts"),
+    ReadableMeasure("lull_power", "Power between jolts", "g²", _ALL, "Trembling"),
+    ReadableMeasure("tilt_rate", "Speed of tilting", "°/s", _ALL, "Posture"),
+    ReadableMeasure("lean", "Lean away from the walking posture", "°", _ALL, "Posture"),
     *(
-        Measure(
+        ReadableMeasure(
             f"{axis}_{band}_power",
             f"{axis.title()} {band}-band power before and after",
             "g²",

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.cards import ModelCard
+from fogcore.core.storage import NewerFormatError, storable
 from fogcore.imu.detector.decision import Decision, movement_g
 from fogcore.imu.detector.familiarity import Familiarity
 from fogcore.imu.detector.features import feature_names
 from fogcore.imu.detector.network import Network
 from fogcore.imu.recording import SITES, Site
-from fogcore.learning.cards import ModelCard
 from fogcore.learning.model_files import bundled_model
-from fogcore.storage import NewerFormatError, storable
 
 
 @storable("imu.detector")

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fogcore.storage import storable
+from fogcore.core.storage import storable
 
 DILATIONS = (1, 2, 4, 8, 16)
 CONTEXT_FRAMES = sum(DILATIONS)

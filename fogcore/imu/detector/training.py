@@ -4,6 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from fogcore.core.cards import ModelCard
+from fogcore.core.progress import Progress, no_progress
 from fogcore.errors import FogError
 from fogcore.imu.detector.calibration import HeldOut, fit_decision
 from fogcore.imu.detector.decision import MOVING_G, movement_g
@@ -14,8 +16,6 @@ from fogcore.imu.detector.model import Detector
 from fogcore.imu.detector.network import Network
 from fogcore.imu.detector.spectra import STEP_S
 from fogcore.imu.recording import SITE_NAMES, SITES, Site
-from fogcore.learning.cards import ModelCard
-from fogcore.results import Progress, no_progress
 
 MEMBERS = 6
 STEPS = 500

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.cards import Score
+from fogcore.core.storage import storable
 from fogcore.imu.personal.labels import FOG, PRE_FOG, PRE_FOG_S, WALKING
 from fogcore.imu.personal.windows import HOP_S, WINDOW_S
-from fogcore.imu.recording import Episode
-from fogcore.learning.cards import Score
 from fogcore.learning.metrics import bootstrap_interval
-from fogcore.storage import storable
+from fogcore.signal.episodes import Episode
 
 OUTCOMES = ("in_time", "late", "false")
 IN_TIME, LATE, FALSE = range(3)

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.core.storage import storable
+from fogcore.imu.personal.design import PersonalSettings
 from fogcore.imu.personal.features import MOVEMENT_COLUMN, STILL_G
 from fogcore.imu.personal.labels import STATES, WALKING
-from fogcore.imu.personal.settings import PersonalSettings
 from fogcore.learning.estimators import NEEDS_SCALING, make_classifier
 from fogcore.learning.portable import Portable, to_portable
-from fogcore.storage import storable
 
 Hyperparameters = Mapping[str, Any]
 

@@ -6,15 +6,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.sources import Source
+from fogcore.core.storage import storable
 from fogcore.errors import FogError
 from fogcore.imu.personal.alerts import warnable
 from fogcore.imu.personal.labels import PRE_FOG, STATES, WALKING, labelled_freezes, window_states
 from fogcore.imu.personal.mounting import Mounting, align, samples_of
 from fogcore.imu.personal.overlap import movement_trace, shared_offset_s
-from fogcore.imu.personal.windows import WINDOW_S, Windows, WindowStream
-from fogcore.imu.recording import UNLABELLED, Episode, Recording, Site
-from fogcore.results import Source
-from fogcore.storage import storable
+from fogcore.imu.personal.windows import WINDOW_S, FeatureWindows, WindowStream
+from fogcore.imu.recording import UNLABELLED, Recording, Site
+from fogcore.signal.episodes import Episode
 
 MIN_FREEZES = 3
 # Recordings lie this far apart on the axis, so that no window, gap or warning spans two.
@@ -144,7 +145,7 @@ def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: 
     )
 
 
-def _examples(recording: Recording, windows: Windows, start_s: float) -> Examples:
+def _examples(recording: Recording, windows: FeatureWindows, start_s: float) -> Examples:
     return Examples(windows.features, window_states(recording, windows.end_s), windows.end_s + start_s)
 
 
@@ -152,7 +153,7 @@ def _joined(parts: Sequence[Examples]) -> Examples:
     return Examples(*map(np.concatenate, zip(*((p.features, p.states, p.end_s) for p in parts), strict=True)))
 
 
-def complete_windows(recording: Recording, samples: np.ndarray) -> Windows:
+def complete_windows(recording: Recording, samples: np.ndarray) -> FeatureWindows:
     """The windows of a recording's ``samples``, refusing one that has none."""
     windows = WindowStream(recording.rate_hz, gyroscope=samples.shape[1] == 6).push(samples)
     if not len(windows.end_s):

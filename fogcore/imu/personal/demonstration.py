@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from fogcore.imu.personal.model import PersonalModel
-from fogcore.imu.personal.replay import Replay, replay
+from fogcore.imu.personal.result import Replay, replay
 from fogcore.imu.recording import Recording
 from fogcore.learning.model_files import bundled_model
 

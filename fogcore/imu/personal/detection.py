@@ -4,15 +4,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from fogcore.core.cards import ModelCard
 from fogcore.imu import detection
-from fogcore.imu.episodes import episodes_on_timeline
 from fogcore.imu.personal.features import feature_keys
 from fogcore.imu.personal.labels import FOG, PRE_FOG
 from fogcore.imu.personal.model import PersonalModel
-from fogcore.imu.personal.replay import replay
+from fogcore.imu.personal.result import replay
 from fogcore.imu.personal.windows import HOP_S, WINDOW_S
 from fogcore.imu.recording import Recording
-from fogcore.learning.cards import ModelCard
+from fogcore.signal.episodes import episodes_on_timeline
 
 THRESHOLD = 0.5
 

@@ -9,7 +9,7 @@ from fogcore.explain.subject import Explainable, Feature, Trees
 from fogcore.imu.personal.features import AXES, MEASURES, MOVEMENT_COLUMN
 from fogcore.imu.personal.labels import FOG, PRE_FOG, STATES, WALKING
 from fogcore.imu.personal.model import PersonalModel
-from fogcore.imu.personal.replay import Replay, replay
+from fogcore.imu.personal.result import Replay, replay
 from fogcore.imu.personal.windows import HOP_S, WINDOW_S
 from fogcore.imu.recording import Recording
 from fogcore.learning.portable import TreeEnsemble

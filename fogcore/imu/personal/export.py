@@ -3,13 +3,13 @@
 from dataclasses import asdict
 from typing import Any
 
+from fogcore.core.cards import Score
 from fogcore.imu.personal.alerts import Experience
 from fogcore.imu.personal.labels import STATES
 from fogcore.imu.personal.model import PersonalModel
-from fogcore.imu.personal.protocols import WindowScores
-from fogcore.imu.personal.replay import Replay
+from fogcore.imu.personal.result import Replay
 from fogcore.imu.personal.studies import BothProtocols
-from fogcore.learning.cards import Score
+from fogcore.imu.personal.validation import WindowScores
 
 
 def describe_model(model: PersonalModel) -> dict[str, Any]:

@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from fogcore.imu.episodes import episodes_of, runs
 from fogcore.imu.personal.windows import WINDOW_S
-from fogcore.imu.recording import FREEZE, NO_FREEZE, UNLABELLED, Episode, Recording
+from fogcore.imu.recording import FREEZE, NO_FREEZE, UNLABELLED, Recording
+from fogcore.signal.episodes import Episode, episodes_of, runs
 
 STATES = ("walking", "pre_fog", "fog")
 WALKING, PRE_FOG, FOG = range(3)

@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.cards import ModelCard
+from fogcore.core.storage import storable
 from fogcore.errors import FogError
 from fogcore.imu.personal.alerts import Experience
 from fogcore.imu.personal.classifier import StateClassifier
 from fogcore.imu.personal.dataset import TrainingRecording
+from fogcore.imu.personal.design import PersonalSettings
 from fogcore.imu.personal.mounting import Mounting
-from fogcore.imu.personal.protocols import HeldOut
-from fogcore.imu.personal.settings import PersonalSettings
 from fogcore.imu.personal.studies import BothProtocols, FeatureCurve
+from fogcore.imu.personal.validation import HeldOutClassifiers
 from fogcore.imu.recording import Recording
-from fogcore.learning.cards import ModelCard
-from fogcore.storage import storable
 
 
 @storable("imu.personal.model")
@@ -42,7 +42,7 @@ class PersonalModel:
     gyroscope: bool
     mounting: Mounting
     classifier: StateClassifier
-    held_out: HeldOut | None
+    held_out: HeldOutClassifiers | None
     recordings: tuple[TrainingRecording, ...]
     usual_range: np.ndarray
     window_counts: dict[str, int]

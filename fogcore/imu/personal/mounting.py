@@ -8,8 +8,8 @@ from itertools import permutations, product
 
 import numpy as np
 
+from fogcore.core.storage import storable
 from fogcore.imu.recording import Recording
-from fogcore.storage import storable
 
 # Axes are turned only if that at least halves the mismatch: gait alone varies from day to day.
 _CLEARLY_BETTER = 0.5

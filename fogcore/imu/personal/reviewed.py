@@ -4,11 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from fogcore.imu.episodes import mask_of
 from fogcore.imu.personal.labels import labelled_freezes
-from fogcore.imu.personal.replay import Replay
-from fogcore.imu.recording import FREEZE, NO_FREEZE, UNLABELLED, Episode, Recording
-from fogcore.imu.review import GaitReview
+from fogcore.imu.personal.result import Replay
+from fogcore.imu.recording import FREEZE, NO_FREEZE, UNLABELLED, Recording
+from fogcore.imu.result import GaitReview
+from fogcore.signal.episodes import Episode, mask_of
 
 CORRECTED = "Your corrected episodes"
 

@@ -16,7 +16,7 @@ MIN_RATE_HZ = 20.0
 
 
 @dataclass(frozen=True)
-class Decision:
+class StreamDecision:
     """The call on the 5 s that end at ``time_s``, counted from the first sample pushed.
 
     ``state`` is the likeliest of ``walking``, ``pre_fog`` and ``fog``, and ``probabilities`` are in
@@ -45,7 +45,7 @@ class StreamingPredictor:
         self._windows = WindowStream(rate_hz, model.gyroscope)
         self._rule = WarningRule()
 
-    def push(self, acc_g: ArrayLike, gyr_dps: ArrayLike | None = None) -> list[Decision]:
+    def push(self, acc_g: ArrayLike, gyr_dps: ArrayLike | None = None) -> list[StreamDecision]:
         """Take one sample or (n, 3) of them, gravity included, and return the decisions that they complete.
 
         Push NaN for lost samples, so that time keeps counting; decisions resume 5 s after a gap.
@@ -67,7 +67,8 @@ class StreamingPredictor:
             windows.end_s.tolist(), probabilities.argmax(axis=1).tolist(), probabilities.tolist(), strict=True
         )
         return [
-            Decision(time_s, STATES[state], tuple(p), self._rule(time_s, state)) for time_s, state, p in calls
+            StreamDecision(time_s, STATES[state], tuple(p), self._rule(time_s, state))
+            for time_s, state, p in calls
         ]
 
 

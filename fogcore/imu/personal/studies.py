@@ -5,15 +5,15 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fogcore.core.storage import storable
 from fogcore.imu.personal.classifier import fit_classifier, rank_features
 from fogcore.imu.personal.dataset import MIN_FREEZES, TrainingSet, training_set
+from fogcore.imu.personal.design import ESTIMATORS, PersonalSettings
 from fogcore.imu.personal.features import feature_keys
 from fogcore.imu.personal.labels import with_random_freezes
-from fogcore.imu.personal.protocols import WindowScores, cross_validate, score_splits, splits_of
-from fogcore.imu.personal.settings import ESTIMATORS, PersonalSettings
+from fogcore.imu.personal.validation import WindowScores, cross_validate, score_splits, splits_of
 from fogcore.imu.recording import Recording
 from fogcore.learning.splits import PROTOCOLS
-from fogcore.storage import storable
 
 BothProtocols = dict[str, WindowScores]
 Tick = Callable[[], None]

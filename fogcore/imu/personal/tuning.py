@@ -10,7 +10,7 @@ from fogcore.imu.personal.classifier import (
     fit_classifier,
     rank_features,
 )
-from fogcore.imu.personal.settings import PersonalSettings
+from fogcore.imu.personal.design import PersonalSettings
 from fogcore.learning.metrics import f1
 from fogcore.learning.splits import Fold
 

@@ -18,7 +18,7 @@ _HOPS_AT_ONCE = 100
 
 
 @dataclass(frozen=True)
-class Windows:
+class FeatureWindows:
     """Completed windows, and when each is complete: the earliest moment at which its call can be known."""
 
     end_s: np.ndarray
@@ -51,7 +51,7 @@ class WindowStream:
         self._n_received = 0
         self._next_number = 0
 
-    def push(self, samples: np.ndarray) -> Windows:
+    def push(self, samples: np.ndarray) -> FeatureWindows:
         """Take (n, 3) or (n, 6) samples, NaN where missing, and return the windows that they complete."""
         numbers = [np.empty(0, dtype=np.int64)]
         features = [np.empty((0, self._n_features), dtype=np.float32)]
@@ -61,7 +61,7 @@ class WindowStream:
             if len(number):
                 numbers.append(number)
                 features.append(window_features(windows, self._rate_hz))
-        return Windows(np.concatenate(numbers) * self._hop_s + WINDOW_S, np.concatenate(features))
+        return FeatureWindows(np.concatenate(numbers) * self._hop_s + WINDOW_S, np.concatenate(features))
 
     def _append(self, samples: np.ndarray) -> None:
         kept = self._low_pass(samples)[-self._n_received % self._thinning :: self._thinning]

@@ -1,11 +1,11 @@
 """Warnings and their chance baselines in a clinician's words."""
 
+from fogcore.core.cards import Score
+from fogcore.core.wording import counted, figure
 from fogcore.imu.personal.alerts import Alert, Experience
 from fogcore.imu.personal.labels import labelled_freezes
 from fogcore.imu.personal.studies import BothProtocols
 from fogcore.imu.recording import SITE_NAMES, UNLABELLED, Recording
-from fogcore.learning.cards import Score
-from fogcore.wording import counted, figure
 
 Digest = tuple[str, str, dict[str, str]]
 """An answer, its uncertainty, and further facts by label."""

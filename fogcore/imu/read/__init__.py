@@ -4,7 +4,9 @@ from collections.abc import Generator, Sequence
 from contextlib import closing
 from pathlib import Path
 
-from fogcore import files, limits
+from fogcore.core import files, limits
+from fogcore.core.progress import Progress, no_progress
+from fogcore.core.sources import source_of
 from fogcore.errors import FogError
 from fogcore.imu.read import apdm, layouts
 from fogcore.imu.read.assemble import NoSignal, assemble
@@ -12,7 +14,6 @@ from fogcore.imu.read.samples import Request, Samples
 from fogcore.imu.read.table import read_sensor_table
 from fogcore.imu.read.units import checked_units
 from fogcore.imu.recording import SITES, Recording
-from fogcore.results import Progress, no_progress, source_of
 from fogcore.tables import content, normalise
 
 __all__ = ["read_recording"]

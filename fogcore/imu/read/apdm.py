@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fogcore import files, limits
+from fogcore.core import files, limits
 from fogcore.errors import FogError
 from fogcore.imu.read import layouts, site
 from fogcore.imu.read.samples import Request, Samples, Sensor, Stamps, check_length

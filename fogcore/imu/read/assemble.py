@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fogcore import limits
+from fogcore.core import limits
+from fogcore.core.sources import Source
 from fogcore.errors import FogError
 from fogcore.imu.read import gaps, layouts, site, timing, units
 from fogcore.imu.read.samples import Log, Request, Samples
 from fogcore.imu.recording import Reading, Recording
-from fogcore.results import Source
 from fogcore.tables.clock import DAY_S
 
 _FEWEST_ROWS = int(limits.MIN_SENSOR_SECONDS * limits.MIN_SENSOR_RATE_HZ)
@@ -29,7 +29,7 @@ def _too_short(length: str) -> FogError:
     )
 
 
-def _reading(samples: Samples, scale: units.Scale, has_gyroscope: bool, log: Log) -> Reading:
+def _reading(samples: Samples, scale: units.UnitScale, has_gyroscope: bool, log: Log) -> Reading:
     return Reading(
         format=samples.layout.name,
         units=scale.units,

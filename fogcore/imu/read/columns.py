@@ -118,7 +118,7 @@ def _numbered(name: str, first: int, gyroscope: bool) -> Sensor:
     return Sensor(name, columns[:3], columns[3:] if gyroscope else (), place_in(name))
 
 
-def unnamed_sensors(layout: layouts.Layout, width: int, n_leading: int) -> list[Sensor]:
+def unnamed_sensors(layout: layouts.SensorLayout, width: int, n_leading: int) -> list[Sensor]:
     """The sensors of a table without a header, whose first ``n_leading`` columns hold time."""
     if layout is layouts.DAPHNET and width >= 10:
         places = {"ankle": 1, "thigh": 4, "trunk": 7}

@@ -24,7 +24,7 @@ _WORDS = {
 _OTHER = 100
 
 
-def label_columns(names: Sequence[str], layout: layouts.Layout) -> tuple[str, ...]:
+def label_columns(names: Sequence[str], layout: layouts.SensorLayout) -> tuple[str, ...]:
     """The columns that mark freezing, followed by any that say when it was looked for."""
     keys = {normalise(name): name for name in names}
     observed = tuple(keys[key] for key in _OBSERVED if key in keys and layout.site == "back")
@@ -53,7 +53,7 @@ def codes(cells: pa.Array, decimal: Decimal) -> np.ndarray:
 
 
 def interpret(
-    columns: Mapping[str, np.ndarray], layout: layouts.Layout, notes: list[str]
+    columns: Mapping[str, np.ndarray], layout: layouts.SensorLayout, notes: list[str]
 ) -> np.ndarray | None:
     """One label per row from the coded columns, or ``None`` when their meaning is not clear."""
     gates = [name for name in list(columns)[1:] if normalise(name) in _OBSERVED]

@@ -13,7 +13,7 @@ from fogcore.tables.cells import to_numbers
 
 
 @dataclass(frozen=True)
-class Layout:
+class SensorLayout:
     """A kind of file. ``rate_hz`` and ``site`` apply where neither the user nor the file gives them."""
 
     key: str
@@ -22,22 +22,22 @@ class Layout:
     site: str | None = None
 
 
-PLAIN = Layout("plain", "Plain table")
-DAPHNET = Layout("daphnet", "Daphnet data set", 64.0)
-TDCSFOG = Layout("tdcsfog", "tdcsfog data set", 128.0, "back")
-DEFOG = Layout("defog", "defog data set", 100.0, "back")
-TURNING = Layout("turning", "Turning-in-place data set", 128.0, "shank")
-MULTIMODAL = Layout("multimodal", "Multimodal freezing data set", 500.0)
+PLAIN = SensorLayout("plain", "Plain table")
+DAPHNET = SensorLayout("daphnet", "Daphnet data set", 64.0)
+TDCSFOG = SensorLayout("tdcsfog", "tdcsfog data set", 128.0, "back")
+DEFOG = SensorLayout("defog", "defog data set", 100.0, "back")
+TURNING = SensorLayout("turning", "Turning-in-place data set", 128.0, "shank")
+MULTIMODAL = SensorLayout("multimodal", "Multimodal freezing data set", 500.0)
 # tdcsfog and defog share their signal columns, and are told apart by their unit.
-TDCSFOG_OR_DEFOG = Layout("tdcsfog_or_defog", "tdcsfog or defog data set", site="back")
-AXIVITY = Layout("axivity", "Axivity export")
-GENEACTIV = Layout("geneactiv", "GENEActiv export")
-ACTIGRAPH = Layout("actigraph", "ActiGraph export")
-XSENS = Layout("xsens", "Xsens export")
-SHIMMER = Layout("shimmer", "Shimmer export")
-PHYPHOX = Layout("phyphox", "phyphox export")
-SENSOR_LOGGER = Layout("sensor_logger", "Sensor Logger export")
-APDM = Layout("apdm", "APDM HDF5")
+TDCSFOG_OR_DEFOG = SensorLayout("tdcsfog_or_defog", "tdcsfog or defog data set", site="back")
+AXIVITY = SensorLayout("axivity", "Axivity export")
+GENEACTIV = SensorLayout("geneactiv", "GENEActiv export")
+ACTIGRAPH = SensorLayout("actigraph", "ActiGraph export")
+XSENS = SensorLayout("xsens", "Xsens export")
+SHIMMER = SensorLayout("shimmer", "Shimmer export")
+PHYPHOX = SensorLayout("phyphox", "phyphox export")
+SENSOR_LOGGER = SensorLayout("sensor_logger", "Sensor Logger export")
+APDM = SensorLayout("apdm", "APDM HDF5")
 
 # The layouts that settle something a file may leave open, and so are worth choosing by hand.
 CHOICES = {layout.key: layout for layout in (PLAIN, DAPHNET, TDCSFOG, DEFOG, TURNING, MULTIMODAL, GENEACTIV)}
@@ -83,7 +83,9 @@ def _is_daphnet(rows: Sequence[Sequence[str]]) -> bool:
     return at_64_hz or (not counts_rows and all(0.7 * first < size < 1.4 * first for size in others))
 
 
-def recognise(names: Sequence[str] | None, preamble: Sequence[str], rows: Sequence[Sequence[str]]) -> Layout:
+def recognise(
+    names: Sequence[str] | None, preamble: Sequence[str], rows: Sequence[Sequence[str]]
+) -> SensorLayout:
     """The layout of a table, from its column ``names`` if it has any, its preamble and its first rows."""
     above = "\n".join(preamble).lower()
     if "geneactiv" in above:
@@ -109,7 +111,7 @@ def recognise(names: Sequence[str] | None, preamble: Sequence[str], rows: Sequen
     return next((layout for layout, needed in _BY_COLUMNS if needed <= keys), PLAIN)
 
 
-def check_quantity(layout: Layout, file_name: str) -> None:
+def check_quantity(layout: SensorLayout, file_name: str) -> None:
     """Refuse Sensor Logger's other files, whose columns are named like those of its acceleration."""
     found = _OTHER_QUANTITIES.match(file_name)
     if layout is SENSOR_LOGGER and found:
@@ -119,7 +121,7 @@ def check_quantity(layout: Layout, file_name: str) -> None:
         )
 
 
-def by_unit(units: str, columns: Sequence[str]) -> Layout:
+def by_unit(units: str, columns: Sequence[str]) -> SensorLayout:
     """Whether a file with their common columns is tdcsfog or defog; neither if its other columns disagree."""
     keys = {normalise(name) for name in columns}
     if {"valid", "task"} & keys:

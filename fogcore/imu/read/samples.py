@@ -4,9 +4,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fogcore import limits
+from fogcore.core import limits
 from fogcore.errors import FogError
-from fogcore.imu.read.layouts import Layout
+from fogcore.imu.read.layouts import SensorLayout
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ class Stamps:
 class Samples:
     """One sensor's rows as the file holds them: in its own units, NaN where a value is missing."""
 
-    layout: Layout
+    layout: SensorLayout
     sensor: Sensor
     acc: np.ndarray
     gyr: np.ndarray | None = None

@@ -79,7 +79,7 @@ def site_from_motion(acc_g: np.ndarray, valid: np.ndarray, rate_hz: float) -> Si
     """Which site the movement resembles, or ``None`` when the wearer hardly moves.
 
     In its liveliest stretches a shank moves harder than a back, more in jolts, and more horizontally.
-    The weights were set by eye on the public recordings; ``benchmarks.sensor_site`` scores them.
+    The weights were set by eye on the public recordings; ``benchmarks.accuracy.sensor_site`` scores them.
     """
     windows = windows_of(acc_g, valid, int(_WINDOW_S * rate_hz))
     gravity = windows.mean(axis=1, keepdims=True)

@@ -11,10 +11,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fogcore.core.progress import Progress
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.read import columns, labels, layouts, site
 from fogcore.imu.read.samples import Request, Samples, Sensor, Stamps, check_length
-from fogcore.results import Progress
 from fogcore.tables import normalise
 from fogcore.tables.cells import to_numbers
 from fogcore.tables.clock import Clock, is_clock, unwrapped

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fogcore import limits
+from fogcore.core import limits
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.read import layouts
 from fogcore.imu.read.samples import Log, Request, Samples, Stamps, check_length
@@ -137,7 +137,7 @@ def _typical_step(steps: np.ndarray, coarse: bool) -> tuple[float, np.ndarray]:
 
 
 def _measured_rate(
-    stamps: Stamps, first: float, step: float, layout: layouts.Layout
+    stamps: Stamps, first: float, step: float, layout: layouts.SensorLayout
 ) -> tuple[float, str] | None:
     """The rate that the stamps give, and their unit in words; ``None`` when they only count samples."""
     if stamps.counter:

@@ -37,7 +37,7 @@ def windows_of(signal: np.ndarray, usable: np.ndarray, length: int = _WINDOW_ROW
 
 
 @dataclass(frozen=True)
-class Scale:
+class UnitScale:
     """How to turn a file's acceleration into g."""
 
     units: str
@@ -56,19 +56,19 @@ def _gravity(acc: np.ndarray, usable: np.ndarray) -> float | None:
     return gravity if steady_share > 0.55 else None
 
 
-def _scale_of(gravity: float, samples: Samples, usable: np.ndarray) -> Scale | None:
+def _scale_of(gravity: float, samples: Samples, usable: np.ndarray) -> UnitScale | None:
     for units, per_g in PER_G.items():
         if 0.75 < gravity / per_g < 1.35:
-            return Scale(units, per_g)
+            return UnitScale(units, per_g)
     # Raw converter readings lie about a positive offset on every axis, which would pass for gravity.
     if not (windows_of(samples.acc, usable) > 0).all():
         for per_g in _COUNTS_PER_G:
             if 0.85 < gravity / per_g < 1.2:
-                return Scale("counts", per_g)
+                return UnitScale("counts", per_g)
     return None
 
 
-def decide_units(samples: Samples, usable: np.ndarray, request: Request, log: Log) -> Scale:
+def decide_units(samples: Samples, usable: np.ndarray, request: Request, log: Log) -> UnitScale:
     """The unit in which the signal's steady part is 1 g; failing that, the user's. Never a guess.
 
     Gravity outranks the user, because a tenfold error in the unit turns a frozen patient into a fluent one.
@@ -79,13 +79,13 @@ def decide_units(samples: Samples, usable: np.ndarray, request: Request, log: Lo
         log.basis["units"] = "your setting"
         per_g = PER_G[request.units]
         if gravity is None or gravity < 0.3 * per_g:
-            return Scale(request.units, per_g, has_gravity=False)
+            return UnitScale(request.units, per_g, has_gravity=False)
         log.warn(
             f"Acceleration is read in {UNIT_NAMES[request.units]}, as you chose, but this contradicts "
             f"gravity, which then measures {gravity / per_g:.3g} g. "
             "Do not rely on the result until the unit is checked."
         )
-        return Scale(request.units, per_g)
+        return UnitScale(request.units, per_g)
     if measured is None:
         cause = (
             f"Gravity measures {gravity:.4g} in this file, which fits none of g, mg and m/s²."
@@ -147,7 +147,7 @@ def _stated_degrees(unit: str) -> float | None:
     return 1.0 if any(mark in unit.lower() for mark in ("deg", "dps", "°")) else None
 
 
-def gyroscope_scale(samples: Samples, scale: Scale, usable: np.ndarray, log: Log) -> float | None:
+def gyroscope_scale(samples: Samples, scale: UnitScale, usable: np.ndarray, log: Log) -> float | None:
     """Degrees per second per unit of the gyroscope, from how far it turns for its acceleration."""
     if samples.gyr is None:
         return None

@@ -8,7 +8,7 @@ from fogcore.learning.portable.base import Portable
 from fogcore.learning.portable.calibrated import Calibrated
 from fogcore.learning.portable.chain import Chain
 from fogcore.learning.portable.convert import to_portable
-from fogcore.learning.portable.dense import Linear, Network
+from fogcore.learning.portable.dense import Linear, Perceptron
 from fogcore.learning.portable.instances import KernelMachine, Neighbours
 from fogcore.learning.portable.trees import MedianOfTrees, TreeEnsemble
 
@@ -19,7 +19,7 @@ __all__ = [
     "Linear",
     "MedianOfTrees",
     "Neighbours",
-    "Network",
+    "Perceptron",
     "Portable",
     "TreeEnsemble",
     "to_portable",

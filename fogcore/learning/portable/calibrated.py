@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.core.storage import storable
 from fogcore.learning.portable.base import Portable, probabilities, require, require_array, require_numbers
-from fogcore.storage import storable
 
 
 @storable("portable.sigmoid")

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.core.storage import storable
 from fogcore.learning.portable.base import Portable, require, require_array
-from fogcore.storage import storable
 
 
 @storable("portable.scale")

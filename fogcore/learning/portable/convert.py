@@ -11,7 +11,7 @@ from fogcore.learning.portable.base import Portable
 from fogcore.learning.portable.calibrated import Calibrated, Isotonic, Sigmoid
 from fogcore.learning.portable.chain import Chain, Impute, Project, Scale, Select, Step
 from fogcore.learning.portable.convert_trees import classes_of
-from fogcore.learning.portable.dense import Linear, Network
+from fogcore.learning.portable.dense import Linear, Perceptron
 from fogcore.learning.portable.instances import KernelMachine, Neighbours
 
 
@@ -105,8 +105,8 @@ def _constant(fitted: Any) -> Linear:
     return Linear(row.repeat(len(classes), axis=0), logits, classes)
 
 
-def _network(fitted: Any) -> Network:
-    return Network(tuple(fitted.coefs_), tuple(fitted.intercepts_), fitted.activation, classes_of(fitted))
+def _network(fitted: Any) -> Perceptron:
+    return Perceptron(tuple(fitted.coefs_), tuple(fitted.intercepts_), fitted.activation, classes_of(fitted))
 
 
 def _kernel_machine(fitted: Any) -> KernelMachine | Linear:

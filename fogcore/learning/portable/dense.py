@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.core.storage import storable
 from fogcore.learning.portable.base import Portable, probabilities, require, require_array, require_classes
-from fogcore.storage import storable
 
 _ACTIVATIONS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "identity": lambda x: x,
@@ -51,7 +51,7 @@ class Linear(Portable):
 
 @storable("portable.network")
 @dataclass(frozen=True, eq=False)
-class Network(Portable):
+class Perceptron(Portable):
     """A multilayer perceptron, whose last layer gives logits or a regressor's estimate."""
 
     weights: tuple[np.ndarray, ...]

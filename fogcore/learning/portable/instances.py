@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.core.storage import storable
 from fogcore.learning.portable.base import Portable, require, require_array, require_classes, require_numbers
-from fogcore.storage import storable
 
 _BLOCK_CELLS = 250_000
 

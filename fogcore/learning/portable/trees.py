@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.core.storage import storable
 from fogcore.learning.portable.base import (
     Portable,
     probabilities,
@@ -14,7 +15,6 @@ from fogcore.learning.portable.base import (
     require_classes,
     require_numbers,
 )
-from fogcore.storage import storable
 
 LEAF = -1
 # Below this many rows times trees, NumPy finishes before the compiled walk has loaded.

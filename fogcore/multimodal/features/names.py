@@ -5,7 +5,7 @@ from typing import NamedTuple
 from fogcore.multimodal.modalities import muscle_name
 
 
-class Measure(NamedTuple):
+class FeatureKind(NamedTuple):
     """``label`` has a place for the signal. ``log`` marks a quantity that spans decades."""
 
     label: str
@@ -15,22 +15,22 @@ class Measure(NamedTuple):
 
 MEASURES = {
     "eeg": {
-        "delta": Measure("Delta energy at {}", "µV²", True),
-        "theta": Measure("Theta energy at {}", "µV²", True),
-        "alpha": Measure("Alpha energy at {}", "µV²", True),
-        "entropy": Measure("Wavelet entropy at {}", "", False),
+        "delta": FeatureKind("Delta energy at {}", "µV²", True),
+        "theta": FeatureKind("Theta energy at {}", "µV²", True),
+        "alpha": FeatureKind("Alpha energy at {}", "µV²", True),
+        "entropy": FeatureKind("Wavelet entropy at {}", "", False),
     },
     "emg": {
-        "mav": Measure("Mean activity of the {}", "EMG units", True),
-        "zc": Measure("Zero-crossing count of the {}", "per 3 s", False),
-        "ssc": Measure("Slope-change count of the {}", "per 3 s", False),
-        "wl": Measure("Waveform length of the {}", "EMG units", True),
+        "mav": FeatureKind("Mean activity of the {}", "EMG units", True),
+        "zc": FeatureKind("Zero-crossing count of the {}", "per 3 s", False),
+        "ssc": FeatureKind("Slope-change count of the {}", "per 3 s", False),
+        "wl": FeatureKind("Waveform length of the {}", "EMG units", True),
     },
     "acc": {
-        "entropy": Measure("Irregularity of {} acceleration", "", False),
-        "std": Measure("Size of {} acceleration", "g", True),
-        "power": Measure("Power of {} acceleration", "g²", True),
-        "freeze_index": Measure("Freeze index of {} acceleration", "", True),
+        "entropy": FeatureKind("Irregularity of {} acceleration", "", False),
+        "std": FeatureKind("Size of {} acceleration", "g", True),
+        "power": FeatureKind("Power of {} acceleration", "g²", True),
+        "freeze_index": FeatureKind("Freeze index of {} acceleration", "", True),
     },
 }
 AXES = ("vertical", "forward", "sideways")
@@ -48,7 +48,7 @@ def parts(key: str) -> tuple[str, str, str]:
     return modality, signal, measure
 
 
-def measure_of(key: str) -> Measure:
+def measure_of(key: str) -> FeatureKind:
     """How a feature is named and scaled."""
     modality, _, measure = parts(key)
     return MEASURES[modality][measure]

@@ -7,7 +7,7 @@ import pywt
 from numpy.lib.stride_tricks import sliding_window_view
 
 from fogcore.multimodal.recording import RATE_HZ
-from fogcore.multimodal.resampling import onto_grid
+from fogcore.signal.resampling import onto_grid
 
 WAVELET = "db4"
 LEVELS = 6
@@ -27,7 +27,8 @@ def rhythm_energy(signal_uv: np.ndarray, rate_hz: float, start_s: np.ndarray, wi
     keeps the transform orthogonal, so that the energies add up to the signal's.
     """
     if rate_hz != RATE_HZ:
-        signal_uv = onto_grid(signal_uv[None], rate_hz, 0.0, round(len(signal_uv) * RATE_HZ / rate_hz))[0]
+        n = round(len(signal_uv) * RATE_HZ / rate_hz)
+        signal_uv = onto_grid(signal_uv[None], rate_hz, RATE_HZ, 0.0, n)[0]
     length = round(window_s * RATE_HZ)
     starts = np.rint(np.asarray(start_s) * RATE_HZ).astype(int)
     windows = sliding_window_view(np.asarray(signal_uv, dtype=np.float32), length)

@@ -6,20 +6,20 @@ from pathlib import Path
 
 import numpy as np
 
+from fogcore.core.sources import source_of
 from fogcore.eeg.channels import standard_name
 from fogcore.eeg.read import MAIN_SUFFIXES, ReadOptions, read_eeg
 from fogcore.eeg.read.formats import is_eeg_format, open_recording
 from fogcore.eeg.read.options import MAX_STRETCH_S
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.annotations import read_annotations
-from fogcore.imu.episodes import mask_of
 from fogcore.imu.read import read_recording
 from fogcore.multimodal.read import table
 from fogcore.multimodal.read.part import DEVICES, MAX_DURATION_S, Part, Settings, align, check_duration
 from fogcore.multimodal.read.patients import patient_of
 from fogcore.multimodal.read.roles import assign_roles, role_by_name
 from fogcore.multimodal.recording import MultimodalRecording
-from fogcore.results import source_of
+from fogcore.signal.episodes import mask_of
 from fogcore.tables import read_table
 
 Paths = str | Path | Sequence[str | Path]

@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fogcore.core.sources import Source
 from fogcore.errors import FogError, NeedsInput
-from fogcore.multimodal.recording import RATE_HZ, MultimodalRecording, Reading
-from fogcore.multimodal.resampling import nearest_on_grid, onto_grid
-from fogcore.results import Source
+from fogcore.multimodal.recording import RATE_HZ, MultimodalReading, MultimodalRecording
+from fogcore.signal.resampling import nearest_on_grid, onto_grid
 from fogcore.tables.clock import DAY_S
 
 MAX_DURATION_S = 90 * 60.0
@@ -87,8 +87,8 @@ def align(
     signals: dict[str, np.ndarray] = {}
     valid, labels = np.ones(n, dtype=bool), None
     for device, part in parts.items():
-        place = (part.rate_hz, starts[device] - begin_s, n)
-        on_grid = place == (RATE_HZ, 0.0, len(part.valid))
+        place = (part.rate_hz, RATE_HZ, starts[device] - begin_s, n)
+        on_grid = place == (RATE_HZ, RATE_HZ, 0.0, len(part.valid))
         if part.rate_hz != RATE_HZ:
             notes.append(f"{part.name} was interpolated from {part.rate_hz:.5g} Hz to {RATE_HZ:g} Hz.")
         signals |= {name: data if on_grid else onto_grid(data, *place) for name, data in part.signals.items()}
@@ -113,7 +113,7 @@ def align(
         sources=tuple(dict.fromkeys(source for part in every for source in part.sources)),
         notes=tuple(notes),
         warnings=tuple(warning for part in every for warning in part.warnings),
-        reading=Reading(
+        reading=MultimodalReading(
             format=layout,
             roles={column: role for part in every for column, role in part.roles.items()},
             sensors=tuple(sensor for part in every for sensor in part.sensors),

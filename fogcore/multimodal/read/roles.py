@@ -6,12 +6,12 @@ from collections.abc import Mapping
 import numpy as np
 
 from fogcore.eeg.channels import is_eye
-from fogcore.eeg.filters import band_pass
 from fogcore.errors import FogError
 from fogcore.imu.read.site import words_of
 from fogcore.multimodal.layout import EYE, HEART, UNUSED, USUAL_ROLES
 from fogcore.multimodal.modalities import MUSCLES, muscle_name
 from fogcore.multimodal.read.part import Part
+from fogcore.signal.filters import band_pass
 from fogcore.tables import normalise
 
 ROLES = (*MUSCLES, EYE, HEART, UNUSED)

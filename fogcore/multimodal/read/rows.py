@@ -26,7 +26,7 @@ def holds_clock(table: Table, column: str) -> bool:
 
 
 @dataclass
-class Rows:
+class GridRows:
     """Hands out a table's columns on the grid, and collects the rows in which one of them is missing."""
 
     table: Table
@@ -35,7 +35,7 @@ class Rows:
     usable: np.ndarray
 
     @classmethod
-    def of(cls, table: Table, time_column: str | None, rate_hz: float | None, released: bool) -> "Rows":
+    def of(cls, table: Table, time_column: str | None, rate_hz: float | None, released: bool) -> "GridRows":
         """Find the rate. The ``released`` layout is at 500 Hz wherever its clock does not say otherwise."""
         n = len(table.frame)
         if n < _FEWEST_ROWS:

@@ -11,7 +11,7 @@ from fogcore.imu.read.units import PER_G, UNIT_NAMES
 from fogcore.multimodal import layout
 from fogcore.multimodal.read.part import Part, Settings
 from fogcore.multimodal.read.roles import assign_roles, role_by_name
-from fogcore.multimodal.read.rows import Rows, holds_clock
+from fogcore.multimodal.read.rows import GridRows, holds_clock
 from fogcore.tables import Table, normalise
 
 _TIME_NAMES = ("time", "time_s", "time_ms", "timestamp", "clock", "datetime", "t", "seconds")
@@ -42,7 +42,7 @@ def whole_recording(table: Table, settings: Settings) -> Part:
             "Give one table with all the signals, or the EEG, EMG and sensor as separate files "
             "(--eeg, --emg, --sensor).",
         )
-    rows = Rows.of(table, table.find(*_TIME_NAMES), settings.rates_hz.get("all"), released)
+    rows = GridRows.of(table, table.find(*_TIME_NAMES), settings.rates_hz.get("all"), released)
     _take_eeg(rows, electrodes)
     _take_amplifier(rows, amplifier, settings)
     _take_sensor(rows, sensors, settings.sensor)
@@ -57,7 +57,7 @@ def emg_only(table: Table, settings: Settings) -> Part:
     """A table in which every column but the time, a row number and the labels comes from the amplifier."""
     time_column, label_column = _time_column(table), _label_column(table)
     skin = table.find(*_SKIN_NAMES)
-    rows = Rows.of(table, time_column, settings.rates_hz.get("emg"), released=False)
+    rows = GridRows.of(table, time_column, settings.rates_hz.get("emg"), released=False)
     columns = [
         str(name)
         for name in table.frame.columns
@@ -76,7 +76,7 @@ def skin_only(table: Table, settings: Settings) -> Part:
     column = table.frame.columns[-1] if unnamed else table.find(*_SKIN_NAMES)
     if column is None:
         raise FogError("No column holds skin conductance.", "Name that column SC, EDA or GSR.")
-    rows = Rows.of(table, _time_column(table), settings.rates_hz.get("skin"), released=False)
+    rows = GridRows.of(table, _time_column(table), settings.rates_hz.get("skin"), released=False)
     _take_skin(rows, column)
     part = rows.finished(None)
     # No model reads it, so its gaps need not cost any window.
@@ -133,7 +133,7 @@ def _with_released_names(table: Table) -> tuple[Table, bool]:
     return (dataclasses.replace(table, frame=frame), True) if frame.columns.is_unique else (table, False)
 
 
-def _take_eeg(rows: Rows, electrodes: dict[str, str]) -> None:
+def _take_eeg(rows: GridRows, electrodes: dict[str, str]) -> None:
     first_of = {site: name for name, site in reversed(electrodes.items())}
     signals = {name: rows.signal(name) for name, site in electrodes.items() if first_of[site] == name}
     live = [name for name, signal in signals.items() if signal.any()]
@@ -148,7 +148,7 @@ def _take_eeg(rows: Rows, electrodes: dict[str, str]) -> None:
     rows.part.channels = tuple(electrodes[name] for name in live)
 
 
-def _take_amplifier(rows: Rows, columns: list[str], settings: Settings) -> None:
+def _take_amplifier(rows: GridRows, columns: list[str], settings: Settings) -> None:
     signals = {name: rows.signal(name) for name in columns}
     assign_roles(signals, settings.roles, rows.part)
     rows.require(
@@ -156,14 +156,14 @@ def _take_amplifier(rows: Rows, columns: list[str], settings: Settings) -> None:
     )
 
 
-def _take_skin(rows: Rows, column: str) -> None:
+def _take_skin(rows: GridRows, column: str) -> None:
     if (signal := rows.signal(column)).any():
         rows.part.signals["skin"] = signal[None]
     else:
         rows.part.notes.append("There is no skin conductance signal.")
 
 
-def _take_sensor(rows: Rows, sensors: dict[str, list[str]], chosen: str | None) -> None:
+def _take_sensor(rows: GridRows, sensors: dict[str, list[str]], chosen: str | None) -> None:
     part = rows.part
     counts = {
         sensor: np.column_stack([rows.values(axis) for axis in axes]) for sensor, axes in sensors.items()

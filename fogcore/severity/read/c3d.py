@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from fogcore import files
+from fogcore.core import files
+from fogcore.core.sources import source_of
 from fogcore.errors import FogError
-from fogcore.results import source_of
 from fogcore.severity.read import c3d_extract
 from fogcore.severity.read.vocabulary import GAIT, LENGTH
 from fogcore.tables import Table

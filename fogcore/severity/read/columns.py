@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from fogcore.severity.gait_table import OFF, ON, Column
-from fogcore.severity.read.vocabulary import AGE, LABELS, ROLES, SHARE, TIME, Reading, read_header
+from fogcore.severity.read.vocabulary import AGE, LABELS, ROLES, SHARE, TIME, ColumnMeaning, read_header
 from fogcore.tables import Table, normalise
 
 # Imperial and per-minute lengths, and strides per minute, overlap other units: they must be stated.
@@ -43,7 +43,7 @@ def factor(column: Column) -> float:
 def understand(table: Table, corrections: Mapping[str, str]) -> list[Column]:
     """Every column of the table. ``corrections`` maps a header to the header that it should have had."""
     corrected = {normalise(header): meaning for header, meaning in corrections.items()}
-    readings: dict[str, Reading] = {}
+    readings: dict[str, ColumnMeaning] = {}
     for header in table.frame.columns:
         if (meaning := corrected.get(normalise(header))) is not None:
             reading = read_header(meaning)
@@ -100,7 +100,7 @@ def _median(table: Table, header: str) -> float | None:
     return float(np.median(values)) if len(values) else None
 
 
-def _label(header: str, reading: Reading, table: Table) -> Column:
+def _label(header: str, reading: ColumnMeaning, table: Table) -> Column:
     if reading.role in ("visit", "task"):
         cells = table.frame[header].dropna().unique()
         if len(cells) and all(medication_state(str(cell)) for cell in cells):
@@ -121,7 +121,7 @@ def _twins(role: str) -> list[str]:
     return [role, other] if f"{stem}_share" in ROLES else [role]
 
 
-def _level(header: str, reading: Reading, median: float | None) -> Column:
+def _level(header: str, reading: ColumnMeaning, median: float | None) -> Column:
     """A column of values or means."""
     roles, stated = _twins(reading.role), reading.units[-1] if reading.units else ""
     role = next((role for role in roles if stated in (ROLES[role].units or {})), reading.role)
@@ -156,7 +156,7 @@ def _level(header: str, reading: Reading, median: float | None) -> Column:
     return replace(column, role=fitting[0][0], unit=fitting[0][1], assumed=True)
 
 
-def _spread(header: str, reading: Reading, median: float | None, level: Column | None) -> Column:
+def _spread(header: str, reading: ColumnMeaning, median: float | None, level: Column | None) -> Column:
     """A standard deviation, coefficient of variation or asymmetry. ``level`` holds the matching mean."""
     roles = _twins(reading.role)
     stated = [(role, unit) for role in roles for unit in reading.units if unit in (ROLES[role].units or {})]

@@ -9,7 +9,7 @@ from collections.abc import Callable, Mapping
 
 import numpy as np
 
-from fogcore.severity.measures import MEASURES
+from fogcore.severity.features import MEASURES
 
 Key = tuple[str, str, str]
 """A role of the vocabulary, a side and a statistic."""
@@ -73,7 +73,7 @@ _RULES: list[tuple[str, tuple[str, ...], Callable[..., float]]] = [
 ]
 
 
-class _Rows:
+class _VisitRows:
     """The values of a visit's columns, without the missing ones."""
 
     def __init__(self, values: Mapping[Key, np.ndarray]) -> None:
@@ -147,7 +147,7 @@ def contradiction(measures: Mapping[str, float]) -> str | None:
 
 def derive(values: Mapping[Key, np.ndarray]) -> tuple[dict[str, float], set[str]]:
     """The measures that a visit's columns give, and which of them follow from others."""
-    rows = _Rows(values)
+    rows = _VisitRows(values)
     levels = {role: level for role in (*LEVELS, "step_time") if (level := rows.mean(role))}
     given = set(levels)
     while rule := next((r for r in _RULES if r[0] not in levels and all(n in levels for n in r[1])), None):

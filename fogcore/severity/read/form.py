@@ -5,8 +5,8 @@ from collections.abc import Mapping
 import numpy as np
 
 from fogcore.errors import FogError
-from fogcore.severity.gait_table import UNSTATED, GaitTable, Visit
-from fogcore.severity.measures import MEASURES
+from fogcore.severity.features import MEASURES
+from fogcore.severity.gait_table import UNSTATED, GaitTable, GaitVisit
 from fogcore.severity.read.derive import LEVELS, derive
 
 TEMPLATE_HEADERS = (
@@ -57,7 +57,7 @@ def from_measures(
                 )
         levels = {(role, "", "mean"): np.array([given[key]]) for role, key in LEVELS.items() if key in given}
         if given:
-            visits.append(Visit(patient, state or UNSTATED, derive(levels)[0] | given, height_m))
+            visits.append(GaitVisit(patient, state or UNSTATED, derive(levels)[0] | given, height_m))
     if not visits:
         raise FogError("No measure was entered.", "Enter at least the walking speed and the stride length.")
     return GaitTable(tuple(visits), ("Typed measures",), notes=("The measures were typed by hand.",))

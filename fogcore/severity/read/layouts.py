@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from fogcore import files, limits
+from fogcore.core import files, limits
 from fogcore.errors import FogError
 from fogcore.severity.gait_table import UNSTATED
 from fogcore.severity.read import c3d

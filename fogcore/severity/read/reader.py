@@ -6,16 +6,16 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from fogcore.core.wording import listed
 from fogcore.errors import FogError, NeedsInput
-from fogcore.severity.gait_table import OFF, ON, UNSTATED, Column, GaitTable, Visit
-from fogcore.severity.measures import MEASURES, named
+from fogcore.severity.features import MEASURES, named
+from fogcore.severity.gait_table import OFF, ON, UNSTATED, Column, GaitTable, GaitVisit
 from fogcore.severity.read.columns import understand
 from fogcore.severity.read.derive import MIN_ROWS_FOR_VARIABILITY, Key, contradiction, derive
 from fogcore.severity.read.layouts import read_sheet
-from fogcore.severity.read.rows import Remarks, Rows, standard_rows
+from fogcore.severity.read.rows import GaitRows, Remarks, standard_rows
 from fogcore.severity.read.vocabulary import GAIT, PERSON, read_header
 from fogcore.tables import normalise
-from fogcore.wording import listed
 
 MAX_VISITS = 5000
 
@@ -60,8 +60,8 @@ def read_gait(
         sheets = list({sheet.table.source.sha256: sheet for sheet in reversed(sheets)}.values())[::-1]
         remarks.notes.append("Files with the same content were read once.")
     understood: dict[str, Column] = {}
-    walks: list[Rows] = []
-    facts: list[Rows] = []
+    walks: list[GaitRows] = []
+    facts: list[GaitRows] = []
     layouts = []
     for sheet in sheets:
         found = understand(sheet.table, corrections)
@@ -128,13 +128,13 @@ def _no_measures(columns: list[Column], name: str) -> NeedsInput:
     )
 
 
-def _joined(parts: list[Rows]) -> Rows:
+def _joined(parts: list[GaitRows]) -> GaitRows:
     keys = dict.fromkeys(key for part in parts for key in part.values)
     values = {
         key: np.concatenate([part.values.get(key, np.full(len(part.labels), np.nan)) for part in parts])
         for key in keys
     }
-    return Rows(pd.concat([part.labels for part in parts], ignore_index=True), values)
+    return GaitRows(pd.concat([part.labels for part in parts], ignore_index=True), values)
 
 
 def _person(values: Mapping[Key, np.ndarray], rows: np.ndarray) -> dict[str, float]:
@@ -147,8 +147,12 @@ def _person(values: Mapping[Key, np.ndarray], rows: np.ndarray) -> dict[str, flo
 
 
 def _visits(
-    walks: list[Rows], facts: list[Rows], medication: str | None, height_m: float | None, remarks: Remarks
-) -> Iterator[Visit]:
+    walks: list[GaitRows],
+    facts: list[GaitRows],
+    medication: str | None,
+    height_m: float | None,
+    remarks: Remarks,
+) -> Iterator[GaitVisit]:
     everything = _joined(walks + facts)
     labels = everything.labels.assign(who=everything.labels["patient"].str.casefold())
     walked = labels.iloc[: sum(len(part.labels) for part in walks)]
@@ -175,7 +179,7 @@ def _visits(
         patient = str(labels["patient"].iloc[of_patient[who][0]])
         if names := contradiction(measures):
             at_odds.setdefault(names, []).append(patient)
-        yield Visit(
+        yield GaitVisit(
             patient,
             state,
             measures,

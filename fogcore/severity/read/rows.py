@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 import pandas as pd
 
+from fogcore.core.wording import listed
 from fogcore.errors import NeedsInput
 from fogcore.severity.gait_table import UNSTATED, Column
 from fogcore.severity.read.columns import factor, medication_state
@@ -13,7 +14,6 @@ from fogcore.severity.read.derive import Key
 from fogcore.severity.read.layouts import Sheet, split_state
 from fogcore.severity.read.vocabulary import GAIT, LABELS, ROLES, SHARE
 from fogcore.tables import normalise
-from fogcore.wording import listed
 
 _LONGEST_STEP_BEHIND_M = 0.3
 _SUMMARY_ROWS = {"mean", "average", "avg", "median", "sd", "std", "stdev", "total", "sum", "min", "max"}
@@ -30,14 +30,14 @@ class Remarks:
 
 
 @dataclass(frozen=True)
-class Rows:
+class GaitRows:
     """``labels`` has the columns patient, medication and visit; ``values`` are NaN where missing."""
 
     labels: pd.DataFrame
     values: dict[Key, np.ndarray]
 
 
-def standard_rows(sheet: Sheet, columns: list[Column], task: str | None, remarks: Remarks) -> Rows:
+def standard_rows(sheet: Sheet, columns: list[Column], task: str | None, remarks: Remarks) -> GaitRows:
     """Convert the sheet's usable columns, and leave out rows that are no patient's usual walking."""
     usable = [column for column in columns if column.role and not column.problem]
     text = {
@@ -76,7 +76,7 @@ def standard_rows(sheet: Sheet, columns: list[Column], task: str | None, remarks
     if "task" in text:
         keep &= _usual_walking(text["task"], task, sheet, remarks)
     rows = keep.to_numpy()
-    return Rows(labels[rows], {key: column[rows] for key, column in values.items()})
+    return GaitRows(labels[rows], {key: column[rows] for key, column in values.items()})
 
 
 def _text(cells: pd.Series) -> pd.Series:

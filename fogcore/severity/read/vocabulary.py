@@ -156,7 +156,7 @@ _NOISE = _patterns(system="^gait_lower_limb", filler="in(?=_)|points|0_28")
 
 
 @dataclass(frozen=True)
-class Reading:
+class ColumnMeaning:
     """What a header says. ``units`` are all that it names; a lower ``rank`` is a more trusted name."""
 
     role: str
@@ -177,7 +177,7 @@ def _take(text: str, patterns: list[tuple[str, re.Pattern[str]]]) -> tuple[str, 
     return text, found
 
 
-def read_header(header: str) -> Reading | None:
+def read_header(header: str) -> ColumnMeaning | None:
     """What ``header`` names, or None if it is not wholly understood."""
     marked = header[:200].replace("%", " pct ").replace("#", " number ")
     for spelling in (marked, re.sub(r"(?<=[a-z])(?=[A-Z])", " ", marked)):
@@ -198,5 +198,5 @@ def read_header(header: str) -> Reading | None:
                 role in PERSON and statistic != "mean"
             ):
                 return None
-            return Reading(role, sides[0] if sides else "", statistic, tuple(units), rank, name)
+            return ColumnMeaning(role, sides[0] if sides else "", statistic, tuple(units), rank, name)
     return None

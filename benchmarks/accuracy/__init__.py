@@ -1,0 +1,1 @@
+"""Accuracy on public recordings, and checks on planted effects and damaged files."""

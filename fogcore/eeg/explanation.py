@@ -1,0 +1,83 @@
+"""A classification as the explanation layer takes it."""
+
+import numpy as np
+
+from fogcore.eeg.analysis import ROY_EPOCH_S
+from fogcore.eeg.cohort.cohort import DESCRIPTORS
+from fogcore.eeg.model import EegModel
+from fogcore.eeg.models.inputs import Inputs
+from fogcore.eeg.result import Classification
+from fogcore.explain.subject import Explainable, Feature, Trees
+from fogcore.learning.portable import Portable
+
+_DESCRIPTORS = "Descriptors"
+# BiSAM's cost per row grows with its channels; this many channel-rows take about 0.15 s.
+_CHANNEL_ROWS = 180_000
+
+
+def explainable(classification: Classification) -> Explainable:
+    """The answer that the user saw, against a summary of the people that its model learnt from."""
+    model, row = classification.model, classification.row
+    measured = np.isfinite(row)
+
+    def predict(rows: np.ndarray) -> np.ndarray:
+        whole = np.full((len(rows), len(row)), np.nan)
+        whole[:, measured] = rows
+        return model.predict_proba(whole)
+
+    names = [f"being {name}" for name in model.classes]
+    if model.target.freezing:
+        names[-2:] = ["not being a freezer" if len(names) == 2 else "being a non-freezer", "being a freezer"]
+    evaluations = {"bisam": _CHANNEL_ROWS // (len(model.inputs.channels) + 20), "lstm": 3000}
+    return Explainable(
+        features=tuple(f for f, kept in zip(features(model.inputs), measured, strict=True) if kept),
+        predict=predict,
+        outputs=tuple(names),
+        shown=len(names) - 1,
+        row=row[measured],
+        background=model.summary.sample()[:, measured],
+        background_note=f"a summary of the {model.card.trained_on}",
+        card=model.card,
+        trees=_trees(model),
+        usual=model.summary.median[measured],
+        usual_note="the training people's median",
+        evaluations=min(evaluations.get(model.predictor.model, 12_000), 12_000),
+    )
+
+
+def features(inputs: Inputs) -> list[Feature]:
+    """Each column in the clinician's terms, grouped by channel, band and modality."""
+    if inputs.beta_site:
+        place = "Cz" if inputs.beta_site == "Cz" else "the Cz cluster"
+        powers = [
+            (f"beta_epoch_{n + 1}", f"Beta power at {place}, usable seconds {n * ROY_EPOCH_S} to "
+             f"{(n + 1) * ROY_EPOCH_S}", "Cz", "beta")
+            for n in range(inputs.n_epochs)
+        ]  # fmt: skip
+    else:
+        powers = [
+            (f"{channel}_{band}", f"{band.capitalize()} power at {channel}", channel, band)
+            for channel in inputs.channels
+            for band in inputs.bands
+        ]
+    both = bool(powers and inputs.descriptors)
+    eeg = [
+        Feature(
+            key,
+            label,
+            inputs.unit,
+            {"Channel": channel, "Band": band.capitalize()} | ({"Modality": "EEG"} if both else {}),
+            log=True,
+        )
+        for key, label, channel, band in powers
+    ]
+    modality = {"Modality": _DESCRIPTORS} if both else {}
+    return eeg + [Feature(f"{name}_y", DESCRIPTORS[name], "years", modality) for name in inputs.descriptors]
+
+
+def _trees(model: EegModel) -> Trees | None:
+    """The trees behind the probability, unless they read other columns: single epochs, or indicators."""
+    predictor = model.predictor
+    if not isinstance(predictor.estimator, Portable) or model.inputs.n_epochs or predictor.flagged.any():
+        return None
+    return Trees.of(predictor.estimator, model.inputs.encode)

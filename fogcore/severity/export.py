@@ -1,0 +1,180 @@
+"""Estimates and validations as JSON, text and tables, the same for the commands and the pages."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from fogcore.core.wording import figure
+from fogcore.severity.estimation import IN_TRAINING
+from fogcore.severity.features import MEASURES, MINIMAL_DETECTABLE_CHANGE, dimensionless
+from fogcore.severity.gait_table import STATE_PHRASES
+from fogcore.severity.result import PatientEstimate, SeverityReview
+
+if TYPE_CHECKING:
+    from fogcore.severity.model import SeverityModel
+    from fogcore.severity.training import Training
+
+METRIC_LABELS = {
+    "rmse": "RMSE (points)",
+    "rmse_mean_guess": "RMSE of guessing the mean",
+    "cc": "Correlation",
+    "auroc": "AUROC",
+    "accuracy": "Accuracy",
+    "precision": "Precision",
+    "recall": "Recall",
+    "f1": "F1",
+}
+_SCORE_KEYS = {"RMSE": "rmse", "AUROC": "auroc", "Correlation": "cc", "Interval coverage": "coverage"}
+
+
+def _patient_as_json(patient: PatientEstimate, review: SeverityReview) -> dict[str, Any]:
+    route = review.model.routes[patient.route]
+    two_hurdles = route.rule != "single"
+    return {
+        "id": patient.id,
+        "p_fog": patient.p_fog,
+        "nfogq": patient.nfogq,
+        "interval": list(patient.interval),
+        "nfogq_if_freezer": patient.if_freezer if two_hurdles else None,
+        "interval_if_freezer": route.freezer_interval(patient.if_freezer) if two_hurdles else None,
+        "interval_coverage": None if route.card.demonstration else route.coverage,
+        "medication": patient.visit.medication,
+        "measures": patient.visit.measures,
+        "in_training": patient.in_training,
+        "model": route.card.summary,
+        "demonstration": review.simulated or route.card.demonstration,
+        "notes": list(patient.notes),
+        "warnings": list(patient.warnings),
+    }
+
+
+def review_as_json(review: SeverityReview) -> dict[str, Any]:
+    """Every patient's estimate. Each carries the summary of the route that answered for them."""
+    warnings = list(review.warnings)
+    if seen := sum(patient.in_training for patient in review.patients):
+        warnings.append(
+            f"{seen} of these patients cannot be told from the model's training patients, so their "
+            "estimates are no test of it."
+        )
+    warnings += [f"{who} was not estimated. {reason}" for who, reason in review.skipped]
+    routes = [patient.route for patient in review.patients]
+    return {
+        "patients": [_patient_as_json(patient, review) for patient in review.patients],
+        "skipped": [{"id": who, "reason": reason} for who, reason in review.skipped],
+        "minimal_detectable_change": MINIMAL_DETECTABLE_CHANGE,
+        "layouts": list(review.layouts),
+        "model": review.model.routes[max(sorted(set(routes)), key=routes.count)].card.summary,
+        "demonstration": review.simulated or review.model.card.demonstration,
+        "notes": [*review.notes, *dict.fromkeys(n for p in review.patients for n in p.notes), *warnings],
+        "warnings": warnings,
+    }
+
+
+def review_as_text(review: SeverityReview) -> str:
+    """A line per patient, with their warnings."""
+    lines = ["estimated NFOG-Q, 0 to 28"]
+    for patient in review.patients:
+        lines.append(
+            f"  {patient.id}: about {patient.nfogq:.0f}, range {patient.shown_interval}; probability of "
+            f"being a freezer {patient.shown_probability} ({STATE_PHRASES[patient.visit.medication]})"
+        )
+        lines += [f"    Warning: {warning}" for warning in patient.warnings if warning != IN_TRAINING]
+    return "\n".join(lines)
+
+
+def patients_table(review: SeverityReview) -> pd.DataFrame:
+    """One row per patient."""
+    return pd.DataFrame(
+        {
+            "Patient": patient.id,
+            "Estimated NFOG-Q": round(patient.nfogq, 1),
+            "From": round(patient.interval[0], 1),
+            "To": round(patient.interval[1], 1),
+            "Probability of being a freezer": round(patient.p_fog, 2),
+            "Reported NFOG-Q": math.nan if patient.reported_nfogq is None else patient.reported_nfogq,
+            "Visit": STATE_PHRASES[patient.visit.medication],
+            "Warnings": " ".join((*review.warnings, *patient.warnings)),
+            "Model": review.model.routes[patient.route].card.summary,
+            "Demonstration": review.simulated or review.model.card.demonstration,
+        }
+        for patient in review.patients
+    )
+
+
+def measures_table(patient: PatientEstimate) -> pd.DataFrame:
+    """All of a patient's measures by visit, also without dimensions where the size is known."""
+    rows = []
+    for key, measure in MEASURES.items():
+        row: dict[str, Any] = {"Domain": measure.domain, "Measure": measure.label, "Unit": measure.unit}
+        for visit in patient.visits:
+            if key in visit.measures:
+                row[_visit_heading(visit.medication)] = round(visit.measures[key], 3)
+        if patient.visit.leg_m and key in patient.visit.measures and measure.unit != "%":
+            scaled = dimensionless(np.array([[patient.visit.measures[key]]]), [key], patient.visit.leg_m)
+            row[f"{_visit_heading(patient.visit.medication)}, dimensionless"] = round(float(scaled[0, 0]), 3)
+        if len(row) > 3:
+            rows.append(row)
+    return pd.DataFrame(rows)
+
+
+def _visit_heading(medication: str) -> str:
+    return medication.upper() if medication in ("on", "off") else "Value"
+
+
+def training_as_json(training: Training) -> dict[str, Any]:
+    """``validation`` is strict and ``published`` the paper's protocol, both for the main route."""
+    model = training.model
+    scores = {_SCORE_KEYS[score.name]: score for score in model.card.scores}
+    validation: dict[str, Any] = training.strict.figures() | {"coverage": scores["coverage"].value}
+    validation |= {f"{key}_ci": [score.low, score.high] for key, score in scores.items()}
+    return {
+        "validation": validation,
+        "published": {name: mean for name, (mean, _) in training.published.by_fold().items()},
+        "routes": [
+            {"medication": route.medication, "scaled": route.scaled, "measures": list(route.measures)}
+            | {_SCORE_KEYS[score.name]: score.value for score in route.card.scores}
+            for route in model.routes
+        ],
+        "model": model.card.summary,
+        "demonstration": model.card.demonstration,
+        "notes": [*training.notes, *training.warnings],
+        "warnings": list(training.warnings),
+    }
+
+
+def protocols_table(training: Training) -> pd.DataFrame:
+    """The main route under both protocols, side by side."""
+    strict, published = training.strict.figures(), training.published.by_fold()
+    scores = {_SCORE_KEYS[score.name]: score for score in training.model.card.scores}
+    return pd.DataFrame(
+        {
+            "Figure": label,
+            "Strict (95% interval)": scores[name].text() if name in scores else _figure(strict[name]),
+            "Published (mean ± SD of folds)": _figure(published[name][0], f" ± {published[name][1]:.2f}"),
+        }
+        for name, label in METRIC_LABELS.items()
+    )
+
+
+def _figure(value: float, spread: str = "") -> str:
+    return figure(value, "{:z.2f}" + spread, "not measurable")
+
+
+def routes_table(model: SeverityModel) -> pd.DataFrame:
+    """What each route needs, and its strict figures."""
+    return pd.DataFrame(
+        {
+            "Input": route.label,
+            "RMSE": _figure(route.card.scores[0].value),
+            "Mean guess": _figure(route.card.scores[0].baseline or math.nan),
+            "AUROC": _figure(route.card.scores[1].value),
+            "Range (points)": f"±{route.margin:.0f}",
+            "Coverage": f"{route.coverage:.0%}",
+            "Measures": ", ".join(MEASURES[key].label for key in route.measures),
+        }
+        for route in model.routes
+    )

@@ -1,0 +1,160 @@
+"""The estimates for a table's patients, one of whom is in view."""
+
+from dataclasses import dataclass, replace
+
+from fogcore.core.cards import ModelCard
+from fogcore.core.result import Finding
+from fogcore.core.sources import Source
+from fogcore.core.storage import storable
+from fogcore.errors import FogError
+from fogcore.explain.subject import PROBABILITY
+from fogcore.explain.wording import output_value
+from fogcore.severity.features import MEASURES, MINIMAL_DETECTABLE_CHANGE, NFOGQ_MAX
+from fogcore.severity.gait_table import STATE_PHRASES, Column, GaitVisit
+from fogcore.severity.model import Route, SeverityModel
+
+
+@storable("severity.patient")
+@dataclass(frozen=True)
+class PatientEstimate:
+    """One patient's answer.
+
+    Attributes:
+        p_fog: The first hurdle: the probability of being a freezer.
+        if_freezer: The second hurdle: the score if they are one.
+        nfogq: The estimate, 0 to 28.
+        interval: Where the questionnaire's total is expected to lie.
+        route: Which of the model's routes answered.
+        visits: One per medication state, the one that was used first.
+        reported_nfogq: The questionnaire's total, from the table or typed. It never influences the rest.
+        in_training: Whether the measures cannot be told from those of a training visit.
+    """
+
+    id: str
+    p_fog: float
+    if_freezer: float
+    nfogq: float
+    interval: tuple[float, float]
+    route: int
+    visits: tuple[GaitVisit, ...]
+    reported_nfogq: float | None = None
+    in_training: bool = False
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def visit(self) -> GaitVisit:
+        """The visit that the estimate rests on."""
+        return self.visits[0]
+
+    @property
+    def shown_probability(self) -> str:
+        """The probability as a percentage that never claims certainty."""
+        return output_value(self.p_fog, PROBABILITY)
+
+    @property
+    def shown_interval(self) -> str:
+        """The interval in whole points."""
+        return f"{self.interval[0]:.0f} to {self.interval[1]:.0f}"
+
+
+@storable("severity.review")
+@dataclass(frozen=True, eq=False)
+class SeverityReview:
+    """Every patient who could be estimated; ``skipped`` says why each of the others could not."""
+
+    patients: tuple[PatientEstimate, ...]
+    model: SeverityModel
+    index: int = 0
+    skipped: tuple[tuple[str, str], ...] = ()
+    layouts: tuple[str, ...] = ()
+    columns: tuple[Column, ...] = ()
+    sources: tuple[Source, ...] = ()
+    notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    simulated: bool = False
+    n_in_table: int = 1
+
+    @property
+    def current(self) -> PatientEstimate:
+        """The patient in view."""
+        return self.patients[self.index]
+
+    @property
+    def route(self) -> Route:
+        """The hurdles that answered for the patient in view."""
+        return self.model.routes[self.current.route]
+
+    @property
+    def card(self) -> ModelCard:
+        """Their card, whose figures are for this kind of input."""
+        return self.route.card
+
+    @property
+    def reported_nfogq(self) -> float | None:
+        """The questionnaire's own total for the patient in view, if known."""
+        return self.current.reported_nfogq
+
+    @property
+    def if_freezer_text(self) -> str:
+        """The second hurdle's score and range; empty for a single model, which has no second hurdle."""
+        if self.route.rule == "single":
+            return ""
+        low, high = self.route.freezer_interval(self.current.if_freezer)
+        return f"about {self.current.if_freezer:.0f} ({low:.0f} to {high:.0f})"
+
+    def viewing(self, patient: str) -> "SeverityReview":
+        """The same review with another patient in view."""
+        ids = [estimate.id.casefold() for estimate in self.patients]
+        if patient.casefold() not in ids:
+            known = ", ".join(estimate.id for estimate in self.patients[:10])
+            file = self.sources[0].name if self.sources else None
+            raise FogError(f"There is no estimate for '{patient}'.", f"Choose an id such as {known}.", file)
+        return replace(self, index=ids.index(patient.casefold()))
+
+    def with_reported(self, total: float | None) -> "SeverityReview":
+        """The same review with the questionnaire's total for the patient in view."""
+        if total is not None and not 0 <= total <= NFOGQ_MAX:
+            raise FogError(f"An NFOG-Q total of {total:g} is not possible.", "Enter a total from 0 to 28.")
+        patients = list(self.patients)
+        patients[self.index] = replace(self.current, reported_nfogq=total)
+        return replace(self, patients=tuple(patients))
+
+    def for_storage(self) -> "SeverityReview":
+        """The patient in view alone, so that one patient's record holds nobody else's measures."""
+        return replace(self, patients=(self.current,), index=0, skipped=())
+
+    def finding(self) -> Finding:
+        """The estimate in plain words."""
+        patient = self.current
+        facts = {"Patient in the table": patient.id} if self.n_in_table > 1 else {}
+        facts["Probability of being a freezer"] = patient.shown_probability
+        if self.if_freezer_text:
+            facts["NFOG-Q if a freezer"] = self.if_freezer_text
+        if patient.reported_nfogq is not None:
+            facts["Reported NFOG-Q"] = f"{patient.reported_nfogq:g}"
+        facts["Minimal detectable change"] = f"{MINIMAL_DETECTABLE_CHANGE} points"
+        facts["Based on"] = f"Walking, {STATE_PHRASES[patient.visit.medication]}"
+        for key in self.route.measures[:4]:
+            facts[MEASURES[key].label] = MEASURES[key].show(patient.visit.measures[key])
+        # A table of several patients opens on its first, who may not be the one under review.
+        whose = f"{patient.id}: " if self.n_in_table > 1 else ""
+        return Finding(
+            question="How severe is it?",
+            answer=f"{whose}NFOG-Q about {patient.nfogq:.0f} ({patient.shown_interval})",
+            uncertainty=self._uncertainty(),
+            facts=facts,
+            card=self.card,
+            notes=(*self.notes, *patient.notes),
+            warnings=(*self.warnings, *patient.warnings),
+            demonstration=self.simulated or self.card.demonstration,
+        )
+
+    def _uncertainty(self) -> str:
+        low, high = self.current.interval
+        share = (high - low) / NFOGQ_MAX
+        width = "is the whole 0-28 scale" if share > 0.98 else f"spans {share:.0%} of the 0-28 scale"
+        if self.card.demonstration:
+            return f"The range {width}."
+        held = f"{self.route.coverage:.0%}"
+        return f"The range {width}. In testing, {held} of new patients scored within their range."

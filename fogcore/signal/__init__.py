@@ -1,0 +1,1 @@
+"""Episodes, filters and resamplers, which know no device and no model."""

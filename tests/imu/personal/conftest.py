@@ -1,0 +1,34 @@
+from dataclasses import replace
+
+import pytest
+
+from fogcore.imu.personal.training import personalize
+from fogcore.imu.simulate import simulate_recording
+
+
+@pytest.fixture(scope="session")
+def simulate():
+    """Short, slow recordings without a gyroscope, which keep training quick."""
+
+    def make(seed, gyroscope=False, **options):
+        recording = simulate_recording(
+            **{"freezer": True, "duration_s": 170, "rate_hz": 50, "seed": seed} | options
+        )
+        return recording if gyroscope else replace(recording, gyr_dps=None)
+
+    return make
+
+
+@pytest.fixture(scope="session")
+def training(simulate):
+    return simulate(1)
+
+
+@pytest.fixture(scope="session")
+def unseen(simulate):
+    return simulate(5)
+
+
+@pytest.fixture(scope="session")
+def model(training):
+    return personalize([training], patient="P1")

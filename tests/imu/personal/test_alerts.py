@@ -1,0 +1,73 @@
+import numpy as np
+import pytest
+
+from fogcore.imu.personal import wording
+from fogcore.imu.personal.alerts import experience, judge, raise_warnings
+from fogcore.signal.episodes import Episode
+
+TIME_S = np.arange(5, 605, 0.5)
+MOVING = np.ones(len(TIME_S), dtype=bool)
+FREEZES = [Episode(start, start + 10) for start in (100, 200, 300, 400)]
+
+
+def felt(warning_s, freezes=FREEZES, moving=MOVING):
+    return experience(TIME_S, np.isin(TIME_S, warning_s), moving, freezes)
+
+
+def test_a_warning_sounds_on_a_turn_and_then_waits_5_s():
+    calls = np.zeros(60, dtype=int)
+    calls[[2, 3, 6]] = 1
+    calls[7:20] = 2
+    calls[20:40] = 1
+    calls[45] = 2
+    assert np.flatnonzero(raise_warnings(TIME_S[:60], calls)).tolist() == [2, 20, 45]
+
+
+def test_a_case_worked_by_hand():
+    warning_s = np.array([50, 97, 195, 294.5, 300, 411, 500])
+    result = felt(warning_s)
+    assert result.lead_s == pytest.approx([3, 5, np.nan, np.nan], nan_ok=True)
+    assert (result.share_warned.value, result.median_lead_s.value) == (0.5, 4.0)
+    assert result.false_per_hour.value == pytest.approx(3 * 6)
+    # The exact intervals of 2 in 4, and of a count of 3, from tables.
+    assert (result.share_warned.low, result.share_warned.high) == pytest.approx((0.0676, 0.9324), abs=1e-4)
+    assert (result.false_per_hour.low, result.false_per_hour.high) == pytest.approx(
+        (0.619 * 6, 8.767 * 6), rel=1e-3
+    )
+    alerts = judge(warning_s, warning_s < 450, FREEZES)
+    assert [a.outcome for a in alerts] == ["false", "in_time", "in_time", "false", "late", "late", "unknown"]
+    assert [a.lead_s for a in alerts[:3]] == [None, 3, 5]
+
+
+def test_a_warning_during_one_freeze_does_not_count_for_the_next():
+    result = felt([108], [Episode(100, 110), Episode(112, 115)])
+    assert (result.n_warned, result.n_false) == (0, 0)
+
+
+def test_a_freeze_before_the_first_decision_is_not_counted_as_missed():
+    assert felt([], [Episode(2, 4), *FREEZES]).n_freezes == 4
+
+
+def test_warning_all_the_time_catches_everything_and_is_no_better_than_chance():
+    result = felt(np.arange(5, 605, 5))
+    assert (result.share_warned.value, result.share_warned.baseline) == (1, 1)
+    assert "no better than chance" in wording.against_chance(result)
+
+
+def test_chance_is_the_share_of_free_time_that_the_warnings_cover():
+    result = felt([98, 198, 298, 398])
+    assert result.share_warned.baseline == pytest.approx(4 * 5 / 560, rel=0.1)
+    assert result.beats_chance
+
+
+def test_telling_movement_from_rest_earns_nothing():
+    just_before = np.any(
+        [(freeze.start_s - 5 <= TIME_S) & (freeze.start_s > TIME_S) for freeze in FREEZES], axis=0
+    )
+    assert not felt([98, 198, 298, 398], moving=just_before).beats_chance
+
+
+@pytest.mark.parametrize("freezes", [[], FREEZES])
+def test_no_warnings_are_put_in_words_without_nan(freezes):
+    result = felt([], freezes)
+    assert "nan" not in str((wording.judged(result), wording.experience_rows(result))).lower()

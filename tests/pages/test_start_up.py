@@ -1,0 +1,108 @@
+"""However the dashboard is installed and started, it is whole and stays on this computer."""
+
+import json
+import socket
+import subprocess
+import sys
+import zipfile
+
+import psutil
+import pytest
+
+from fogcore.cli.serve import streamlit_arguments
+from fogcore.core.cards import NOT_A_DEVICE
+from fogcore.errors import FogError
+from tests.support.browser import ROOT, Tab, serving
+
+
+def pip(*arguments):
+    offline = ("--quiet", "--no-deps", "--no-index", "--no-build-isolation")
+    subprocess.run([sys.executable, "-m", "pip", *map(str, arguments), *offline], check=True)
+
+
+def check_first_request(browser, server, address="severity"):
+    """Open a link to a page as the server's first request, and return the tab."""
+    tab = Tab(browser, server).open(address)
+    assert tab.page.url.endswith(address)
+    assert NOT_A_DEVICE in tab.sidebar.inner_text() and "Gait timeline" in tab.sidebar.inner_text()
+    assert tab.page.get_by_test_id("stSidebarLogo").is_visible()
+    listening = [
+        c.laddr.ip for c in psutil.Process(server.process.pid).net_connections() if c.status == "LISTEN"
+    ]
+    assert listening == ["127.0.0.1"]
+    assert tab.foreign_requests == []
+    return tab
+
+
+def test_plain_streamlit_run_from_another_folder(browser, tmp_path):
+    command = [
+        sys.executable,
+        "-m",
+        "streamlit",
+        "run",
+        ROOT / "app.py",
+        "--server.headless=true",
+        "--server.port={port}",
+    ]
+    with serving(tmp_path, command=command, cwd=tmp_path, env={"PYTHONPATH": ""}) as server:
+        check_first_request(browser, server).close()
+
+
+def test_a_wheel_runs_the_whole_dashboard_outside_the_checkout(browser, tmp_path):
+    pip("wheel", ROOT, "--wheel-dir", tmp_path)
+    (wheel,) = tmp_path.glob("*.whl")
+    models = [
+        entry.file_size for entry in zipfile.ZipFile(wheel).infolist() if entry.filename.endswith(".fogmodel")
+    ]
+    assert 0 < sum(models) < 15e6
+    site = tmp_path / "site"
+    pip("install", wheel, "--target", site)
+    command = [site / "bin" / "fogcore", "serve", "--no-browser", "--port", "{port}"]
+    with serving(tmp_path, command=command, cwd=tmp_path, env={"PYTHONPATH": str(site)}) as server:
+        tab = check_first_request(browser, server).demonstration()
+        assert str(site / "fogcore") in " ".join(psutil.Process(server.process.pid).cmdline())
+        assert "of the time frozen" in tab.text
+        assert tab.download("PDF report").startswith(b"%PDF")
+        tab.close()
+
+
+def test_an_install_from_git_serves_the_demonstration_with_uploads_and_casebook_off(browser, tmp_path):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    site = tmp_path / "site"
+    pip("install", f"git+{ROOT.as_uri()}", "--target", site)
+    command = [site / "bin" / "fogcore", "serve", "--demo", "--no-browser", "--port", "{port}"]
+    with serving(tmp_path, command=command, cwd=tmp_path, env={"PYTHONPATH": str(site)}) as server:
+        tab = check_first_request(browser, server, "gait").go("Overview")
+        assert "Casebook" not in tab.sidebar.inner_text() and "Save" not in tab.sidebar.inner_text()
+        for stop in range(1, 9):
+            assert f"Tour, {stop} of 8" in tab.text and "Demonstration" in tab.text
+            assert not tab.page.locator("input[type=file]").count()
+            tab.click("Next" if stop < 8 else "Start again")
+        assert "Reviews saved" not in tab.open("casebook").text
+        assert not server.data_dir.exists() and tab.foreign_requests == []
+        tab.close()
+
+
+def test_only_the_demonstration_may_listen_beyond_loopback():
+    with pytest.raises(FogError, match="--demo"):
+        streamlit_arguments(port=8501, demo=False, host="0.0.0.0", proxy_name=None, browser=False)
+    arguments = streamlit_arguments(port=8501, demo=True, host="0.0.0.0", proxy_name=None, browser=False)
+    assert "--server.address=0.0.0.0" in arguments
+
+
+def test_a_port_in_use_is_named(cli):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        run = cli("serve", "--port", taken.getsockname()[1])
+    assert run.code == 2 and "--port" in run.err
+
+
+def test_the_overview_and_the_command_load_no_heavy_library():
+    code = (
+        "import json, sys, pages.shared.frame, fogcore.cli.main as cli; cli.build();"
+        "print(json.dumps(sorted(sys.modules)))"
+    )
+    loaded = json.loads(
+        subprocess.run([sys.executable, "-c", code], cwd=ROOT, capture_output=True, check=True).stdout
+    )
+    assert not {"torch", "shap", "mne", "sklearn", "numba", "scipy"} & set(loaded)

@@ -1,0 +1,42 @@
+"""What keeps an outdated, simulated or other patient's result from passing for a finding."""
+
+from dataclasses import replace
+
+import plotly.graph_objects as go
+
+from fogcore.core.sources import Source
+from fogcore.imu.detection import detect
+from fogcore.imu.personal.demonstration import demonstration
+from fogcore.imu.personal.labels import labelled_freezes
+from fogcore.imu.result import review_of
+from fogcore.imu.simulate import simulate_recording
+from fogcore.plots.style import STAMP, stamped
+from fogcore.record.patient import Patient
+from fogcore.severity import simulate
+
+
+def test_an_early_warning_says_when_its_episodes_were_corrected_since():
+    recording = simulate_recording(freezer=True)
+    played = demonstration(recording, freezer=True)
+    recording = replace(recording, labels=None, source=Source("walk.csv", "a" * 64))
+    review = review_of(recording, detect(recording)).accept(1)
+    played = replace(
+        played, sources=(recording.source,), freezes=labelled_freezes(review.labelled_recording())
+    )
+
+    assert Patient(gait=review, warning=played).outdated_warning() == ""
+    corrected = Patient(gait=review.reject(1), warning=played)
+    assert "changed after this replay" in corrected.findings()["warning"].warnings[0]
+    corrected.warning = replace(played, sources=(Source("other.csv", "b" * 64),))
+    assert corrected.outdated_warning() == ""
+
+
+def test_an_estimate_from_a_table_of_several_patients_says_whose_it_is():
+    review = simulate.demonstration(freezer=True)
+    assert review.finding().answer.startswith("NFOG-Q")
+    assert replace(review, n_in_table=20).finding().answer.startswith(f"{review.current.id}: NFOG-Q")
+
+
+def test_a_figure_is_stamped_once_however_often_it_is_drawn():
+    figure = go.Figure(layout={"annotations": [{"text": "Alpha"}]})
+    assert [note.text for note in stamped(stamped(figure)).layout.annotations] == ["Alpha", STAMP]

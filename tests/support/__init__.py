@@ -1,0 +1,1 @@
+"""File writers, oracles and the browser driver, for the tests and the benchmarks."""
