@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: run test lint models
+.PHONY: run test test-quick lint models
 
 run: .venv/requirements.txt
 	$(BIN)/python -m fogcore serve $(ARGS)
@@ -9,6 +9,9 @@ run: .venv/requirements.txt
 # One thread a worker: numerical libraries slow each other down when each takes every core.
 test: .venv/requirements-dev.txt
 	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+
+test-quick:
+	$(MAKE) test ARGS='-m "not slow" $(ARGS)'
 
 lint: .venv/requirements-dev.txt
 	$(BIN)/ruff check .
