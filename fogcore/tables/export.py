@@ -15,7 +15,7 @@ def _inert(cell: object) -> object:
 
 
 def to_csv_bytes(frame: pd.DataFrame) -> bytes:
-    """CSV that a spreadsheet opens as UTF-8. Text that it would run as a formula gets an apostrophe."""
+    """``frame`` as CSV that a spreadsheet opens as UTF-8. Text that it would run gets an apostrophe."""
     columns = [
         column if pd.api.types.is_numeric_dtype(column) else column.map(_inert) for _, column in frame.items()
     ]

@@ -4,7 +4,6 @@ import re
 import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -12,10 +11,13 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fogcore.core import limits
+from fogcore.core.result import Brief
 from fogcore.core.sources import Source, source_of
+from fogcore.core.wording import listed
 from fogcore.errors import FogError
 from fogcore.tables.cells import Decimal, to_numbers, trimmed
 from fogcore.tables.layout import Header
+from fogcore.tables.memory import TableInput, as_file
 from fogcore.tables.stream import TableStream, open_table
 
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
@@ -24,7 +26,7 @@ _TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt", "totaal",
 
 
 def normalise(header: object) -> str:
-    """A name for comparing: lower case, no accents, and ``_`` for each run of other characters.
+    """A ``header`` for comparing: lower case, no accents, and ``_`` for each run of other characters.
 
     ``" Stride Length (m)"`` becomes ``"stride_length_m"``.
     """
@@ -34,11 +36,18 @@ def normalise(header: object) -> str:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
-    """A table as read. Column names are the file's own, trimmed; a repeated one gets ``.1``, ``.2``.
+class Table(Brief):
+    """A table as read.
 
-    ``units`` comes from a row of units or from brackets that end a name. ``preamble`` holds the lines
-    above the header, cells joined by commas; they may name the patient, so never keep them.
+    Attributes:
+        frame: The cells. Names are the file's own, trimmed; a repeated one gets ``.1``, ``.2``.
+        units: By column, from a row of units or from brackets that end its name.
+        preamble: The lines above the header, cells joined by commas. They may name the patient, so never
+            keep them.
+        notes: What was converted, dropped or assumed.
+        source: The file's name and digest.
+        has_header: Whether the file named its columns.
+        decimal: The decimal mark of its numbers.
     """
 
     frame: pd.DataFrame
@@ -50,7 +59,7 @@ class Table:
     decimal: Decimal = "."
 
     def find(self, *aliases: str) -> str | None:
-        """The column that the earliest alias names, whatever its case, punctuation or bracketed unit."""
+        """The column that the earliest of ``aliases`` names, whatever its case, punctuation or unit."""
         known: dict[str, str] = {}
         for shorten in (str, lambda name: _BRACKETS.sub("", name)):
             for column in self.frame.columns:
@@ -59,11 +68,14 @@ class Table:
         return next((known[key] for key in keys if key in known), None)
 
     def numbers(self, column: str) -> np.ndarray:
-        """A column as float64, with NaN for every cell that is not a number."""
+        """A ``column`` as float64, with NaN for every cell that is not a number."""
         values = self.frame[column]
         if pd.api.types.is_numeric_dtype(values):
             return values.to_numpy(dtype=float)
         return to_numbers(pa.array(values, pa.string(), from_pandas=True), self.decimal)[0]
+
+    def _brief(self) -> list[str]:
+        return [f"{self.source.name}, {len(self.frame)} rows", f"Columns: {listed(self.frame.columns)}"]
 
 
 def _typed(cells: pa.Array, decimal: Decimal) -> np.ndarray | pd.Series:
@@ -127,20 +139,24 @@ def _all_columns(stream: TableStream) -> list[pa.ChunkedArray]:
 
 
 def read_table(
-    path: str | Path,
+    path: TableInput,
     *,
     header: Header = "auto",
     sheet: str | None = None,
     as_text: Callable[[str], bool] | None = None,
 ) -> Table:
-    """Read CSV, tab- or space-separated text, gzip, or a workbook's ``sheet`` (by default the largest).
+    """Read a table of any separator, decimal mark and encoding.
 
-    ``header`` is ``True`` or ``False`` where the caller knows whether the columns are named. Columns
-    without a name are called ``"0"``, ``"1"``, and so on. A column is numeric when all its cells are
-    numbers or missing, unless ``as_text`` is true of its name, as suits identifiers like ``1.10``.
+    Args:
+        path: CSV, tab- or space-separated text, gzip or a workbook; or a DataFrame or an array.
+        header: True or False where the caller knows whether the columns are named. Columns without a name
+            are called "0", "1", and so on.
+        sheet: Which sheet of a workbook; by default the largest.
+        as_text: Says by its name whether a column stays text, as suits identifiers like 1.10. Any other
+            column is numeric when all its cells are numbers or missing.
     """
-    with open_table(path, header=header, sheet=sheet) as stream:
-        columns = _all_columns(stream)
+    with as_file(path) as file, open_table(file, header=header, sheet=sheet) as stream:
+        columns, source = _all_columns(stream), source_of(file)
     keep = _data_rows(columns, stream)
     if not keep.any():
         raise FogError("The table has no rows of data.", "Export it again with its values.", stream.name)
@@ -156,7 +172,7 @@ def read_table(
         layout.units,
         stream.preamble,
         tuple(stream.notes),
-        source_of(Path(path)),
+        source,
         layout.has_header,
         stream.decimal,
     )
