@@ -19,8 +19,9 @@ lint: .venv/requirements-dev.txt
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+# ARGS='[--data FOLDER] [--out FOLDER] [FAMILY...]'. One thread, so that sums round alike in every run.
 models: .venv/requirements.txt
-	$(BIN)/python -m benchmarks.bundle $(ARGS)
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m benchmarks.bundle $(ARGS)
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "fogcore needs Python 3.11 or newer: make PYTHON=python3.11")'

@@ -1,4 +1,17 @@
-from . import batch, casebook, eeg, explain, imu, learning, multimodal, plots, report, severity, tables
+from . import (
+    batch,
+    casebook,
+    datasets,
+    eeg,
+    explain,
+    imu,
+    learning,
+    multimodal,
+    plots,
+    report,
+    severity,
+    tables,
+)
 from .errors import FogError, NeedsInput
 from .learning.model_files import load_model, save_model
 from .record.demonstration import demonstration_patient
@@ -12,6 +25,7 @@ __all__ = [
     "Patient",
     "batch",
     "casebook",
+    "datasets",
     "demonstration_patient",
     "eeg",
     "explain",

@@ -14,8 +14,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.imu_data import daphnet
 from benchmarks.markdown import print_row, print_table
+from fogcore.datasets import load_daphnet
 from fogcore.explain.attribution import of_result
 from fogcore.explain.comparison import Comparison
 from fogcore.explain.local import MethodAgreement, explain
@@ -25,6 +25,7 @@ from fogcore.imu.personal.result import replay
 from fogcore.imu.personal.training import personalize
 from fogcore.imu.result import review_of
 from fogcore.record.reasons import Topic, topics
+from tests.support.data import DATA
 
 _RECORDINGS = ("S01R02", "S03R02", "S05R02", "S07R02")
 _PERCENTILES = {"high": (99.5, 99, 98, 96), "low": (70, 50)}
@@ -32,7 +33,7 @@ _LEADING = 5
 
 
 def _topics() -> Iterator[Topic]:
-    for item in daphnet():
+    for item in load_daphnet(DATA):
         if item.recording.name.startswith(_RECORDINGS):
             yield from topics("gait", review_of(item.recording, detect(item.recording)))
         if item.recording.name.startswith(_RECORDINGS[1]):

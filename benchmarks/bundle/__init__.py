@@ -1,1 +1,1 @@
-"""One script per family of bundled models."""
+"""One builder per family of bundled models. Its ``build`` takes the data, and yields each model by name."""

@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from benchmarks import imu_data
 from benchmarks.accuracy.detector import stress, validation
 from benchmarks.accuracy.detector.scoring import STATISTICS, Tally, score
+from fogcore.datasets.freezing import training_recordings
 from fogcore.imu.detection import RANGES_HELD
 from fogcore.imu.detector.examples import prepare
 from fogcore.imu.detector.model import Detector
@@ -48,7 +48,7 @@ def with_scores(detector: Detector, results: Sequence[validation.Outcome]) -> De
 
 def build() -> None:
     """Measure accuracy with patients held out, then train on everyone."""
-    recordings = imu_data.training_recordings()
+    recordings = training_recordings()
     examples = prepare(recordings)
     rounds = [validation.train_without(examples, fold) for fold in validation.patient_folds(examples)]
     results = validation.outcomes(recordings, rounds)

@@ -1,14 +1,13 @@
-"""The bundled severity models, from the visit means of Shida et al. (2023)."""
+"""The bundled severity models, from the visits of Shida et al. (2023)."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
-from fogcore.learning.model_files import bundled_path, save_model
+from fogcore.learning.model_files import Model
 from fogcore.severity.design import AUTO
 from fogcore.severity.gait_table import GaitTable
 from fogcore.severity.model import BUNDLED, SeverityModel
-from fogcore.severity.read import read_gait
 from fogcore.severity.training import train
-from tests.support.data import DATA
 
 
 def _without_event_spreads(table: GaitTable) -> GaitTable:
@@ -27,13 +26,12 @@ def _with_caveat(model: SeverityModel) -> SeverityModel:
     return replace(model, card=routes[0].card, routes=tuple(routes))
 
 
-def build() -> None:
+def build(table: GaitTable) -> Iterator[tuple[str, Model]]:
     """Train the automatic choice and the paper's MGWRF, and print each route's strict figures."""
-    table = read_gait(DATA / "gait" / "shida" / "visit_means.csv")
     for name, file in BUNDLED.items():
         cohort = _without_event_spreads(table) if name == "mgwrf" else table
         model = train(cohort, name, grid_size=8, other_repeats=5, origin="of Shida et al. 2023").model
-        save_model(_with_caveat(model) if name == AUTO else model, bundled_path(file))
+        yield file, _with_caveat(model) if name == AUTO else model
         for route in model.routes:
             figures = "; ".join(map(str, route.card.scores))
             guess = f"mean guess {route.card.scores[0].baseline:.1f}; margin {route.margin:.1f}"

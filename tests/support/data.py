@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
-DATA_VARIABLE = "FOGCORE_PUBLIC_DATA"
+from fogcore.datasets.data_set import DATA_VARIABLE
+
 DATA = Path(os.environ.get(DATA_VARIABLE) or Path(__file__).parents[3] / "shared" / "data").resolve()
 FORMATS = Path(__file__).parents[1] / "formats"

@@ -2,11 +2,12 @@
 
 import sys
 
-from benchmarks import imu_data
 from benchmarks.accuracy.detector import report, validation
 from benchmarks.accuracy.detector.scoring import tally
+from fogcore.datasets.freezing import load_defog, one_sensor, training_recordings
 from fogcore.imu.detection import detect
 from fogcore.imu.detector.examples import prepare
+from tests.support.data import DATA
 
 PARTS = ("patients", "data-sets", "home")
 
@@ -15,7 +16,7 @@ def main(parts: list[str]) -> None:
     """Run the named parts. The first two train several ensembles each, and take minutes."""
     if not set(parts) <= set(PARTS):
         sys.exit(f"Choose among: {', '.join(PARTS)}")
-    recordings = imu_data.training_recordings() if parts != ["home"] else []
+    recordings = training_recordings(DATA) if parts != ["home"] else []
     examples = prepare(recordings)
     if "patients" in parts:
         rounds = [validation.train_without(examples, fold) for fold in validation.patient_folds(examples)]
@@ -27,7 +28,8 @@ def main(parts: list[str]) -> None:
         rounds = [validation.train_without(examples, fold) for fold in validation.data_set_folds(examples)]
         report.print_accuracy("The whole data set held out", validation.outcomes(recordings, rounds))
     if "home" in parts:
-        home = tally([validation.calls_of(item, detect(item.recording)) for item in imu_data.defog()])
+        tasks = one_sensor(load_defog(DATA))
+        home = tally([validation.calls_of(item, detect(item.recording)) for item in tasks])
         print(
             f"\nThe bundled detector on defog: {home.labelled_s.sum():.0f} s labelled, "
             f"{home.frozen_s.sum():.1f} s frozen, {home.called_s.sum():.1f} s called, "

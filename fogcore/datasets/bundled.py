@@ -1,0 +1,33 @@
+"""Which models ship with the package, and which public data each family learns from."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from fogcore.datasets.eeg import load_tel_aviv
+from fogcore.datasets.freezing import training_recordings
+from fogcore.datasets.gait import load_shida
+from fogcore.eeg.models.bundled import DEMONSTRATIONS, MONTAGE_LAB, TEL_AVIV
+from fogcore.imu.personal.demonstration import BUNDLED_NAME
+from fogcore.imu.recording import SITES
+from fogcore.multimodal.demonstration import MODEL_NAME
+from fogcore.severity.model import BUNDLED
+
+
+@dataclass(frozen=True)
+class Family:
+    """The names of a family's files, and the loaders whose results its builder takes."""
+
+    names: tuple[str, ...]
+    loaders: tuple[Callable[[Path], object], ...] = ()
+
+
+FAMILIES = {
+    "personal": Family((BUNDLED_NAME,)),
+    "multimodal": Family((MODEL_NAME,)),
+    "severity": Family(tuple(BUNDLED.values()), (load_shida,)),
+    "eeg": Family((TEL_AVIV, *DEMONSTRATIONS, MONTAGE_LAB), (partial(load_tel_aviv, signals=False),)),
+    "detector": Family(tuple(f"detector-{site}" for site in SITES), (training_recordings,)),
+}
+"""By the name of its builder in ``benchmarks/bundle``."""
