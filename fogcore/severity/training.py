@@ -124,10 +124,10 @@ def _left_out(table: GaitTable, state: str, cohort: GaitCohort) -> list[str]:
     return notes
 
 
-def stored_hurdle(hurdle: Any) -> Any:
-    """A fitted hurdle as plain arrays."""
+def stored_hurdle(hurdle: Any, rows: np.ndarray | None = None) -> Any:
+    """A fitted hurdle as plain arrays, checked against it on its standardised training ``rows``."""
     if not hasattr(hurdle, "architecture"):
-        return to_portable(hurdle)
+        return to_portable(hurdle, rows)
     from fogcore.severity.networks.estimators import BY_TASK
 
     return StoredNetwork(next(task for task, kind in BY_TASK.items() if type(hurdle) is kind), hurdle.state())
@@ -143,7 +143,8 @@ def _route(
     fitted = search.fit(design, cohort, everyone, seed)
     columns = np.array(search.columns_of(design, cohort))[fitted.selected_]
     measures = tuple(cohort.keys[column] for column in columns)
-    first, second = stored_hurdle(fitted.first_), stored_hurdle(fitted.second_)
+    rows = (cohort.x[:, columns] - fitted.mean_) / fitted.scale_
+    first, second = stored_hurdle(fitted.first_, rows), stored_hurdle(fitted.second_, rows)
     holds_rows = any(getattr(hurdle, "holds_rows", False) for hurdle in (first, second))
     return Route(
         state,

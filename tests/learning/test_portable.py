@@ -1,58 +1,27 @@
 """Each twin against its library's own predictions, and against damaged arrays."""
 
-import contextlib
 from dataclasses import fields, replace
 
 import numpy as np
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
-from imblearn.over_sampling import SMOTE
-from imblearn.pipeline import make_pipeline
 from sklearn.calibration import CalibratedClassifierCV
-from sklearn.decomposition import PCA
 from sklearn.dummy import DummyClassifier, DummyRegressor
-from sklearn.feature_selection import SelectKBest
-from sklearn.impute import SimpleImputer
-from sklearn.model_selection import GridSearchCV
-from sklearn.naive_bayes import GaussianNB
-from sklearn.preprocessing import MinMaxScaler, RobustScaler, StandardScaler
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import StandardScaler
 
 from fogcore.core.storage import pack, unpack
-from fogcore.errors import FogError
-from fogcore.learning.estimators import CLASSIFIERS, REGRESSORS, installed, make_classifier, make_regressor
+from fogcore.learning.estimators import KINDS, make_classifier
 from fogcore.learning.portable import Chain, to_portable
+from fogcore.learning.portable.chain import Scale
 from tests.support.data import FORMATS
+from tests.support.estimators import GAPPY, ROWS, TARGETS, small
 
 pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
-
-SMALL = {
-    "random_forest": {"n_estimators": 12},
-    "gradient_boosting": {"n_estimators": 12},
-    "hist_gradient_boosting": {"max_iter": 12},
-    "xgboost": {"n_estimators": 12, "gamma": 0.5, "tree_method": "exact"},
-    "catboost": {"iterations": 12, "depth": 3},
-    "adaboost": {"n_estimators": 12},
-    "mlp": {"hidden_layer_sizes": (8, 4), "max_iter": 30},
-}
-RNG = np.random.default_rng(0)
-ROWS = RNG.normal(size=(400, 6))
-ROWS[:, 4] = ROWS[:, 4].round()  # values that sit exactly on thresholds
-SIGNAL = ROWS[:, 0] + ROWS[:, 1] * ROWS[:, 2] + ROWS[:, 4] / 2 + RNG.normal(scale=0.3, size=400)
-TARGETS = {"two": (SIGNAL > 0).astype(int), "three": np.digitize(SIGNAL, [-0.6, 0.6]), "number": SIGNAL}
-GAPPY = np.where(RNG.random(ROWS.shape) < 0.15, np.nan, ROWS)
-
-
-def small(name, target="two", **params):
-    if not installed(name):
-        pytest.skip(f"{name} is not installed")
-    make = make_regressor if target == "number" else make_classifier
-    return make(name, **SMALL.get(name, {}), **params)
 
 
 def assert_twin(estimator, target, rows=ROWS):
     fitted = estimator.fit(rows[:200], TARGETS[target][:200])
-    twin = unpack(pack(to_portable(fitted), {}))
+    twin = unpack(pack(to_portable(fitted, rows[:200]), {}))
     for method in ("predict", "predict_proba", "decision_function"):
         if hasattr(fitted, method):
             expected = np.squeeze(getattr(fitted, method)(rows))
@@ -62,17 +31,17 @@ def assert_twin(estimator, target, rows=ROWS):
 
 
 @pytest.mark.parametrize("target", ["two", "three"])
-@pytest.mark.parametrize("name", CLASSIFIERS)
+@pytest.mark.parametrize("name", [name for name, kind in KINDS.items() if kind.classifier])
 def test_classifiers(name, target):
     assert assert_twin(small(name, target), target).holds_rows == (name in ("svm", "knn"))
 
 
-@pytest.mark.parametrize("name", REGRESSORS)
+@pytest.mark.parametrize("name", [name for name, kind in KINDS.items() if kind.regressor])
 def test_regressors(name):
     assert_twin(small(name, "number"), "number")
 
 
-@pytest.mark.parametrize("name", ["random_forest", "hist_gradient_boosting", "xgboost", "catboost"])
+@pytest.mark.parametrize("name", ["random_forest", "xgboost", "catboost"])
 def test_trees_send_missing_values_the_same_way(name):
     assert_twin(small(name), "two", GAPPY)
 
@@ -89,25 +58,18 @@ def test_neighbours_weighted_by_distance(p):
 
 
 @pytest.mark.parametrize("target", ["two", "three"])
-@pytest.mark.parametrize("method", ["sigmoid", "isotonic"])
 @pytest.mark.parametrize("name", ["logistic", "mlp", "adaboost"])
-def test_calibration(name, method, target):
-    assert_twin(CalibratedClassifierCV(small(name), method=method, cv=2), target)
+def test_calibration(name, target):
+    assert_twin(CalibratedClassifierCV(small(name), cv=2), target)
 
 
-@pytest.mark.filterwarnings("ignore:Skipping features")
-@pytest.mark.parametrize("scaler", [StandardScaler(), RobustScaler(), MinMaxScaler(clip=True)])
-def test_pipelines(scaler):
-    rows = np.column_stack([np.full(len(GAPPY), np.nan), GAPPY])
-    steps = SimpleImputer(), scaler, SMOTE(random_state=0), SelectKBest(k=4), make_classifier("logistic")
-    pipeline = make_pipeline(*steps)
-    twin = assert_twin(pipeline, "three", rows)
-    assert list(twin.columns) == list(1 + pipeline[3].get_support(indices=True))
+@pytest.mark.parametrize("settings", [{}, {"with_mean": False}, {"with_std": False}], ids=str)
+@pytest.mark.parametrize("name", ["logistic", "random_forest"])
+def test_a_model_behind_a_scaler(name, settings):
+    assert_twin(make_pipeline(StandardScaler(**settings), small(name)), "three", 3 * ROWS + 1)
 
 
-def test_searches_projections_and_constants():
-    search = GridSearchCV(make_classifier("logistic"), {"C": [0.1, 1]}, cv=2)
-    assert assert_twin(make_pipeline(PCA(3, whiten=True), search), "two").columns is None
+def test_constants():
     assert_twin(DummyClassifier(), "three")
     assert_twin(DummyRegressor(), "number")
 
@@ -118,17 +80,14 @@ def test_text_labels():
     assert list(to_portable(fitted).predict(ROWS)) == list(fitted.predict(ROWS))
 
 
+@pytest.mark.slow
 def test_a_row_scores_the_same_alone_and_in_a_large_batch():
     twin = to_portable(small("random_forest").fit(GAPPY, TARGETS["three"]))
     np.testing.assert_array_equal(twin.scores(np.tile(GAPPY, (40, 1)))[-400:], twin.scores(GAPPY))
     np.testing.assert_array_equal(twin.scores(GAPPY[:1]), twin.scores(GAPPY)[:1])
 
 
-def test_refusals():
-    with pytest.raises(TypeError, match="no portable twin"):
-        to_portable(GaussianNB().fit(ROWS, TARGETS["two"]))
-    with pytest.raises(FogError, match="random_forest"):
-        make_classifier("forest")
+def test_a_twin_refuses_rows_that_it_cannot_answer():
     twin = to_portable(small("logistic").fit(ROWS, TARGETS["two"]))
     with pytest.raises(ValueError, match="6 features"):
         twin.predict(ROWS[:, :5])
@@ -154,28 +113,35 @@ def test_a_loop_or_stray_index_in_a_tree_is_refused(twins, name, value):
 
 
 def test_steps_that_do_not_fit_are_refused(twins):
-    chain = to_portable(make_pipeline(SelectKBest(k=2), small("logistic")).fit(ROWS, TARGETS["two"]))
     with pytest.raises(ValueError, match="do not fit"):
-        Chain(chain.steps, twins[0])
+        Chain((Scale(np.zeros(2), np.ones(2)),), twins[0])
 
 
-@settings(max_examples=300, derandomize=True, deadline=None)
-@given(st.data())
-def test_any_damage_is_refused_or_harmless(twins, data):
-    twin = data.draw(st.sampled_from(twins))
-    name = data.draw(st.sampled_from([field.name for field in fields(twin)]))
-    value = getattr(twin, name)
-    if isinstance(value, np.ndarray):
-        poked = value.copy()
-        poked.flat[data.draw(st.integers(0, value.size - 1))] = data.draw(st.integers(-3, 3000))
-        damage = [poked, value[:-1], value[None], value.astype(str), value * np.nan, value.tolist()]
-    else:
-        damage = [-1, 0, 10**9, float("nan"), "text", (), None]
-    damaged = None
-    with contextlib.suppress(ValueError, TypeError):
-        damaged = replace(twin, **{name: damage[data.draw(st.integers(0, len(damage) - 1))]})
-    if damaged is not None and damaged.n_features_in_ == ROWS.shape[1]:
-        assert np.isfinite(damaged.scores(ROWS)).all()
+def damages(value, rng):
+    if not isinstance(value, np.ndarray):
+        return [-1, 0, 10**9, float("nan"), "text", (), None]
+    poked = [value.copy() for _ in range(12)]
+    for array, number in zip(poked, [-3, -2, -1, 0, 1, 2, 5, 6, *rng.integers(3000, size=4)], strict=True):
+        array.flat[rng.integers(value.size)] = number
+    return [*poked, value[:-1], value[None], value.astype(str), value * np.nan, value.tolist()]
+
+
+def test_any_damage_is_refused_or_harmless(twins):
+    rng = np.random.default_rng(0)
+    for twin in twins:
+        np.testing.assert_array_equal(replace(twin).scores(ROWS), twin.scores(ROWS))
+        outcomes = set()
+        for name in (field.name for field in fields(twin)):
+            for damage in damages(getattr(twin, name), rng):
+                try:
+                    damaged = replace(twin, **{name: damage})
+                except (ValueError, TypeError):
+                    outcomes.add("refused")
+                    continue
+                if damaged.n_features_in_ == ROWS.shape[1]:
+                    assert np.isfinite(damaged.scores(ROWS)).all()
+                    outcomes.add("harmless")
+        assert outcomes == {"refused", "harmless"}
 
 
 def test_twins_saved_by_the_first_release_give_their_recorded_outputs():

@@ -21,6 +21,7 @@ class LinearRegressor(NetworkRegressor):
         return nn.Linear(n_features, n_outputs)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("kind", [LinearClassifier, LinearRegressor])
 def test_passes_scikit_learns_checks(kind):
     check_estimator(kind(epochs=12, batch_size=128, learning_rate=0.15), on_skip=None)

@@ -128,4 +128,4 @@ def fit_predictor(
     if model == "logistic":
         estimator = make_pipeline(StandardScaler(), estimator)
     prior = np.bincount(y[person]) / len(person)
-    return Predictor(model, inputs, to_portable(estimator.fit(table, y[person])), prior, fill, flagged)
+    return Predictor(model, inputs, to_portable(estimator.fit(table, y[person]), table), prior, fill, flagged)

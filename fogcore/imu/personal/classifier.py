@@ -94,7 +94,7 @@ def fit_classifier(
         features[np.ix_(learnt, columns)], np.searchsorted(present, states[learnt]), settings
     )
     fitted = _estimator(settings, hyperparameters or {}, len(rows)).fit(rows, targets)
-    return StateClassifier(to_portable(fitted), columns, present, still_g)
+    return StateClassifier(to_portable(fitted, rows), columns, present, still_g)
 
 
 def rank_features(features: np.ndarray, states: np.ndarray, settings: PersonalSettings) -> np.ndarray:

@@ -1,7 +1,8 @@
 """Plain-array twins of fitted estimators, which predict the same without the library that trained them.
 
 Their storage names and fields are a released format. Each twin checks its arrays when it is built, so a
-damaged file raises ``ValueError`` on loading.
+damaged file raises ``ValueError`` on loading. ``MedianOfTrees``, isotonic curves and the steps other than
+``Scale`` are only loaded: no converter makes them.
 """
 
 from fogcore.learning.portable.base import Portable

@@ -5,6 +5,10 @@ from typing import Any
 import numpy as np
 
 
+class NoTwin(Exception):
+    """Why an estimator cannot be converted, as a clause."""
+
+
 class Portable:
     """A fitted model with scikit-learn's prediction methods.
 
@@ -45,6 +49,10 @@ class Portable:
         if self.classes_ is None:
             return scores[:, 0]
         return self.classes_[(scores[:, 0] > 0).astype(int) if self._one_margin(scores) else scores.argmax(1)]
+
+    def tied(self, rows: Any) -> np.ndarray:
+        """For which rows the answer hangs on a tie inside the model, so that rounding can make it jump."""
+        return np.zeros(len(rows), dtype=bool)
 
     def _one_margin(self, scores: np.ndarray) -> bool:
         return scores.shape[1] == 1 and self.classes_ is not None and len(self.classes_) == 2

@@ -83,6 +83,9 @@ class Calibrated(Portable):
         pairs = zip(self.members, self.curves, strict=True)
         return np.mean([self._calibrate(member, curves, rows) for member, curves in pairs], axis=0)
 
+    def tied(self, rows: Any) -> np.ndarray:
+        return np.asarray(np.any([member.tied(rows) for member in self.members], axis=0))
+
     def _calibrate(self, member: Portable, curves: tuple[Sigmoid | Isotonic, ...], rows: Any) -> np.ndarray:
         scores = member.predict_proba(rows) if self.on_probabilities else member.scores(rows)
         if len(curves) == 1:

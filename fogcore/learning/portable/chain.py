@@ -152,3 +152,6 @@ class Chain(Portable):
 
     def predict(self, rows: Any) -> np.ndarray:
         return self.model.predict(self.transform(rows))
+
+    def tied(self, rows: Any) -> np.ndarray:
+        return self.model.tied(self.transform(rows))

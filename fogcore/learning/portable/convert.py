@@ -1,4 +1,8 @@
-"""Turn a fitted estimator into its twin. Classes are told by name, so that no library has to be imported."""
+"""Turn a fitted estimator into its twin. Classes are told by name, so that no library has to be imported.
+
+Scikit-learn has no public way to read a support vector machine's ``gamma="scale"``, the neighbours' rows or a
+calibration's sigmoids. Those are read from inside it, so pyproject.toml caps its version.
+"""
 
 from collections.abc import Callable
 from itertools import combinations
@@ -6,85 +10,64 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.errors import FogError
+from fogcore.learning.estimators import KINDS
 from fogcore.learning.portable import convert_trees
-from fogcore.learning.portable.base import Portable
-from fogcore.learning.portable.calibrated import Calibrated, Isotonic, Sigmoid
-from fogcore.learning.portable.chain import Chain, Impute, Project, Scale, Select, Step
+from fogcore.learning.portable.base import NoTwin, Portable
+from fogcore.learning.portable.calibrated import Calibrated, Sigmoid
+from fogcore.learning.portable.chain import Chain, Scale
+from fogcore.learning.portable.check import check_twin
 from fogcore.learning.portable.convert_trees import classes_of
 from fogcore.learning.portable.dense import Linear, Perceptron
 from fogcore.learning.portable.instances import KernelMachine, Neighbours
 
 
-def to_portable(fitted: Any) -> Portable:
-    """The storable twin of a fitted estimator or pipeline, with the same predictions to single precision.
+def to_portable(fitted: Any, rows: Any = None) -> Portable:
+    """The storable twin of a fitted estimator, once it is seen to answer as the estimator does.
 
-    An estimator of an unknown class converts through its own ``to_portable()`` method or, if its
-    ``estimators_`` are scikit-learn trees over all of its columns, as their plain mean.
+    Args:
+        fitted: A model of ``estimators.KINDS`` or a dummy, which may be calibrated or behind a scaler.
+        rows: Its ``(n, d)`` training rows. A sample of them joins the made-up rows of the comparison.
 
     Raises:
-        TypeError: The estimator, or one of its settings, has no twin.
+        FogError: The estimator or one of its settings has no twin, or the twin answers differently.
     """
-    if isinstance(fitted, Portable):
-        return fitted
-    if hasattr(fitted, "to_portable"):
-        return fitted.to_portable()
-    for name in _lineage(fitted):
-        if name in _MODELS:
-            return _MODELS[name](fitted)
-    if hasattr(fitted, "estimators_") and all(hasattr(member, "tree_") for member in fitted.estimators_):
-        if hasattr(fitted, "estimators_features_"):
-            raise TypeError("Bagging over subsets of columns has no portable twin.")
-        return convert_trees.from_forest(fitted)
-    raise TypeError(f"{type(fitted).__name__} has no portable twin, or is not fitted.")
+    refusal = f"This {type(fitted).__name__} cannot be kept as plain arrays"
+    try:
+        twin = _twin(fitted)
+        check_twin(twin, fitted, rows)
+    except NoTwin as reason:
+        raise FogError(f"{refusal}: {reason}.", "Choose another model, or other settings.") from None
+    except (AttributeError, LookupError, ValueError) as error:
+        raise FogError(
+            f"{refusal}: it is not fitted, or not laid out as expected ({str(error).rstrip('.')}).",
+            "Choose another model or other settings, or install the versions in requirements.txt.",
+        ) from error
+    return twin
 
 
-def _lineage(fitted: Any) -> list[str]:
-    return [kind.__name__ for kind in type(fitted).__mro__]
+def _twin(fitted: Any) -> Portable:
+    for name in (cls.__name__ for cls in type(fitted).__mro__):
+        if name in _BY_CLASS:
+            return _BY_CLASS[name](fitted)
+        for kind in KINDS.values():
+            if name in (kind.classifier, kind.regressor):
+                return FAMILIES[kind.family](fitted)
+    raise NoTwin(f"{type(fitted).__name__} has no twin")
 
 
 def _pipeline(fitted: Any) -> Portable:
-    steps = tuple(step for _, transformer in fitted.steps[:-1] for step in _steps(transformer))
-    model = to_portable(fitted.steps[-1][1])
-    if isinstance(model, Chain):
-        steps, model = steps + model.steps, model.model
-    return Chain(steps, model) if steps else model
+    *steps, model = (step for _, step in fitted.steps)
+    return Chain(tuple(_scale(step) for step in steps), _twin(model)) if steps else _twin(model)
 
 
-def _steps(fitted: Any) -> list[Step]:
-    if fitted is None or isinstance(fitted, str) or hasattr(fitted, "fit_resample"):
-        return []  # passthrough, or a sampler, which acts in training only
-    lineage = _lineage(fitted)
-    if "Pipeline" in lineage:
-        return [step for _, transformer in fitted.steps for step in _steps(transformer)]
-    width = int(fitted.n_features_in_)
-    if "StandardScaler" in lineage:
-        return [_scale(width, fitted.mean_ if fitted.with_mean else None, fitted.scale_)]
-    if "RobustScaler" in lineage:
-        return [_scale(width, fitted.center_, fitted.scale_)]
-    if "MinMaxScaler" in lineage:
-        low, high = map(float, fitted.feature_range)
-        return [
-            _scale(
-                width, -fitted.min_ / fitted.scale_, 1 / fitted.scale_, (low, high) if fitted.clip else None
-            )
-        ]
-    if "SimpleImputer" in lineage and not fitted.add_indicator and np.isnan(fitted.missing_values):
-        fill = fitted.statistics_.astype(float)
-        kept = np.flatnonzero(~np.isnan(fill))  # it drops the columns that had no value
-        return [Impute(fill)] if len(kept) == width else [Select(kept, width), Impute(fill[kept])]
-    if "PCA" in lineage:
-        matrix = fitted.components_.T / (np.sqrt(fitted.explained_variance_) if fitted.whiten else 1)
-        return [Project(matrix, -fitted.mean_ @ matrix)]
-    if hasattr(fitted, "get_support"):
-        return [Select(np.flatnonzero(fitted.get_support()), width)]
-    raise TypeError(f"The step {type(fitted).__name__} has no portable twin with these settings.")
-
-
-def _scale(width: int, centre: Any, spread: Any, limits: tuple[float, float] | None = None) -> Scale:
+def _scale(step: Any) -> Scale:
+    if type(step).__name__ != "StandardScaler":
+        raise NoTwin(f"the step {type(step).__name__} has no twin")
     # A column that had no value in training has NaN for its statistics.
-    centre = np.zeros(width) if centre is None else np.nan_to_num(centre.astype(float), nan=0)
-    spread = np.ones(width) if spread is None else np.nan_to_num(spread.astype(float), nan=1)
-    return Scale(centre, spread, limits)
+    centre = np.nan_to_num(step.mean_, nan=0) if step.with_mean else np.zeros(step.n_features_in_)
+    spread = np.nan_to_num(step.scale_, nan=1) if step.with_std else np.ones(step.n_features_in_)
+    return Scale(centre.astype(float), spread.astype(float))
 
 
 def _linear(fitted: Any) -> Linear:
@@ -101,17 +84,19 @@ def _constant(fitted: Any) -> Linear:
         return Linear(row, fitted.predict(row).astype(float))
     logits = np.log(np.maximum(fitted.predict_proba(row)[0], 1e-300))
     if len(classes) == 1:
-        raise TypeError("A classifier of a single class has no portable twin.")
+        raise NoTwin("it knows a single class")
     return Linear(row.repeat(len(classes), axis=0), logits, classes)
 
 
-def _network(fitted: Any) -> Perceptron:
+def _perceptron(fitted: Any) -> Perceptron:
     return Perceptron(tuple(fitted.coefs_), tuple(fitted.intercepts_), fitted.activation, classes_of(fitted))
 
 
 def _kernel_machine(fitted: Any) -> KernelMachine | Linear:
     classes = classes_of(fitted)
     if classes is not None and len(classes) > 2:
+        if fitted.break_ties or fitted.decision_function_shape != "ovr":
+            raise NoTwin("it has its own way to combine the pairs of classes")
         owner = np.repeat(np.arange(len(classes)), fitted.n_support_)
         dual = np.column_stack(
             [
@@ -132,7 +117,7 @@ def _kernel_machine(fitted: Any) -> KernelMachine | Linear:
 
 def _neighbours(fitted: Any) -> Neighbours:
     if fitted.effective_metric_ not in ("euclidean", "manhattan") or callable(fitted.weights):
-        raise TypeError("Only Euclidean and Manhattan neighbours with a built-in weighting have a twin.")
+        raise NoTwin("its distance is neither Euclidean nor Manhattan, or it has its own weighting")
     classes = classes_of(fitted)
     targets = np.reshape(fitted._y, (-1, 1)) if classes is None else np.eye(len(classes))[fitted._y]
     rows, targets = fitted._fit_X.astype(np.float32), targets.astype(np.float32)
@@ -141,39 +126,37 @@ def _neighbours(fitted: Any) -> Neighbours:
 
 
 def _calibrated(fitted: Any) -> Calibrated:
-    if fitted.method not in ("sigmoid", "isotonic"):
-        raise TypeError("Only sigmoid and isotonic calibration have a portable twin.")
+    if fitted.method != "sigmoid":
+        raise NoTwin("its calibration is not a sigmoid")
     members = fitted.calibrated_classifiers_
     return Calibrated(
-        members=tuple(to_portable(member.estimator) for member in members),
-        curves=tuple(tuple(_curve(curve) for curve in member.calibrators) for member in members),
+        members=tuple(_twin(member.estimator) for member in members),
+        curves=tuple(tuple(_sigmoid(curve) for curve in member.calibrators) for member in members),
         on_probabilities=not hasattr(members[0].estimator, "decision_function"),
     )
 
 
-def _curve(fitted: Any) -> Sigmoid | Isotonic:
-    if hasattr(fitted, "a_"):
-        return Sigmoid(-float(fitted.a_), -float(fitted.b_))
-    return Isotonic(fitted.X_thresholds_.astype(float), fitted.y_thresholds_.astype(float))
+def _sigmoid(curve: Any) -> Sigmoid:
+    return Sigmoid(-float(curve.a_), -float(curve.b_))
 
 
-_MODELS: dict[str, Callable[[Any], Portable]] = {
+FAMILIES: dict[str, Callable[[Any], Portable]] = {
+    "linear": _linear,
+    "forest": convert_trees.from_forest,
+    "gradient_boosting": convert_trees.from_gradient_boosting,
+    "adaboost": convert_trees.from_adaboost,
+    "xgboost": convert_trees.from_xgboost,
+    "catboost": convert_trees.from_catboost,
+    "kernel_machine": _kernel_machine,
+    "neighbours": _neighbours,
+    "perceptron": _perceptron,
+}
+"""How each family of ``estimators.KINDS`` is read."""
+
+# What the domains put around a model, or in its place.
+_BY_CLASS: dict[str, Callable[[Any], Portable]] = {
     "Pipeline": _pipeline,
-    "BaseSearchCV": lambda fitted: to_portable(fitted.best_estimator_),
-    "FrozenEstimator": lambda fitted: to_portable(fitted.estimator),
     "CalibratedClassifierCV": _calibrated,
-    "BaseDecisionTree": convert_trees.from_forest,
-    "BaseGradientBoosting": convert_trees.from_gradient_boosting,
-    "BaseHistGradientBoosting": convert_trees.from_hist_gradient_boosting,
-    "BaseWeightBoosting": convert_trees.from_adaboost,
-    "XGBModel": convert_trees.from_xgboost,
-    "CatBoost": convert_trees.from_catboost,
-    "BaseLibSVM": _kernel_machine,
-    "BaseMultilayerPerceptron": _network,
-    "KNeighborsMixin": _neighbours,
     "DummyClassifier": _constant,
     "DummyRegressor": _constant,
-    **dict.fromkeys(
-        ("LogisticRegression", "LinearDiscriminantAnalysis", "LinearSVC", "LinearModel"), _linear
-    ),
 }

@@ -2,7 +2,6 @@
 
 import json
 import tempfile
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
@@ -10,9 +9,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fogcore.learning.portable.trees import LEAF, MedianOfTrees, TreeEnsemble
+from fogcore.learning.portable.base import NoTwin
+from fogcore.learning.portable.trees import LEAF, TreeEnsemble
 
 _LARGEST = np.finfo(np.float32).max
+# The losses whose answer is the sum of the leaves, or its sigmoid or softmax.
+_XGBOOST_LOSSES = ("binary:logistic", "multi:softprob", "reg:squarederror", "reg:absoluteerror")
+_CATBOOST_LOSSES = ("Logloss", "CrossEntropy", "MultiClass", "RMSE", "MAE", "Quantile", "Huber")
 
 
 class _Tree(NamedTuple):
@@ -34,23 +37,15 @@ def classes_of(fitted: Any) -> np.ndarray | None:
 
 
 def from_forest(fitted: Any) -> TreeEnsemble:
-    """One scikit-learn tree, or the plain mean of an estimator's ``estimators_``."""
-    members = getattr(fitted, "estimators_", [fitted])
-    classes = classes_of(fitted)
-    trees = []
-    for member in members:
-        values = member.tree_.value[:, 0]
-        if classes is not None and values.shape[1] < len(classes):  # its sample lacked a class
-            values = values @ (member.classes_[:, None] == classes)
-        trees.append(_sklearn_tree(member, values))
-    link = "identity" if classes is None else "shares"
-    return _join(trees, fitted, link, scale=1 / len(trees))
+    """The plain mean of a scikit-learn forest's trees."""
+    trees = [_sklearn_tree(member, member.tree_.value[:, 0]) for member in fitted.estimators_]
+    return _join(trees, fitted, "identity" if classes_of(fitted) is None else "shares", scale=1 / len(trees))
 
 
 def from_gradient_boosting(fitted: Any) -> TreeEnsemble:
     """Scikit-learn's gradient boosting."""
     if fitted.init not in (None, "zero") or fitted.loss == "exponential":
-        raise TypeError("Gradient boosting with its own init or the exponential loss has no portable twin.")
+        raise NoTwin("it has its own init, or the exponential loss")
     columns = np.eye(fitted.estimators_.shape[1])
     trees = [
         _sklearn_tree(member, member.tree_.value[:, 0] * column)
@@ -61,31 +56,9 @@ def from_gradient_boosting(fitted: Any) -> TreeEnsemble:
     return _anchored(_join(trees, fitted, scale=fitted.learning_rate), respond)
 
 
-def from_hist_gradient_boosting(fitted: Any) -> TreeEnsemble:
-    """Scikit-learn's histogram gradient boosting, whose trees have no public interface."""
-    if fitted.is_categorical_ is not None or fitted.loss in ("poisson", "gamma"):
-        raise TypeError("Boosting with categorical splits or a log link has no portable twin.")
-    trees = [
-        _Tree(
-            nodes["is_leaf"].astype(bool),
-            nodes["feature_idx"],
-            np.clip(nodes["num_threshold"], -_LARGEST, _LARGEST),
-            nodes["left"],
-            nodes["right"],
-            nodes["missing_go_to_left"],
-            nodes["value"][:, None] * column,
-        )
-        for stage in fitted._predictors
-        for nodes, column in zip((tree.nodes for tree in stage), np.eye(len(stage)), strict=True)
-    ]
-    return _anchored(_join(trees, fitted), getattr(fitted, "decision_function", fitted.predict))
-
-
-def from_adaboost(fitted: Any) -> TreeEnsemble | MedianOfTrees:
-    """AdaBoost over trees: SAMME's weighted votes, or the weighted median of AdaBoost.R2."""
+def from_adaboost(fitted: Any) -> TreeEnsemble:
+    """The weighted votes of AdaBoost's SAMME over trees."""
     weights = fitted.estimator_weights_[: len(fitted.estimators_)]
-    if classes_of(fitted) is None:
-        return MedianOfTrees(from_forest(fitted), weights)
     n_classes = len(fitted.classes_)
     votes = (
         np.array([[-2.0], [2.0]]) if n_classes == 2 else (n_classes * np.eye(n_classes) - 1) / (n_classes - 1)
@@ -103,9 +76,13 @@ def from_xgboost(fitted: Any) -> TreeEnsemble:
     if hasattr(booster, "best_iteration"):
         booster = booster[: booster.best_iteration + 1]
     learner = json.loads(booster.save_raw("json"))["learner"]
-    objectives = ("binary:logistic", "multi:softprob", "reg:squarederror", "reg:absoluteerror")
-    if learner["gradient_booster"]["name"] != "gbtree" or learner["objective"]["name"] not in objectives:
-        raise TypeError(f"Only XGBoost's gbtree with one of {objectives} has a portable twin.")
+    if learner["gradient_booster"]["name"] != "gbtree":
+        raise NoTwin("its booster is not gbtree")
+    _require_loss(learner["objective"]["name"], _XGBOOST_LOSSES)
+    if not np.isnan(fitted.missing):
+        raise NoTwin(f"it takes {fitted.missing:g} for a missing value")
+    if "c" in (booster.feature_types or ()):
+        raise NoTwin("it has categorical features")
     model = learner["gradient_booster"]["model"]
     columns = np.eye(max(model["tree_info"]) + 1)
     trees = []
@@ -126,8 +103,11 @@ def from_catboost(fitted: Any) -> TreeEnsemble:
         path = Path(folder) / "model.json"
         fitted.save_model(str(path), format="json")
         model = json.loads(path.read_text(encoding="utf-8"))
-    if "oblivious_trees" not in model or fitted.get_cat_feature_indices():
-        raise TypeError("Only CatBoost's symmetric trees on numeric features have a portable twin.")
+    if "oblivious_trees" not in model:
+        raise NoTwin("its trees are not symmetric")
+    if fitted.get_cat_feature_indices():
+        raise NoTwin("it has categorical features")
+    _require_loss(fitted.get_all_params()["loss_function"].partition(":")[0], _CATBOOST_LOSSES)
     inputs = model["features_info"]["float_features"]
     nan_left = np.array([column.get("nan_value_treatment") != "AsTrue" for column in inputs])
     trees = []
@@ -146,15 +126,21 @@ def from_catboost(fitted: Any) -> TreeEnsemble:
     return _anchored(ensemble, lambda rows: fitted.predict(rows, prediction_type="RawFormulaVal"))
 
 
+def _require_loss(loss: str, known: tuple[str, ...]) -> None:
+    if loss not in known:
+        raise NoTwin(f"its loss is {loss}, and not one of {', '.join(known)}")
+
+
 def _sklearn_tree(member: Any, values: np.ndarray) -> _Tree:
+    if getattr(member, "is_categorical_", None) is not None:
+        raise NoTwin("it has categorical features")
     tree = member.tree_
     # Scikit-learn compares single-precision values with double thresholds: round these down to match.
     exact = np.clip(tree.threshold, -_LARGEST, _LARGEST)
     threshold = exact.astype(np.float32)
     threshold = np.where(threshold > exact, np.nextafter(threshold, -_LARGEST), threshold)
-    missing_left = getattr(tree, "missing_go_to_left", np.zeros(len(threshold)))
     left, right = tree.children_left, tree.children_right
-    return _Tree(left < 0, tree.feature, threshold, left, right, missing_left, values)
+    return _Tree(left < 0, tree.feature, threshold, left, right, tree.missing_go_to_left, values)
 
 
 def _reachable(tree: _Tree) -> _Tree:
@@ -208,7 +194,4 @@ def _join(
 def _anchored(ensemble: TreeEnsemble, raw_scores: Any) -> TreeEnsemble:
     """Take the starting score from the library's own answer for one row, wherever it may keep that score."""
     row = np.zeros((1, ensemble.n_features))
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "X does not have valid feature names")
-        offset = np.ravel(raw_scores(row)) - ensemble.scores(row)[0]
-    return replace(ensemble, offset=offset)
+    return replace(ensemble, offset=np.ravel(raw_scores(row)) - ensemble.scores(row)[0])

@@ -12,6 +12,8 @@ from fogcore.core.storage import storable
 from fogcore.learning.portable.base import Portable, require, require_array, require_classes, require_numbers
 
 _BLOCK_CELLS = 250_000
+# Kept rows are single precision. Margins, and distances as a share of their spread, are level within this.
+_LEVEL = 1e-4
 
 
 def _in_blocks(score: Callable[[np.ndarray], np.ndarray], rows: np.ndarray, n_kept: int) -> np.ndarray:
@@ -86,6 +88,10 @@ class KernelMachine(Portable):
             return super().predict(rows)
         return self.classes[self._votes(self._margins(rows)).argmax(axis=1)]
 
+    def tied(self, rows: Any) -> np.ndarray:
+        margins = self._margins(rows)
+        return (np.abs(margins) < _LEVEL).any(axis=1) & (margins.shape[1] > 1)
+
     def _votes(self, margins: np.ndarray) -> np.ndarray:
         return (margins >= 0) @ self._sides[0] + (margins < 0) @ self._sides[1]
 
@@ -151,6 +157,16 @@ class Neighbours(Portable):
 
     def predict_proba(self, rows: Any) -> np.ndarray:
         return super().predict_proba(rows) if self.classes is None else self.scores(rows)
+
+    def tied(self, rows: Any) -> np.ndarray:
+        from scipy.spatial.distance import cdist
+
+        distances = cdist(self._rows(rows), self.rows, self.metric.replace("manhattan", "cityblock"))
+        distances = np.pad(np.sort(distances), ((0, 0), (0, 1)), constant_values=np.inf)
+        level = _LEVEL * np.linalg.norm(self.rows.std(axis=0, dtype=float))
+        # Two neighbours that all but coincide with the row share the weight as rounding falls.
+        coincide = self.by_distance & (distances[:, 1] <= 10 * level)
+        return coincide | (distances[:, self.k] - distances[:, self.k - 1] <= level)
 
     @cached_property
     def _lifted_rows(self) -> np.ndarray:
