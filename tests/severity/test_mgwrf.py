@@ -3,7 +3,7 @@ import math
 import numpy as np
 import pytest
 from scipy.stats import entropy, norm
-from sklearn.tree import DecisionTreeClassifier
+from sklearn.tree import DecisionTreeClassifier, export_text
 from sklearn.utils.estimator_checks import check_estimator
 
 from fogcore.learning.portable import to_portable
@@ -56,6 +56,7 @@ def best_split(x, y, density, combine, weight):
     return max(found)[1:]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("settings", [*VARIANTS.values(), {"entropy": "histogram", "combine": "mean"}])
 def test_each_variant_splits_as_the_papers_equations_do(settings):
     x, y = cohort(24, seed=3)
@@ -107,6 +108,40 @@ def test_limits_on_depth_and_leaf_size_hold():
     assert min(tree.tree_.n_node_samples.min() for tree in forest.estimators_) == 5
 
 
+@pytest.mark.parametrize(
+    "setting",
+    [
+        {"n_estimators": 0},
+        {"n_estimators": 2.5},
+        {"weight": 1.1},
+        {"weight": float("nan")},
+        {"entropy": "gini"},
+        {"combine": "sum"},
+        {"resolution": 0},
+        {"max_features": "log2"},
+        {"min_samples_leaf": 0},
+        {"max_depth": 0},
+        {"bootstrap": "no"},
+    ],
+    ids=str,
+)
+def test_a_setting_out_of_range_is_named(setting):
+    for forest in (MGWRFClassifier, MGWRFRegressor):
+        with pytest.raises(ValueError, match=f"'{next(iter(setting))}' of {forest.__name__} must be"):
+            forest(**setting).fit(LINE, SCORES)
+
+
+def test_scikit_learns_own_tools_read_the_trees():
+    forest = MGWRFRegressor(**ONE_TREE).fit(LINE, SCORES)
+    assert forest.apply(LINE).ravel().tolist() == [1, 1, 3, 3, 4, 4]
+    assert forest.decision_path(LINE)[0].toarray().sum(axis=1).tolist() == [2, 2, 3, 3, 3, 3]
+    assert forest.estimators_[0].predict(LINE) == pytest.approx(SCORES)
+    assert export_text(forest.estimators_[0]).startswith("|--- feature_0 <= 1.50")
+    votes = MGWRFClassifier(**ONE_TREE).fit(LINE, SCORES)
+    assert votes.estimators_[0].predict(LINE).tolist() == [0, 0, 1, 1, 2, 2]
+
+
+@pytest.mark.slow
 def test_shaps_tree_explainer_and_the_stored_form_read_the_trees():
     import shap
 
@@ -119,6 +154,7 @@ def test_shaps_tree_explainer_and_the_stored_form_read_the_trees():
         assert getattr(to_portable(forest), output)(x) == pytest.approx(expected, abs=1e-5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("forest", [MGWRFClassifier(5), MGWRFRegressor(5)], ids=["classifier", "regressor"])
 def test_scikit_learns_estimator_checks(forest):
     results = check_estimator(forest, on_skip=None, on_fail=None)

@@ -19,21 +19,21 @@ The classes derive from scikit-learn's forests and hold its trees, so shap's Tre
 """
 
 import math
+from collections.abc import Callable
 from numbers import Integral, Real
-from typing import Any, ClassVar, Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import xlogy
 from sklearn.ensemble import RandomForestClassifier, RandomForestRegressor
 from sklearn.tree import DecisionTreeClassifier, DecisionTreeRegressor
-from sklearn.tree._tree import NODE_DTYPE, TREE_UNDEFINED, Tree
 from sklearn.utils import check_random_state
-from sklearn.utils._param_validation import Interval, StrOptions
 from sklearn.utils.multiclass import check_classification_targets
 from sklearn.utils.validation import check_array, check_consistent_length, check_is_fitted, validate_data
 
-from fogcore.severity.mgwrf.grow import LEAF, MAX, RANDOM, WEIGHTED, grow_tree
+from fogcore.severity.mgwrf.grow import MAX, RANDOM, WEIGHTED, grow_tree
+from fogcore.severity.mgwrf.sklearn_trees import as_scikit_learn_tree
 
 VARIANTS = {
     "mrf": {"entropy": "histogram", "combine": "max"},
@@ -46,21 +46,32 @@ VARIANTS = {
 _COMBINE = {"weighted": WEIGHTED, "mean": WEIGHTED, "max": MAX, "random": RANDOM}
 
 
+def _is_count(value: Any) -> bool:
+    return isinstance(value, Integral) and int(value) >= 1
+
+
+_ALLOWED: dict[str, tuple[str, Callable[[Any], Any]]] = {
+    "n_estimators": ("a whole number from 1", _is_count),
+    "weight": ("a number from 0 to 1", lambda value: isinstance(value, Real) and 0 <= float(value) <= 1),
+    "entropy": ("'deviation' or 'histogram'", lambda value: value in ("deviation", "histogram")),
+    "combine": (f"one of {tuple(_COMBINE)}", lambda value: value in tuple(_COMBINE)),
+    "resolution": (
+        "a positive number",
+        lambda value: isinstance(value, Real) and 0 < float(value) < math.inf,
+    ),
+    "max_features": (
+        "'sqrt', None or a whole number from 1",
+        lambda value: value in ("sqrt", None) or _is_count(value),
+    ),
+    "min_samples_leaf": ("a whole number from 1", _is_count),
+    "max_depth": ("None or a whole number from 1", lambda value: value is None or _is_count(value)),
+    "bootstrap": ("True or False", lambda value: isinstance(value, bool | np.bool_)),
+}
+
+
 class _MixedTaskForest:
     """What the classifier and the regressor share: equal settings and data give them the same splits."""
 
-    _parameter_constraints: ClassVar[dict[str, list[Any]]] = {
-        "n_estimators": [Interval(Integral, 1, None, closed="left")],
-        "weight": [Interval(Real, 0, 1, closed="both")],
-        "entropy": [StrOptions({"deviation", "histogram"})],
-        "combine": [StrOptions(set(_COMBINE))],
-        "resolution": [Interval(Real, 0, None, closed="neither")],
-        "max_features": [StrOptions({"sqrt"}), Interval(Integral, 1, None, closed="left"), None],
-        "min_samples_leaf": [Interval(Integral, 1, None, closed="left")],
-        "max_depth": [Interval(Integral, 1, None, closed="left"), None],
-        "bootstrap": ["boolean"],
-        "random_state": ["random_state"],
-    }
     # Read by the methods inherited from scikit-learn's forests.
     n_jobs, verbose, n_outputs_ = None, 0, 1
 
@@ -88,6 +99,11 @@ class _MixedTaskForest:
         self.max_depth = max_depth
         self.bootstrap = bootstrap
         self.random_state = random_state
+
+    def _check_settings(self) -> None:
+        for name, (wanted, allowed) in _ALLOWED.items():
+            if not allowed(value := getattr(self, name)):
+                raise ValueError(f"The '{name}' of {type(self).__name__} must be {wanted}, not {value!r}.")
 
     def _grow(self, x: np.ndarray, classes: np.ndarray, scores: np.ndarray, votes: bool) -> None:
         check_consistent_length(x, classes, scores)
@@ -117,7 +133,7 @@ class _MixedTaskForest:
                 outputs = winners / winners.sum(axis=1, keepdims=True)
             else:
                 outputs = values[:, 3:] * self.resolution + centre
-            self.estimators_.append(_as_scikit_learn_tree(links, values, outputs, width, votes))
+            self.estimators_.append(as_scikit_learn_tree(links, values, outputs, width, votes))
 
     def _by_tree(self, x: ArrayLike) -> np.ndarray:
         check_is_fitted(self)
@@ -125,7 +141,7 @@ class _MixedTaskForest:
         return np.stack([tree.tree_.predict(rows) for tree in self.estimators_])
 
     def staged_outputs(self, x: ArrayLike) -> np.ndarray:
-        """``(trees, n, outputs)``: the shares of votes, or the score, from the first 1, 2, ... trees."""
+        """``(trees, n, outputs)``: the shares of votes, or the score, for ``x`` from 1, 2, ... trees."""
         by_tree = self._by_tree(x)
         return np.asarray(by_tree.cumsum(axis=0) / np.arange(1, len(by_tree) + 1)[:, None, None])
 
@@ -138,14 +154,28 @@ class _MixedTaskForest:
 
 
 class MGWRFClassifier(_MixedTaskForest, RandomForestClassifier):
-    """The forest's vote on the class. Its splits also serve ``scores``, where these are given."""
+    """The forest's vote on the class. Its splits also serve ``scores``, where these are given.
+
+    Args:
+        n_estimators: The number of trees.
+        weight: The class's share of a split's gain, from 0 to 1; the score has the rest.
+        entropy: The score's entropy: of its ``"deviation"`` from the node's mean, or of its ``"histogram"``.
+        combine: How the two gains make one: ``"weighted"`` by ``weight``, their ``"mean"``, their ``"max"``,
+            or one of them at ``"random"`` in each node.
+        resolution: The smallest difference between scores that counts, in their own unit.
+        max_features: How many features a split tries: a number, ``"sqrt"`` of all, or None for all.
+        min_samples_leaf: The fewest distinct rows in a leaf.
+        max_depth: The most splits on the way to a leaf; None for no limit.
+        bootstrap: Grow each tree on rows drawn with replacement, rather than on all rows.
+        random_state: A seed or a ``RandomState``; with None, every fit differs.
+    """
 
     criterion = "entropy"
     estimator = DecisionTreeClassifier()
 
     def fit(self, X: ArrayLike, y: ArrayLike, scores: ArrayLike | None = None) -> Self:
-        """Grow the trees on classes ``y`` and, as the second task, ``scores``."""
-        self._validate_params()
+        """Grow the trees on rows ``X``, their classes ``y`` and, as the second task, ``scores``."""
+        self._check_settings()
         x, labels = validate_data(self, X, y, dtype=np.float32)
         check_classification_targets(labels)
         self.classes_, classes = np.unique(labels, return_inverse=True)
@@ -155,19 +185,33 @@ class MGWRFClassifier(_MixedTaskForest, RandomForestClassifier):
         return self
 
     def predict_proba(self, X: ArrayLike) -> np.ndarray:
-        """The share of trees that vote for each class."""
+        """The share of trees that vote for each of ``classes_``, for each row of ``X``."""
         return np.asarray(self._by_tree(X).mean(axis=0))
 
 
 class MGWRFRegressor(_MixedTaskForest, RandomForestRegressor):
-    """The forest's mean score. Its splits also serve ``classes``: by default, a score above 0."""
+    """The forest's mean score. Its splits also serve ``classes``: by default, a score above 0.
+
+    Args:
+        n_estimators: The number of trees.
+        weight: The class's share of a split's gain, from 0 to 1; the score has the rest.
+        entropy: The score's entropy: of its ``"deviation"`` from the node's mean, or of its ``"histogram"``.
+        combine: How the two gains make one: ``"weighted"`` by ``weight``, their ``"mean"``, their ``"max"``,
+            or one of them at ``"random"`` in each node.
+        resolution: The smallest difference between scores that counts, in their own unit.
+        max_features: How many features a split tries: a number, ``"sqrt"`` of all, or None for all.
+        min_samples_leaf: The fewest distinct rows in a leaf.
+        max_depth: The most splits on the way to a leaf; None for no limit.
+        bootstrap: Grow each tree on rows drawn with replacement, rather than on all rows.
+        random_state: A seed or a ``RandomState``; with None, every fit differs.
+    """
 
     criterion = "squared_error"
     estimator = DecisionTreeRegressor()
 
     def fit(self, X: ArrayLike, y: ArrayLike, classes: ArrayLike | None = None) -> Self:
-        """Grow the trees on scores ``y`` and, as the second task, ``classes``."""
-        self._validate_params()
+        """Grow the trees on rows ``X``, their scores ``y`` and, as the second task, ``classes``."""
+        self._check_settings()
         x, scores = validate_data(self, X, y, dtype=np.float32, y_numeric=True)
         scores = scores.astype(float)
         codes = np.unique(scores > 0 if classes is None else np.asarray(classes), return_inverse=True)[1]
@@ -175,30 +219,5 @@ class MGWRFRegressor(_MixedTaskForest, RandomForestRegressor):
         return self
 
     def predict(self, X: ArrayLike) -> np.ndarray:
-        """The mean of the trees' scores."""
+        """The mean of the trees' scores for each row of ``X``."""
         return np.asarray(self._by_tree(X).mean(axis=0)[:, 0])
-
-
-def _as_scikit_learn_tree(
-    links: np.ndarray, values: np.ndarray, outputs: np.ndarray, width: int, votes: bool
-) -> Any:
-    nodes = np.zeros(len(links), dtype=NODE_DTYPE)
-    leaves = links[:, 0] == LEAF
-    nodes["left_child"], nodes["right_child"], nodes["n_node_samples"] = links[:, 0], links[:, 1], links[:, 3]
-    nodes["feature"] = np.where(leaves, TREE_UNDEFINED, links[:, 2])
-    nodes["threshold"] = np.where(leaves, TREE_UNDEFINED, values[:, 0])
-    nodes["impurity"], nodes["weighted_n_node_samples"] = values[:, 1], values[:, 2]
-    tree = DecisionTreeClassifier() if votes else DecisionTreeRegressor()
-    tree.n_features_in_, tree.n_outputs_ = width, 1
-    if votes:
-        tree.n_classes_, tree.classes_ = outputs.shape[1], np.arange(outputs.shape[1])
-    tree.tree_ = Tree(width, np.array([outputs.shape[1]], dtype=np.intp), 1)
-    tree.tree_.__setstate__(
-        {
-            "max_depth": int(links[-1, 4]),
-            "node_count": len(nodes),
-            "nodes": nodes,
-            "values": np.ascontiguousarray(outputs[:, None, :]),
-        }
-    )
-    return tree
