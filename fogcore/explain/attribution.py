@@ -1,15 +1,27 @@
 """SHAP values of one result, of many rows, and along a recording."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fogcore.core.cards import ModelCard
 from fogcore.core.progress import Progress, no_progress
+from fogcore.core.result import Finding
+from fogcore.core.wording import counted
+from fogcore.explain.account import Account
 from fogcore.explain.comparison import Comparison, spaced
 from fogcore.explain.shap_general import SamplingPlan, centres, general_values
 from fogcore.explain.shap_trees import TreeMethod
 from fogcore.explain.subject import Explainable, Feature
+from fogcore.explain.wording import change, change_unit, output_phrase
 
+if TYPE_CHECKING:
+    import pandas as pd
+
+ROUGH = "With this many measures the SHAP values are rough estimates: trust groups more than single ones."
+
+_LISTED = 5
 _SHAP_SHARE = 0.6
 """The part of a subject's evaluations that one result's SHAP values may use; LIME has the rest."""
 _VIEW_RESULTS = 12
@@ -17,12 +29,17 @@ _VIEW_RESULTS = 12
 
 
 @dataclass(frozen=True, eq=False)
-class Attributions:
+class Attributions(Account):
     """How each feature moves an output away from the base value: ``base_value + values.sum(1) == outputs``.
 
     Attributes:
+        features: The ``d`` inputs.
+        output_name: The output that is explained.
+        scale: ``"probability"``, or the output's unit.
         rows: ``(n, d)`` inputs in real units.
         values: ``(n, d)`` SHAP values, on the output's own scale.
+        outputs: ``(n,)`` the model's answers for the rows.
+        base_value: Its mean answer for the background.
         method: How they were found, in words.
         rough: They are estimated from few samples.
     """
@@ -35,7 +52,11 @@ class Attributions:
     outputs: np.ndarray
     base_value: float
     method: str
-    rough: bool = False
+    rough: bool
+    background_note: str
+    card: ModelCard
+    notes: tuple[str, ...]
+    about: Finding | None
 
     @property
     def importance(self) -> np.ndarray:
@@ -51,7 +72,8 @@ class Attributions:
     def grouped(self, grouping: str | None) -> dict[str, np.ndarray]:
         """The ``(n,)`` summed contributions of each group, most important first.
 
-        A feature outside the grouping counts under its own first group. With None, each stands alone.
+        ``grouping`` is one of the subject's ``groupings``, such as "Channel". A feature outside it counts
+        under its own first group. With None, each feature stands alone.
         """
         sums: dict[str, np.ndarray] = {}
         for feature, column in zip(self.features, self.values.T, strict=True):
@@ -59,6 +81,61 @@ class Attributions:
             name = feature.groups.get(grouping, own) if grouping else feature.label
             sums[name] = sums.get(name, 0) + column
         return dict(sorted(sums.items(), key=lambda item: -np.abs(item[1]).mean()))
+
+    def finding(self) -> Finding:
+        """The measures that move the output most, and by how much on average."""
+        importance, unit = self.importance, change_unit(self.scale)
+        sizes = {self.features[j].label: change(importance[j], self.scale) for j in self.ranking[:_LISTED]}
+        leading = {
+            label: f"{size.lstrip('+')} {unit} on average" for label, size in sizes.items() if size != "0"
+        }
+        output = output_phrase(self.output_name, self.scale)
+        return self._finding(
+            "What does the model rely on?",
+            f"{next(iter(leading))} moves the {output} most" if leading else f"No measure moves the {output}",
+            f"SHAP values of {counted(len(self.rows), 'case')}, compared with {self.background_note}. "
+            "They are the model's reasons, not causes.",
+            leading,
+        )
+
+    def table(self) -> "pd.DataFrame":
+        """One row a measured feature, most important first, each carrying the model's summary."""
+        import pandas as pd
+
+        order = self.ranking
+        return pd.DataFrame(
+            {
+                "measure": [self.features[j].label for j in order],
+                "key": [self.features[j].key for j in order],
+                "mean_absolute_shap": self.importance[order],
+                "mean_shap": self.values.mean(axis=0)[order],
+                "explained": self.output_name,
+                "scale": self.scale,
+                "background": self.background_note,
+                "model": self.card.summary,
+            }
+        )
+
+    def _json(self) -> dict[str, Any]:
+        importance = self.importance
+        return {
+            "explained": self.output_name,
+            "scale": self.scale,
+            "base_value": self.base_value,
+            "outputs": self.outputs,
+            "features": {
+                self.features[j].label: {
+                    "key": self.features[j].key,
+                    "unit": self.features[j].unit,
+                    "mean_absolute_shap": importance[j],
+                    "values": self.rows[:, j],
+                    "shap": self.values[:, j],
+                }
+                for j in self.ranking
+            },
+            "method": self.method,
+            "background": self.background_note,
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -81,7 +158,13 @@ def of_result(comparison: Comparison) -> Attributions:
 def of_model(
     subject: Explainable, output: int | None = None, progress: Progress = no_progress
 ) -> Attributions:
-    """SHAP values of rows from all over the background, which show what the model relies on in general."""
+    """SHAP values of rows from all over the background, which show what the model relies on in general.
+
+    Args:
+        subject: From a domain's ``explainable``.
+        output: Which of ``subject.outputs`` to explain; by default the one that the user saw.
+        progress: Called with the share that is done, from 0 to 1, and the step under way.
+    """
     comparison = Comparison.of(subject, output)
     n_rows, budget = _view_plan(comparison, 120)
     rows = comparison.background[spaced(len(comparison.background), n_rows)]
@@ -142,9 +225,22 @@ def _attribute(
     subject = comparison.subject
     outputs = comparison.predict(rows)
 
-    def result(values: np.ndarray, base_value: float, method: str) -> Attributions:
-        name = subject.outputs[comparison.output]
-        return Attributions(subject.features, name, subject.scale, rows, values, outputs, base_value, method)
+    def result(values: np.ndarray, base_value: float, method: str, rough: bool = False) -> Attributions:
+        return Attributions(
+            subject.features,
+            subject.outputs[comparison.output],
+            subject.scale,
+            rows,
+            values,
+            outputs,
+            base_value,
+            method,
+            rough,
+            subject.background_note,
+            subject.card,
+            comparison.notes + (ROUGH,) * rough,
+            subject.about,
+        )
 
     if (trees := TreeMethod.of(comparison)) is not None:
         background = comparison.representatives(n_references)
@@ -160,4 +256,4 @@ def _attribute(
         progress(done / len(rows), "Weighing each measure")
         values[done] = general_values(comparison, row, background, weights, plan, seed=done)
     method = f"{plan.name}, against {len(background)} typical background rows"
-    return replace(result(values, float(comparison.predict(background) @ weights), method), rough=plan.rough)
+    return result(values, float(comparison.predict(background) @ weights), method, plan.rough)

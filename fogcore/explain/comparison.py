@@ -59,6 +59,14 @@ class Comparison:
         """Which features the result has a value for."""
         return np.isfinite(self.row)
 
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """The subject's notes, and which features were not measured."""
+        features = zip(self.subject.features, self.measured, strict=True)
+        absent = "; ".join(feature.label for feature, measured in features if not measured)
+        note = f"Not measured, so given no part in the explanation: {absent}."
+        return self.subject.notes + (note,) * bool(absent)
+
     @cached_property
     def typical(self) -> np.ndarray:
         """The background's median, and for a category its commonest level."""

@@ -7,16 +7,25 @@ is spaced by factors for a power.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fogcore.core.cards import ModelCard
+from fogcore.core.result import Finding
+from fogcore.core.wording import counted
+from fogcore.explain.account import Account
 from fogcore.explain.comparison import Comparison, spaced
 from fogcore.explain.subject import Explainable, Feature
+from fogcore.explain.wording import output_title, output_value, quantity
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
 class Sweep:
-    """The values that one feature is set to, and the result's own."""
+    """The ``grid`` of values that ``feature`` is set to, by factors if ``log``, and the result's ``own``."""
 
     feature: Feature
     grid: np.ndarray
@@ -25,10 +34,14 @@ class Sweep:
 
 
 @dataclass(frozen=True, eq=False)
-class Dependence:
+class Dependence(Account):
     """Every output along one feature.
 
     Attributes:
+        sweep: The feature, and the ``g`` values of its ``grid``, in real units.
+        outputs: The names of the ``k`` outputs.
+        scale: ``"probability"``, or the outputs' unit.
+        shown: The output that the user saw, of which the finding speaks.
         rows: ``(m, d)`` the background rows that were varied.
         individual: ``(m, g, k)`` their ICE curves.
         own: ``(g, k)`` the curve of the result itself.
@@ -38,15 +51,73 @@ class Dependence:
     sweep: Sweep
     outputs: tuple[str, ...]
     scale: str
+    shown: int
     rows: np.ndarray
     individual: np.ndarray
     own: np.ndarray
     at_result: np.ndarray
+    background_note: str
+    card: ModelCard
+    notes: tuple[str, ...]
+    about: Finding | None
 
     @property
     def average(self) -> np.ndarray:
         """``(g, k)`` the partial dependence."""
         return self.individual.mean(axis=0)
+
+    def finding(self) -> Finding:
+        """Where along the feature the average answer is lowest and highest."""
+        curve, title = self.average[:, self.shown], output_title(self.outputs[self.shown], self.scale)
+        feature, grid = self.sweep.feature, self.sweep.grid
+        low, high = (output_value(curve[place], self.scale) for place in (curve.argmin(), curve.argmax()))
+        at_low, at_high = (quantity(feature, grid[place]) for place in (curve.argmin(), curve.argmax()))
+        span = f"{low} throughout" if low == high else f"from {low} at {at_low} to {high} at {at_high}"
+        own = output_value(self.at_result[self.shown], self.scale)
+        return self._finding(
+            "How does the answer depend on this measure?",
+            f"{title} against {feature.label}: {span}",
+            f"The average of {counted(len(self.rows), 'case')} from {self.background_note}, with this "
+            "measure alone changed. It is what the model would answer, not what a treatment would achieve.",
+            {"This result": f"{own} at {quantity(feature, self.sweep.own)}"},
+        )
+
+    def table(self) -> "pd.DataFrame":
+        """One row for each output and value of the feature: the average answer, and this result's own."""
+        import pandas as pd
+
+        return pd.DataFrame(
+            {
+                "measure": self.sweep.feature.label,
+                "value": np.tile(self.sweep.grid, len(self.outputs)),
+                "unit": self.sweep.feature.unit,
+                "explained": np.repeat(self.outputs, len(self.sweep.grid)),
+                "average": self.average.T.ravel(),
+                "own": self.own.T.ravel(),
+                "scale": self.scale,
+                "background": self.background_note,
+                "model": self.card.summary,
+            }
+        )
+
+    def _json(self) -> dict[str, Any]:
+        feature = self.sweep.feature
+        curves = zip(self.outputs, self.average.T, self.own.T, self.at_result, strict=True)
+        return {
+            "measure": feature.label,
+            "key": feature.key,
+            "unit": feature.unit,
+            "levels": feature.levels,
+            "values": self.sweep.grid,
+            "own_value": self.sweep.own,
+            "explained": self.outputs[self.shown],
+            "scale": self.scale,
+            "outputs": {
+                name: {"average": average, "own": own, "at_result": at_result}
+                for name, average, own, at_result in curves
+            },
+            "background": self.background_note,
+        }
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,15 +155,32 @@ def sweep(comparison: Comparison, key: str, n_points: int) -> Sweep:
 
 
 def partial_dependence(subject: Explainable, key: str) -> Dependence:
-    """PDP and ICE curves of every output along the feature ``key``."""
+    """PDP and ICE curves of every output along one feature.
+
+    Args:
+        subject: From a domain's ``explainable``.
+        key: The ``key`` of one of ``subject.features`` that was measured.
+    """
     comparison = Comparison.of(subject)
     swept = sweep(comparison, key, 30)
     background = _sample(comparison, subject.evaluations // len(swept.grid), 200)
     rows = np.repeat(np.vstack([comparison.row, background])[:, None], len(swept.grid), axis=1)
     rows[:, :, subject.index(key)] = swept.grid
     curves = np.reshape(subject.predict(rows.reshape(-1, rows.shape[2])), (*rows.shape[:2], -1))
-    at_result = what_if(subject, {})
-    return Dependence(swept, subject.outputs, subject.scale, background, curves[1:], curves[0], at_result)
+    return Dependence(
+        swept,
+        subject.outputs,
+        subject.scale,
+        subject.shown,
+        background,
+        individual=curves[1:],
+        own=curves[0],
+        at_result=what_if(subject, {}),
+        background_note=subject.background_note,
+        card=subject.card,
+        notes=comparison.notes,
+        about=subject.about,
+    )
 
 
 def interaction(subject: Explainable, first: str, second: str, output: int | None = None) -> Interaction:
@@ -110,7 +198,12 @@ def interaction(subject: Explainable, first: str, second: str, output: int | Non
 
 
 def what_if(subject: Explainable, changes: Mapping[str, float]) -> np.ndarray:
-    """The ``(k,)`` outputs for the result with some features, by key, set to other values."""
+    """The ``(k,)`` outputs for the result with some features set to other values.
+
+    Args:
+        subject: From a domain's ``explainable``.
+        changes: The new values, in real units, by each feature's ``key``.
+    """
     return np.ravel(subject.predict(_changed(subject, changes)[None]))
 
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fogcore.core.cards import ModelCard
-from fogcore.core.result import Finding, Result
+from fogcore.core.result import Finding
+from fogcore.explain.account import Account
 from fogcore.explain.attribution import Attributions, of_result
 from fogcore.explain.comparison import Comparison
 from fogcore.explain.rules import GOOD_FIT, POOR_FIT, Rules, fit_rules
@@ -17,8 +18,6 @@ from fogcore.explain.wording import change, change_unit, output_value, quantity
 
 if TYPE_CHECKING:
     import pandas as pd
-
-ROUGH = "With this many measures the SHAP values are rough estimates: trust groups more than single ones."
 
 _LEADING = 5
 _LISTED = 8
@@ -40,7 +39,7 @@ class MethodAgreement:
 
     @classmethod
     def of(cls, shap: np.ndarray, lime: np.ndarray) -> "MethodAgreement":
-        """Compare two lists of contributions."""
+        """Compare each feature's contribution by ``shap`` with its weight by ``lime``."""
         leading = int(min(_LEADING, (np.abs(shap) > 0.1 * np.abs(shap).max()).sum()))
         first, second = (set(np.argsort(-np.abs(side), kind="stable")[:leading]) for side in (shap, lime))
         shared = sum(bool(shap[j] * lime[j] > 0) for j in first & second)
@@ -56,7 +55,7 @@ class MethodAgreement:
 
 
 @dataclass(frozen=True, eq=False)
-class Explanation(Result):
+class Explanation(Account):
     """The reasons for one output of one result.
 
     Attributes:
@@ -64,10 +63,7 @@ class Explanation(Result):
         rules: LIME's account.
         agreement: How alike the two are.
         sentences: The main reasons in words.
-        background_note: What the result is compared with.
-        card: The model's card.
-        notes: What a reader of the explanation should know.
-        about, keys, summed_by: As in the ``Explainable``.
+        keys, summed_by: As in the ``Explainable``.
     """
 
     attributions: Attributions
@@ -80,11 +76,6 @@ class Explanation(Result):
     about: Finding | None = None
     keys: Mapping[str, Any] = field(default_factory=dict)
     summed_by: tuple[str, ...] = ()
-
-    @property
-    def demonstration(self) -> bool:
-        """Whether the model, or the patient whose result is explained, is simulated."""
-        return self.card.demonstration or (self.about is not None and self.about.stamped)
 
     @property
     def output(self) -> float:
@@ -144,16 +135,11 @@ class Explanation(Result):
 
     def finding(self) -> Finding:
         """The output with its main reasons, under the warnings of the result that is explained."""
-        attributions, about = self.attributions, self.about
-        return Finding(
-            question="Why did the model answer so?",
-            answer=f"{attributions.output_name}: {output_value(self.output, attributions.scale)}",
-            uncertainty=" ".join(self.sentences),
-            facts={"SHAP against LIME": self.agreement_sentence, "LIME's fit": self.fit_sentence},
-            card=self.card,
-            notes=tuple(dict.fromkeys((*(about.notes if about else ()), *self.notes))),
-            warnings=about.warnings if about else (),
-            demonstration=self.demonstration,
+        return self._finding(
+            "Why did the model answer so?",
+            f"{self.attributions.output_name}: {output_value(self.output, self.attributions.scale)}",
+            " ".join(self.sentences),
+            {"SHAP against LIME": self.agreement_sentence, "LIME's fit": self.fit_sentence},
         )
 
     def text(self) -> str:
@@ -240,8 +226,6 @@ def explain(subject: Explainable, output: int | None = None) -> Explanation:
     comparison = Comparison.of(subject, output)
     attributions = of_result(comparison)
     rules = fit_rules(comparison)
-    unmeasured = [f.label for f, has in zip(subject.features, comparison.measured, strict=True) if not has]
-    notes = (f"Not measured, so given no part in the explanation: {'; '.join(unmeasured)}.",)
     return Explanation(
         attributions=attributions,
         rules=rules,
@@ -249,7 +233,7 @@ def explain(subject: Explainable, output: int | None = None) -> Explanation:
         sentences=sentences(comparison, attributions),
         background_note=subject.background_note,
         card=subject.card,
-        notes=subject.notes + notes * bool(unmeasured) + (ROUGH,) * attributions.rough,
+        notes=attributions.notes,
         about=subject.about,
         keys=subject.keys,
         summed_by=subject.summed_by,

@@ -5,7 +5,15 @@ import numpy as np
 from fogcore.explain.attribution import Attributions
 from fogcore.explain.comparison import Comparison
 from fogcore.explain.subject import PROBABILITY
-from fogcore.explain.wording import change, change_unit, number, output_value, quantity, shown_factor
+from fogcore.explain.wording import (
+    change,
+    change_unit,
+    number,
+    output_phrase,
+    output_value,
+    quantity,
+    shown_factor,
+)
 
 _DIFFUSE = 0.25
 """When the two leading features carry less than this share, a group says more than a second feature."""
@@ -15,7 +23,7 @@ def sentences(comparison: Comparison, attributions: Attributions) -> tuple[str, 
     """The answer against its background, its main reason, and the next reason or the main group."""
     subject, scale = comparison.subject, attributions.scale
     values = attributions.values[0]
-    what = f"probability of {attributions.output_name}" if scale == PROBABILITY else attributions.output_name
+    what = output_phrase(attributions.output_name, scale)
     opening = (
         f"The {what} is {output_value(comparison.value, scale)}, against an average of "
         f"{output_value(attributions.base_value, scale)} for {subject.background_note}."

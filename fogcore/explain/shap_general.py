@@ -1,17 +1,16 @@
 """SHAP values for any model (Lundberg and Lee 2017, arXiv:1705.07874).
 
 The background is first reduced to a few weighted cluster centres, as shap advises. With few features, Kernel
-SHAP then tries every coalition and is exact. With more, the permutation explainer walks from each centre to
-the result and back in seeded random orders: an idle feature gets exactly 0, whereas a sampled Kernel SHAP
-spreads its error over all features.
+SHAP then tries every coalition and is exact. With more, it walks from each centre to the result and back in
+seeded random orders: an idle feature gets exactly 0, whereas a sampled Kernel SHAP spreads its error over all
+features. The walks are those of shap's ``PermutationExplainer``, and give its numbers. That class itself
+seeds NumPy's global generator, which threads share, and may compile for seconds in every process.
 
 shap is shown only which features are present. On real values it would take a small power for no change, since
 it compares with an absolute tolerance.
 """
 
-import threading
-from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
@@ -24,7 +23,6 @@ _MOST_WALKS = 32
 # Each walk is a call of the model, so narrow models get more than the above only from a generous budget.
 _EVALUATIONS_A_WALK = 250
 _MOST_FEATURES_EXACT = 10
-_SHAPS_GLOBALS = threading.Lock()
 
 
 @dataclass(frozen=True)
@@ -94,8 +92,6 @@ def general_values(
     seed: int,
 ) -> np.ndarray:
     """``(d,)`` SHAP values of ``row`` against the weighted ``background``."""
-    import shap
-
     free = comparison.measured & ~np.isclose(background, row, rtol=1e-12, atol=0).all(axis=0)
     values, width = np.zeros(len(row)), int(free.sum())
     if width == 0:
@@ -108,50 +104,31 @@ def general_values(
         return comparison.predict(mixtures).reshape(len(coalitions), -1) @ shares
 
     if not plan.n_walks:
+        import shap
+
         exact = shap.KernelExplainer(partial(worth, background, weights), np.zeros((1, width)))
         values[free] = exact.shap_values(np.ones(width), nsamples=2**width, l1_reg=False)
         return values
 
     walks = 1 + np.diff(np.round(np.cumsum([0, *weights]) * (plan.n_walks - len(weights)))).astype(int)
-    with _borrowing_shap():
-        for number, n_walks in enumerate(walks):
-            explainer = shap.PermutationExplainer(
-                partial(worth, background[[number]], weights[[number]]),
-                _Presence(width),
-                link=np.positive,
-                linearize_link=False,
-                seed=seed * _MOST_CENTRES + number,
-            )
-            found = explainer(np.ones((1, width)), max_evals=n_walks * (2 * width + 1), silent=True)
-            values[free] += found.values[0]
+    for number, n_walks in enumerate(walks):
+        against_centre = partial(worth, background[[number]], weights[[number]])
+        values[free] += permutation_values(against_centre, width, n_walks, seed * _MOST_CENTRES + number)
     return values
 
 
-class _Presence:
-    """A shap masker that answers a series of features to switch with which are present after each."""
+def permutation_values(
+    worth: Callable[[np.ndarray], np.ndarray], width: int, n_walks: int, seed: int
+) -> np.ndarray:
+    """Shapley values of ``width`` features, from the ``worth`` of coalitions along ``n_walks`` random orders.
 
-    supports_delta_masking = True
-
-    def __init__(self, width: int) -> None:
-        self.shape = (1, width)
-
-    def __call__(self, switched: np.ndarray, row: np.ndarray) -> tuple[tuple[np.ndarray], np.ndarray]:
-        present = np.logical_xor.accumulate(switched[:, None] == np.arange(len(row)), axis=0)
-        return (present,), np.ones((len(switched), 1), dtype=bool)
-
-
-@contextmanager
-def _borrowing_shap() -> Iterator[None]:
-    """Run shap's loops as plain Python, and afterwards restore the global generator, which it seeds.
-
-    numba would compile those loops for several seconds in every process, to save milliseconds.
+    A walk brings the features in one at a time, then takes them out in the same order.
     """
-    from shap.utils import _masked_model
-
-    with _SHAPS_GLOBALS, ExitStack() as restore:
-        for name, function in list(vars(_masked_model).items()):
-            if hasattr(function, "py_func"):
-                restore.callback(setattr, _masked_model, name, function)
-                setattr(_masked_model, name, function.py_func)
-        restore.callback(np.random.set_state, np.random.get_state())  # noqa: NPY002
-        yield
+    rng, order, values = np.random.RandomState(seed), np.arange(width), np.zeros(width)
+    for _ in range(n_walks):
+        rng.shuffle(order)
+        joined = np.argsort(order) < np.arange(width + 1)[:, None]
+        steps = np.diff(worth(np.vstack([joined, ~joined[1:]])))
+        values[order] += steps[:width]
+        values[order] -= steps[width:]
+    return values / (2 * n_walks)

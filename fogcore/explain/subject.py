@@ -9,6 +9,7 @@ import numpy as np
 
 from fogcore.core.cards import ModelCard
 from fogcore.core.result import Brief, Finding
+from fogcore.core.wording import listed
 from fogcore.learning.portable import Calibrated, Chain, TreeEnsemble
 
 PROBABILITY = "probability"
@@ -150,7 +151,10 @@ class Explainable(Brief):
 
     def index(self, key: str) -> int:
         """The column of the feature with this ``key``."""
-        return [feature.key for feature in self.features].index(key)
+        keys = [feature.key for feature in self.features]
+        if key not in keys:
+            raise ValueError(f"No feature has the key {key!r}. The keys are {listed(keys)}.")
+        return keys.index(key)
 
     def _brief(self) -> list[str]:
         return [

@@ -33,7 +33,13 @@ def titled(feature: Feature) -> str:
 
 def output_title(name: str, scale: str) -> str:
     """An output as a heading, such as "Probability of freezing"."""
-    return f"Probability of {name}" if scale == PROBABILITY else name[0].upper() + name[1:]
+    phrase = output_phrase(name, scale)
+    return phrase[0].upper() + phrase[1:]
+
+
+def output_phrase(name: str, scale: str) -> str:
+    """An output after "the", such as "probability of freezing"."""
+    return f"probability of {name}" if scale == PROBABILITY else name
 
 
 def output_value(value: float, scale: str) -> str:

@@ -5,7 +5,8 @@ from functools import partial
 
 import streamlit as st
 
-from fogcore.explain.local import ROUGH, Explanation, explain
+from fogcore.explain.attribution import ROUGH
+from fogcore.explain.local import Explanation, explain
 from fogcore.explain.subject import Explainable
 from fogcore.explain.wording import change_unit
 from fogcore.plots import explain_result

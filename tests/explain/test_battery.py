@@ -19,7 +19,7 @@ from fogcore.learning.portable import TreeEnsemble
 from fogcore.learning.portable.trees import LEAF
 from tests.support.every_model import CASES
 
-pytestmark = pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")
+pytestmark = [pytest.mark.slow, pytest.mark.filterwarnings("ignore::sklearn.exceptions.ConvergenceWarning")]
 
 # The fields in which each kind of model keeps what it learnt.
 LEARNT = {"coef", "dual", "targets", "weights", "members"}

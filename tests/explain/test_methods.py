@@ -9,18 +9,17 @@ from math import comb
 import numpy as np
 import pytest
 from scipy.special import expit
-from sklearn.feature_selection import SelectKBest
-from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import StandardScaler
 
 from fogcore.errors import FogError
 from fogcore.explain import attribution, dependence
 from fogcore.explain.local import MethodAgreement, explain
+from fogcore.explain.shap_general import permutation_values
 from fogcore.explain.subject import Feature, Trees
 from fogcore.explain.summary import FeatureSummary
 from fogcore.explain.wording import change, number, output_value
 from fogcore.learning.estimators import make_classifier
-from fogcore.learning.portable import to_portable
+from fogcore.learning.portable import Chain, to_portable
+from fogcore.learning.portable.chain import Scale, Select
 
 ROWS = np.random.default_rng(0).normal(size=(300, 5))
 SIGNAL = ROWS[:, 1] + ROWS[:, 2] * ROWS[:, 4]
@@ -57,8 +56,9 @@ def test_shap_values_are_the_shapley_values(subject_of, use_trees):
 
 
 def test_trees_behind_logarithms_scaling_and_selection(subject_of):
-    steps = StandardScaler(), SelectKBest(k=3), make_classifier("random_forest", n_estimators=10)
-    model = to_portable(make_pipeline(*steps).fit(ROWS, SIGNAL > 0))
+    scale, select = Scale(ROWS.mean(axis=0), ROWS.std(axis=0)), Select(np.array([1, 2, 4]), 5)
+    forest = make_classifier("random_forest", n_estimators=10).fit(select(scale(ROWS)), SIGNAL > 0)
+    model = Chain((scale, select), to_portable(forest))
 
     def predict(rows):
         return model.predict_proba(np.log(rows))[:, 1]
@@ -189,12 +189,17 @@ def test_threads_get_the_same_answer_and_leave_the_global_generator_alone(subjec
     assert generator.state["state"]["pos"] == position
 
 
-def test_shap_is_left_as_it_was_and_compiles_nothing(subject_of):
-    from shap.utils import _masked_model
+@pytest.mark.slow
+def test_the_walks_give_the_numbers_of_shaps_permutation_explainer():
+    import shap
 
-    rows = np.random.default_rng(2).normal(size=(60, 14))
-    assert "random orders" in explain(subject_of(lambda x: expit(x[:, 0]), rows[0], rows)).attributions.method
-    assert _masked_model._build_fixed_single_output.signatures == []
+    def worth(present):
+        return expit(present[:, :3].prod(axis=1) * 4 + present @ np.linspace(-1, 1, 7))
+
+    theirs = shap.PermutationExplainer(worth, lambda present, _: present[None].astype(float), seed=5)
+    expected = theirs(np.ones((1, 7)), max_evals=3 * 15, silent=True).values[0]
+    np.testing.assert_allclose(permutation_values(worth, 7, 3, seed=5), expected, atol=1e-12)
+    assert np.abs(permutation_values(worth, 7, 3, seed=6) - expected).max() > 0.01
 
 
 def test_a_short_episode_in_a_long_recording_is_not_stepped_over(subject_of):
