@@ -14,7 +14,15 @@ NOT_A_DEVICE = "Decision support for research. Not a medical device."
 @storable("score")
 @dataclass(frozen=True)
 class Score:
-    """A figure under the strict protocol, its 95% interval, and what a trivial rule scores."""
+    """A figure under the strict protocol, its 95% interval, and what a trivial rule scores.
+
+    Attributes:
+        name: What it measures, such as "AUROC".
+        value: The figure; NaN when it cannot be measured.
+        low, high: The ends of its interval; NaN when it has none.
+        baseline: What the trivial rule scores, if that is known.
+        higher_is_better: False for an error, such as RMSE.
+    """
 
     name: str
     value: float
@@ -36,7 +44,10 @@ class Score:
         return f"{number:.1f}" if abs(self.value) >= 2 else f"{number:.2f}"
 
     def text(self, form: str = "{:z.2f}", missing: str = "not measurable") -> str:
-        """The value and any interval for a table's cell, such as "0.71 (0.58 to 0.82)"."""
+        """The value and any interval for a table's cell, such as "0.71 (0.58 to 0.82)".
+
+        ``form`` formats each number, and ``missing`` stands for a value that cannot be measured.
+        """
         if not math.isfinite(self.value + self.low + self.high):
             return figure(self.value, form, missing)
         return f"{form} ({form} to {form})".format(self.value, self.low, self.high)
@@ -61,6 +72,14 @@ class ModelCard:
     The text fields are phrases that complete the summary: "trained on ``trained_on``" ("47 patients of
     tdcsfog"), "with ``validation``" ("patients held out"), "for ``baseline``" ("guessing the mean").
     The first of ``scores`` is the headline. ``identity`` differs for every model that is trained.
+
+    Attributes:
+        name: The model's name for people.
+        kind: The job that it does, such as "severity".
+        simulated: Whether it learnt from simulated data.
+        inputs: What it needs, in words.
+        limits: What it is not known to do, a sentence each.
+        details: Further facts that its own domain reads.
     """
 
     name: str

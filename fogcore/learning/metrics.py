@@ -72,6 +72,13 @@ def bootstrap_interval(
     groups are drawn, because a patient's rows are not independent. Resamples on which the statistic
     is NaN are left out; if most are, so is the interval. An interval of no width is NaN too: a small
     sample with no miss, or no hit, gives one, and that is no evidence of certainty.
+
+    Args:
+        statistic: Gives a number from one resample of each array.
+        *arrays: Of equal length, such as the labels and the scores.
+        groups: Whose each row is; None draws single rows.
+        n_resamples: How many times to draw.
+        seed: Fixes the draws.
     """
     columns = [np.asarray(array) for array in arrays]
     rng = np.random.default_rng(seed)

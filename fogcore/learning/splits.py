@@ -15,8 +15,14 @@ def patient_folds(
 ) -> list[Fold]:
     """Folds that keep all of a patient's rows together, and spread each class of patient evenly.
 
-    A patient's class is their highest label. With at least as many folds as patients this is
-    leave-one-patient-out. Repeats follow one another, each with a new shuffle.
+    Each fold is a pair of row numbers: training, then test.
+
+    Args:
+        patients: Whose each row is.
+        labels: Each row's class. A patient's class is their highest label.
+        n_folds: With at least as many as there are patients, this is leave-one-patient-out.
+        repeats: How many sets of folds follow one another, each with a new shuffle.
+        seed: Fixes the shuffles.
     """
     ids, codes = np.unique(np.asarray(patients), return_inverse=True)
     classes = np.zeros(len(ids), dtype=int)
@@ -52,8 +58,14 @@ def time_folds(
 ) -> list[Fold]:
     """Folds that each test one stretch of time, a whole window away from every training window.
 
-    Stretches hold equal numbers of windows, in order of recording and time. ``stretches`` overrides
-    that with a fold number per row, for instance to share episodes out evenly.
+    Each fold is a pair of row numbers: training, then test.
+
+    Args:
+        start_s: When each row's window starts, in seconds.
+        window_s: The length of a window, in seconds.
+        n_folds: How many stretches. They hold equal numbers of windows, in order of recording and time.
+        recordings: Which recording each row is from, when there are several, each on its own clock.
+        stretches: Each row's fold number, in place of ``n_folds``, for instance to share episodes out evenly.
     """
     start = np.asarray(start_s, dtype=float)
     if recordings is not None:
