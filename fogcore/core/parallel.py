@@ -66,8 +66,9 @@ def _on_cores(
     n_jobs: int,
     if_lost: Callable[[Item], Result],
 ) -> Iterator[tuple[int, Result]]:
+    from concurrent.futures.process import BrokenProcessPool
+
     from joblib import Parallel, delayed, effective_n_jobs
-    from joblib.externals.loky.process_executor import TerminatedWorkerError
 
     def in_workers(indices: list[int]) -> Iterator[tuple[int, Result]]:
         pool = Parallel(n_jobs=n_workers, return_as="generator_unordered", batch_size=1)
@@ -79,12 +80,12 @@ def _on_cores(
     while pending:
         try:
             yield from in_workers(list(pending))
-        except TerminatedWorkerError:
+        except BrokenProcessPool:
             # The pool does not say which job killed it. Those under way run alone to find out.
             for index in list(pending)[:n_workers]:
                 try:
                     yield from in_workers([index])
-                except TerminatedWorkerError:
+                except BrokenProcessPool:
                     yield index, if_lost(pending.pop(index))
 
 

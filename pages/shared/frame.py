@@ -4,7 +4,6 @@ import logging
 from pathlib import Path
 
 import streamlit as st
-from streamlit.navigation.page import Page
 
 from fogcore.core.cards import NOT_A_DEVICE
 from fogcore.errors import FogError
@@ -85,7 +84,7 @@ def script(name: str) -> Path:
     return ROOT / "pages" / f"{name}.py"
 
 
-def _navigation() -> Page:
+def _navigation() -> st.Page:
     # With no icon of ours set first, the browser fetches the page's menu icon from Google for its tab.
     st.set_page_config(page_icon=ASSETS / "icon.svg", layout="wide")
     hidden = NOT_IN_DEMO_MODE if state.demo_mode() else ()

@@ -1,7 +1,8 @@
 """Letting go of patients who have left.
 
 Streamlit keeps every upload until its session ends, and drops a closed tab's session only when some
-other tab next closes. It has no public way to hasten either, so this module alone reaches inside it.
+other tab next closes. It has no public way to hasten either, so this module alone reaches inside it,
+and pyproject.toml caps its version.
 """
 
 import contextlib
