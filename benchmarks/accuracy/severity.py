@@ -1,4 +1,4 @@
-"""Tables II to V of Xu et al. (2024) on the OFF visit means at hand, under both protocols.
+"""Tables II to V of Xu et al. (2024) on the OFF visit means of Shida et al. (2023), under both protocols.
 
     python -m benchmarks.accuracy.severity [--tables II III IV V ours] [--grid-size N] [--repeats N] ...
 
@@ -16,8 +16,9 @@ from fogcore.core.cards import Score
 from fogcore.core.wording import figure
 from fogcore.severity import validation
 from fogcore.severity.cohort import GaitCohort, cohort_of
-from fogcore.severity.design import FORESTS, LEARNERS, MULTITASK, NETWORKS, Plan, automatic_plan, plan_for
+from fogcore.severity.design import Plan, automatic_plan, plan_for
 from fogcore.severity.gait_table import OFF
+from fogcore.severity.learners import LEARNERS, MULTITASK, is_network
 from fogcore.severity.read import read_gait
 from fogcore.severity.validation import HeldOutEstimates
 from tests.support.data import DATA
@@ -30,7 +31,8 @@ TITLES = {
     "ours": "The automatic choice, and each design that it chooses from",
 }
 METRICS = ("accuracy", "precision", "recall", "f1", "auroc", "cc", "rmse")
-CLASSICAL = ("svm", "mlp", "rf", *reversed(FORESTS))
+CLASSICAL = ("svm", "mlp", "rf", "mrf", "mgrf", "mwrf", "mgwrf")
+NETWORKS = {name: kind.label for name, kind in LEARNERS.items() if name + MULTITASK in LEARNERS}
 
 
 @dataclass(frozen=True)
@@ -63,7 +65,7 @@ def entries(table: str) -> Iterator[tuple[str, Entry]]:
         yield "MGWRF-MGWRF**", Entry("mgwrf", "independent", "mgwrf")
     else:
         for name in CLASSICAL:
-            label = LEARNERS[name]
+            label = LEARNERS[name].label
             yield {
                 "II": (label, Entry(name, "single")),
                 "III": (f"{label}-{label}", Entry(name, "shared")),
@@ -73,7 +75,7 @@ def entries(table: str) -> Iterator[tuple[str, Entry]]:
 
 @cache
 def off_visits() -> GaitCohort:
-    """The paper's cohort, as far as it is at hand."""
+    """The public part of the paper's cohort."""
     table = read_gait(DATA / "gait" / "shida" / "visit_means.csv")
     cohort = cohort_of([visit for visit in table.visits if visit.medication == OFF], scaled=True)
     assert cohort is not None
@@ -127,8 +129,7 @@ def main() -> None:
     for table in options.tables:
         print_table(header, title=TITLES[table])
         for name, entry in entries(table):
-            network = entry.model.removesuffix(MULTITASK) in NETWORKS
-            repeats = options.network_repeats if network else options.repeats
+            repeats = options.network_repeats if is_network(entry.model) else options.repeats
             inner_folds = validation.N_FOLDS if table == "ours" else options.inner_folds
             for cells in rows(name, *validate(entry, options.grid_size, repeats, inner_folds)):
                 print_row(cells)

@@ -14,7 +14,7 @@ from fogcore.eeg.read.formats import is_eeg_format
 from fogcore.errors import FogError
 from fogcore.imu.read import apdm
 from fogcore.imu.read.columns import named_sensors
-from fogcore.severity.read.c3d import is_c3d
+from fogcore.severity.read.layouts import own_format
 from fogcore.severity.read.vocabulary import GAIT, read_header
 from fogcore.tables import content
 from fogcore.tables.stream import open_table
@@ -105,7 +105,7 @@ def kind_of(path: Path) -> str:
             "It is not an ordinary file, or it is a link to nothing.", "Put the file itself there."
         )
     start = files.first_bytes(path, 16)
-    if is_c3d(start):
+    if own_format(start):
         return GAIT_TABLE
     if start.startswith(apdm.SIGNATURE):
         return SENSOR

@@ -14,7 +14,7 @@ from fogcore.imu.simulate import simulate_recording
 from fogcore.multimodal import demonstration as multimodal
 from fogcore.record.patient import Patient
 from fogcore.record.visits import Visit, visit_of
-from fogcore.severity import simulate as severity
+from fogcore.severity import demonstration as severity
 
 # Seeds of two simulated people whose EEG is typical of their group; many people's is not.
 _PERSON = {True: 0, False: 1}

@@ -1,26 +1,13 @@
-"""Which estimators can be hurdles, and the settings that a search tries."""
+"""How learners are paired as hurdles, and which pairs a search tries."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 from fogcore.errors import FogError
-from fogcore.learning.estimators import make_classifier, make_regressor
 from fogcore.severity.features import PACE, named
+from fogcore.severity.learners import LEARNERS, Grid, Learner, is_network
 
 AUTO = "auto"
-FORESTS = ("mgwrf", "mwrf", "mgrf", "mrf")
-NETWORKS = {"cnn_lstm": "CNN-LSTM", "resnet": "ResNet", "tcn": "TCN", "ft_transformer": "FT-Transformer"}
-MULTITASK = "_multitask"
-LEARNERS = {
-    **{name: name.upper() for name in FORESTS},
-    "rf": "RF",
-    "svm": "SVM",
-    "mlp": "MLP",
-    "linear": "Linear",
-    **NETWORKS,
-    **{name + MULTITASK: f"Multi-task {label}" for name, label in NETWORKS.items()},
-}
 FRAMEWORKS = {
     "independent": "Double hurdle, independent hyperparameters",
     "shared": "Double hurdle, shared hyperparameters",
@@ -28,58 +15,7 @@ FRAMEWORKS = {
 }
 GRID_SIZE = 12
 
-# The ranges of section V-A. The paper gives no step for C, gamma or the weight.
-_N_FEATURES = list(range(8, 21))
-_TREES: dict[str, list[Any]] = {"n_estimators": list(range(8, 22))}
-_WEIGHTED = {**_TREES, "weight": [tenths / 10 for tenths in range(11)]}
-_UNWEIGHTED = {**_TREES, "combine": ["mean", "max", "random"]}
-_GRIDS: dict[str, dict[str, list[Any]]] = {
-    "mgwrf": _WEIGHTED,
-    "mwrf": _WEIGHTED,
-    "mgrf": _UNWEIGHTED,
-    "mrf": _UNWEIGHTED,
-    "rf": _TREES,
-    "svm": {"C": [0.1, 0.25, 0.5, 0.75, 1.0], "gamma": [0.01, 0.03, 0.1, 0.3, 1.0]},
-    "mlp": {"hidden_layer_sizes": [16, 32, 64], "activation": ["relu", "identity", "logistic", "tanh"]},
-    "linear": {"C": [0.1, 0.3, 1.0, 3.0, 10.0]},
-}
-
-
-def is_network(name: str) -> bool:
-    """Whether the learner is one of the PyTorch networks."""
-    return name.removesuffix(MULTITASK) in NETWORKS
-
-
-@dataclass(frozen=True)
-class Learner:
-    """A key of ``LEARNERS`` with its settings."""
-
-    name: str
-    settings: Mapping[str, Any] = field(default_factory=dict)
-
-    def make(self, first: bool, seed: int) -> Any:
-        """The unfitted estimator for the first hurdle or the second."""
-        settings = dict(self.settings)
-        if self.name in FORESTS:
-            from fogcore.severity.mgwrf import VARIANTS, MGWRFClassifier, MGWRFRegressor
-
-            forest = MGWRFClassifier if first else MGWRFRegressor
-            return forest(**{**VARIANTS[self.name], **settings}, random_state=seed)
-        if is_network(self.name):
-            from fogcore.severity.networks.estimators import BY_TASK
-
-            task = "both" if self.name.endswith(MULTITASK) else "class" if first else "score"
-            return BY_TASK[task](
-                architecture=self.name.removesuffix(MULTITASK), random_state=seed, **settings
-            )
-        if self.name == "linear":
-            if first:
-                return make_classifier("logistic", seed, solver="newton-cholesky", **settings)
-            return make_regressor("ridge", seed, alpha=10 / settings.get("C", 1.0))
-        if self.name == "mlp":
-            settings |= {"solver": "lbfgs", "max_iter": 100, "alpha": 1.0}
-        name = "random_forest" if self.name == "rf" else self.name
-        return (make_classifier if first else make_regressor)(name, seed, **settings)
+_N_FEATURES = list(range(8, 21))  # section V-A
 
 
 @dataclass(frozen=True)
@@ -96,7 +32,7 @@ class HurdleDesign:
     @property
     def label(self) -> str:
         """Its name on a card."""
-        first, second = LEARNERS[self.first.name], LEARNERS[self.second.name]
+        first, second = LEARNERS[self.first.name].label, LEARNERS[self.second.name].label
         if self.rule == "single":
             return f"{first} single model"
         return "Logistic hurdle model" if first == second == "Linear" else f"{first}-{second} hurdle model"
@@ -167,11 +103,11 @@ def plan_for(
     return Plan(tuple(designs), seconds=seconds if framework == "independent" else ())
 
 
-def _draws(name: str, size: int, more: dict[str, list[Any]]) -> list[dict[str, Any]]:
+def _draws(name: str, size: int, more: Grid) -> list[dict[str, Any]]:
     from sklearn.model_selection import ParameterGrid, ParameterSampler
 
     if is_network(name):
         return [{}]
-    ranges = _GRIDS[name] | more
+    ranges = {**LEARNERS[name].grid, **more}
     whole = ParameterGrid(ranges)
     return list(ParameterSampler(ranges, size, random_state=0) if 0 < size < len(whole) else whole)

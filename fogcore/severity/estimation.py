@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fogcore.errors import FogError
+from fogcore.severity.checks import check_table
 from fogcore.severity.features import MEASURES, NFOGQ_MAX, named
 from fogcore.severity.gait_table import OFF, ON, STATE_PHRASES, UNSTATED, GaitTable, GaitVisit
 from fogcore.severity.model import Route, SeverityModel, bundled, fingerprint
@@ -23,11 +24,16 @@ IN_TRAINING = (
 
 
 def estimate(table: GaitTable, model: SeverityModel | None = None) -> SeverityReview:
-    """Estimate every patient of ``table``, with the bundled model by default.
+    """Estimate every patient's NFOG-Q.
 
     An OFF visit is used where there is one, as in Xu et al. (2024). A patient who lacks a needed measure is
     listed in ``skipped``; if all do, the table is refused with the names of the missing measures.
+
+    Args:
+        table: From ``read_gait``, ``from_measures`` or ``simulate_cohort``. Its NFOG-Q totals are never used.
+        model: From ``train`` or a model file; by default the bundled one.
     """
+    check_table(table)
     model = model or bundled()
     patients, skipped = [], []
     for who, visits in table.by_patient().items():

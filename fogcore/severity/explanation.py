@@ -17,9 +17,13 @@ OUTPUTS = {
 
 
 def explainable(review: SeverityReview, output: str = "nfogq") -> Explainable:
-    """One of ``OUTPUTS`` for the patient in view, in real units and grouped by gait domain.
+    """One output for the patient in view, in real units and grouped by gait domain.
 
     The patient's size is held fixed, so every contribution is that of a gait measure.
+
+    Args:
+        review: From ``estimate``; its ``viewing`` chooses the patient.
+        output: "nfogq" (the estimate), "p_fog" (the first hurdle) or "if_freezer" (the second).
     """
     if output not in OUTPUTS:
         raise FogError(f"'{output}' cannot be explained.", f"Choose one of: {', '.join(OUTPUTS)}.")
@@ -52,4 +56,6 @@ def explainable(review: SeverityReview, output: str = "nfogq") -> Explainable:
         usual=route.summary.median,
         usual_note="the training patients' median",
         evaluations=1100 if slow else 12_000,
+        about=review.finding(),
+        keys={"id": review.current.id},
     )

@@ -1,4 +1,4 @@
-"""Estimates and validations as JSON, text and tables, the same for the commands and the pages."""
+"""Estimates and validations as JSON, text and tables, behind the results' own methods."""
 
 from __future__ import annotations
 
@@ -15,20 +15,11 @@ from fogcore.severity.gait_table import STATE_PHRASES
 from fogcore.severity.result import PatientEstimate, SeverityReview
 
 if TYPE_CHECKING:
+    from fogcore.learning.scores import ScoreSheet
     from fogcore.severity.model import SeverityModel
     from fogcore.severity.training import Training
 
-METRIC_LABELS = {
-    "rmse": "RMSE (points)",
-    "rmse_mean_guess": "RMSE of guessing the mean",
-    "cc": "Correlation",
-    "auroc": "AUROC",
-    "accuracy": "Accuracy",
-    "precision": "Precision",
-    "recall": "Recall",
-    "f1": "F1",
-}
-_SCORE_KEYS = {"RMSE": "rmse", "AUROC": "auroc", "Correlation": "cc", "Interval coverage": "coverage"}
+SCALES = "RMSE is in points of the NFOG-Q. Published figures are the mean ± SD of the folds."
 
 
 def _patient_as_json(patient: PatientEstimate, review: SeverityReview) -> dict[str, Any]:
@@ -68,7 +59,6 @@ def review_as_json(review: SeverityReview) -> dict[str, Any]:
         "minimal_detectable_change": MINIMAL_DETECTABLE_CHANGE,
         "layouts": list(review.layouts),
         "model": review.model.routes[max(sorted(set(routes)), key=routes.count)].card.summary,
-        "demonstration": review.simulated or review.model.card.demonstration,
         "notes": [*review.notes, *dict.fromkeys(n for p in review.patients for n in p.notes), *warnings],
         "warnings": warnings,
     }
@@ -99,7 +89,7 @@ def patients_table(review: SeverityReview) -> pd.DataFrame:
             "Visit": STATE_PHRASES[patient.visit.medication],
             "Warnings": " ".join((*review.warnings, *patient.warnings)),
             "Model": review.model.routes[patient.route].card.summary,
-            "Demonstration": review.simulated or review.model.card.demonstration,
+            "Demonstration": review.demonstration,
         }
         for patient in review.patients
     )
@@ -127,54 +117,47 @@ def _visit_heading(medication: str) -> str:
 
 def training_as_json(training: Training) -> dict[str, Any]:
     """``validation`` is strict and ``published`` the paper's protocol, both for the main route."""
-    model = training.model
-    scores = {_SCORE_KEYS[score.name]: score for score in model.card.scores}
-    validation: dict[str, Any] = training.strict.figures() | {"coverage": scores["coverage"].value}
-    validation |= {f"{key}_ci": [score.low, score.high] for key, score in scores.items()}
+    routes = training.model.routes
+    intervals = {f"{row.metric}_ci": [row.score.low, row.score.high] for row in routes[0].score_sheet().rows}
     return {
-        "validation": validation,
-        "published": {name: mean for name, (mean, _) in training.published.by_fold().items()},
+        "validation": _values(training.strict.score_sheet()) | intervals,
+        "published": _values(training.published.score_sheet()),
         "routes": [
             {"medication": route.medication, "scaled": route.scaled, "measures": list(route.measures)}
-            | {_SCORE_KEYS[score.name]: score.value for score in route.card.scores}
-            for route in model.routes
+            | _values(route.score_sheet())
+            for route in routes
         ],
-        "model": model.card.summary,
-        "demonstration": model.card.demonstration,
         "notes": [*training.notes, *training.warnings],
-        "warnings": list(training.warnings),
     }
 
 
-def protocols_table(training: Training) -> pd.DataFrame:
-    """The main route under both protocols, side by side."""
-    strict, published = training.strict.figures(), training.published.by_fold()
-    scores = {_SCORE_KEYS[score.name]: score for score in training.model.card.scores}
-    return pd.DataFrame(
-        {
-            "Figure": label,
-            "Strict (95% interval)": scores[name].text() if name in scores else _figure(strict[name]),
-            "Published (mean ± SD of folds)": _figure(published[name][0], f" ± {published[name][1]:.2f}"),
-        }
-        for name, label in METRIC_LABELS.items()
-    )
+def _values(sheet: ScoreSheet) -> dict[str, float]:
+    return {row.metric: row.score.value for row in sheet.rows}
 
 
-def _figure(value: float, spread: str = "") -> str:
-    return figure(value, "{:z.2f}" + spread, "not measurable")
+def training_as_text(training: Training) -> str:
+    """The main route under both protocols, and then each route."""
+    scores = training.score_sheet().side_by_side().to_string(index=False)
+    routes = routes_table(training.model).drop(columns="Measures").to_string(index=False)
+    return f"{scores}\n{SCALES}\n\n{routes}"
 
 
 def routes_table(model: SeverityModel) -> pd.DataFrame:
     """What each route needs, and its strict figures."""
+    sheets = [route.score_sheet() for route in model.routes]
     return pd.DataFrame(
         {
             "Input": route.label,
-            "RMSE": _figure(route.card.scores[0].value),
-            "Mean guess": _figure(route.card.scores[0].baseline or math.nan),
-            "AUROC": _figure(route.card.scores[1].value),
+            "RMSE": _figure(sheet["rmse"].value),
+            "Mean guess": _figure(sheet["rmse"].baseline),
+            "AUROC": _figure(sheet["auroc"].value),
             "Range (points)": f"±{route.margin:.0f}",
             "Coverage": f"{route.coverage:.0%}",
             "Measures": ", ".join(MEASURES[key].label for key in route.measures),
         }
-        for route in model.routes
+        for route, sheet in zip(model.routes, sheets, strict=True)
     )
+
+
+def _figure(value: float | None) -> str:
+    return figure(value, missing="not measurable")

@@ -12,6 +12,8 @@ MINIMAL_DETECTABLE_CHANGE = 9.95
 GRAVITY_M_S2 = 9.81
 LEG_PER_HEIGHT = 0.53
 """Height of the greater trochanter as a share of stature."""
+HEIGHT_M, LEG_LENGTH_M = (1.0, 2.4), (0.5, 1.3)
+"""The least and the most that are possible."""
 
 # What makes a unit dimensionless: a constant, and the powers of leg length and of gravity.
 _SCALES = {

@@ -2,8 +2,10 @@
 
 from dataclasses import dataclass
 
+from fogcore.core.result import Brief
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
+from fogcore.core.wording import counted, listed
 from fogcore.severity.features import LEG_PER_HEIGHT
 
 OFF, ON, UNSTATED = "off", "on", "unstated"
@@ -15,9 +17,15 @@ STATE_PHRASES = {OFF: "OFF medication", ON: "ON medication", UNSTATED: "medicati
 class GaitVisit:
     """One patient's walking in one medication state on one occasion.
 
-    ``measures`` holds the keys of ``MEASURES`` that were given or follow from those given. ``nfogq`` is
-    the questionnaire's total where the input states it: a label for training, never an input.
-    ``n_averaged`` is above 1 where it stands for several occasions.
+    Attributes:
+        patient: Their id. Visits with the same one are held out together.
+        medication: "off", "on" or "unstated".
+        measures: Those that were given or follow from those given, by a key that ends in the unit, such as
+            ``speed_m_s``. One that was not measured is absent, never NaN.
+        height_m, leg_length_m: The body's size, if known. Either makes the measures dimensionless.
+        nfogq: The questionnaire's total, 0 to 28, if known: a label for training, never an input.
+        disease_duration_y: Years of disease, if known. It is shown, and never an input.
+        n_averaged: How many occasions it stands for.
     """
 
     patient: str
@@ -54,8 +62,20 @@ class Column:
 
 
 @dataclass(frozen=True)
-class GaitTable:
-    """The visits of one or more patients, and how they were read."""
+class GaitTable(Brief):
+    """The visits of one or more patients, and how they were read.
+
+    ``estimate`` and ``train`` refuse one that holds NaN, or a value that is impossible in its unit.
+
+    Attributes:
+        visits: One per patient, medication state and occasion.
+        layouts: The names of the layouts that were recognised, such as "GAITRite".
+        columns: How each column was understood.
+        sources: The name and digest of each file or DataFrame.
+        notes: What was converted, dropped or assumed.
+        warnings: Reasons to doubt the measures.
+        simulated: Whether the patients are simulated, which stamps every result from them.
+    """
 
     visits: tuple[GaitVisit, ...]
     layouts: tuple[str, ...] = ()
@@ -77,3 +97,16 @@ class GaitTable:
         for visit in self.visits:
             grouped.setdefault(visit.patient, []).append(visit)
         return {patient: tuple(visits) for patient, visits in grouped.items()}
+
+    def _brief(self) -> list[str]:
+        measures = dict.fromkeys(key for visit in self.visits for key in visit.measures)
+        scored = {visit.patient for visit in self.visits if visit.nfogq is not None}
+        return [
+            "Simulated. "
+            * self.simulated
+            + f"{counted(len(self.visits), 'visit')} of {counted(len(self.by_patient()), 'patient')}, "
+            f"{len(scored)} with an NFOG-Q",
+            f"Measures: {listed(measures, 4)}",
+            f"From {self.file}" if self.file else "",
+            f"Warnings ({len(self.warnings)}): {' '.join(self.warnings)}" if self.warnings else "",
+        ]

@@ -46,7 +46,7 @@ class DoubleHurdle(RegressorMixin, BaseEstimator):
         self.rule = rule
 
     def fit(self, X: ArrayLike, y: ArrayLike) -> Self:
-        """Learn from scores ``y``, in which 0 marks a patient who does not freeze."""
+        """Learn from ``(n, d)`` measures ``X`` and scores ``y``, in which 0 marks a non-freezer."""
         if self.rule not in RULES or self.relevance not in ("class", "score"):
             raise ValueError(f"rule must be one of {RULES}, and relevance 'class' or 'score'.")
         x, scores = validate_data(self, X, y, dtype=np.float64, y_numeric=True)
@@ -80,18 +80,18 @@ class DoubleHurdle(RegressorMixin, BaseEstimator):
         return self
 
     def standardised(self, X: ArrayLike) -> np.ndarray:
-        """The selected features as the hurdles take them."""
+        """The selected columns of the ``(n, d)`` measures ``X``, as the hurdles take them."""
         check_is_fitted(self)
         x = validate_data(self, X, dtype=np.float64, reset=False)
         return np.asarray((x[:, self.selected_] - self.mean_) / self.scale_)
 
     def outputs(self, X: ArrayLike) -> np.ndarray:
-        """``(n, 3)``: the probability of being a freezer, the second hurdle's score, and the estimate."""
+        """Per row of ``X``: the probability of being a freezer, the second hurdle's score, the estimate."""
         z = self.standardised(X)
         return hurdle_outputs(self.first_, self.second_, z, self.rule)
 
     def predict(self, X: ArrayLike) -> np.ndarray:
-        """The estimated NFOG-Q."""
+        """The estimated NFOG-Q for each row of the measures ``X``."""
         return self.outputs(X)[:, 2]
 
     def __sklearn_tags__(self) -> Any:

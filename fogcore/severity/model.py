@@ -9,17 +9,22 @@ from typing import Any
 import numpy as np
 
 from fogcore.core.cards import ModelCard
+from fogcore.core.result import Brief
 from fogcore.core.storage import storable
+from fogcore.core.wording import counted
 from fogcore.errors import FogError
 from fogcore.explain.summary import FeatureSummary
 from fogcore.learning.model_files import bundled_model
+from fogcore.learning.scores import ScoreRow, ScoreSheet
 from fogcore.learning.weights import NetworkState
-from fogcore.severity.features import MEASURES, NFOGQ_MAX, dimensionless
+from fogcore.severity.features import MEASURES, NFOGQ_MAX, dimensionless, named
 from fogcore.severity.gait_table import STATE_PHRASES
 from fogcore.severity.hurdle_rules import RULES, hurdle_outputs
 
 BUNDLED = {"auto": "severity", "mgwrf": "severity-mgwrf"}
 SCORE_BINS = ((0, 0), (1, 7), (8, 14), (15, 21), (22, 28))
+METRIC_OF = {"RMSE": "rmse", "AUROC": "auroc", "Correlation": "cc", "Interval coverage": "coverage"}
+"""The key of each score on a card, by its name."""
 _FINGERPRINTED = ("speed_m_s", "stride_length_m", "stride_time_s")
 
 
@@ -41,7 +46,7 @@ class StoredNetwork:
 
 @storable("severity.route")
 @dataclass(frozen=True, eq=False)
-class Route:
+class Route(Brief):
     """Two hurdles for one kind of input: a medication state, with or without the patient's size.
 
     Attributes:
@@ -102,7 +107,15 @@ class Route:
     @property
     def coverage(self) -> float:
         """The share of held-out patients whose score lay inside their interval."""
-        return next(score.value for score in self.card.scores if score.name == "Interval coverage")
+        return self.score_sheet()["coverage"].value
+
+    def score_sheet(self) -> ScoreSheet:
+        """The strict scores on its card."""
+        rows = (ScoreRow(METRIC_OF[score.name], score, part=self.label) for score in self.card.scores)
+        return ScoreSheet(tuple(rows), self.card.validation)
+
+    def _brief(self) -> list[str]:
+        return [self.label, f"Reads {named(self.measures)}.", self.card.summary]
 
 
 @storable("severity.group")
@@ -118,7 +131,7 @@ class Group:
 
 @storable("severity.reference")
 @dataclass(frozen=True, eq=False)
-class Reference:
+class Reference(Brief):
     """What the training cohort looked like.
 
     Attributes:
@@ -136,11 +149,21 @@ class Reference:
     tree_cc: np.ndarray
     fingerprints: tuple[int, ...]
 
+    def _brief(self) -> list[str]:
+        return [f"a summary of {self.score_counts.sum()} patients on {counted(len(self.ranking), 'measure')}"]
+
 
 @storable("severity.model")
 @dataclass(frozen=True, eq=False)
-class SeverityModel:
-    """A route for each kind of input that the cohort allowed. ``card`` is that of the first."""
+class SeverityModel(Brief):
+    """A trained model of the NFOG-Q, for ``estimate``.
+
+    Attributes:
+        card: That of the first route, which is the main one.
+        routes: A pair of hurdles for each kind of input that the cohort allowed: a medication state, with
+            or without the patient's size. Each has its own card.
+        reference: Summaries of the training cohort, for figures.
+    """
 
     card: ModelCard
     routes: tuple[Route, ...]
@@ -149,6 +172,13 @@ class SeverityModel:
     def __post_init__(self) -> None:
         if not self.routes:
             raise ValueError("A severity model needs a route.")
+
+    def score_sheet(self) -> ScoreSheet:
+        """The strict scores of every route, the main one first. A part is a route's label."""
+        return ScoreSheet.joined(route.score_sheet() for route in self.routes)
+
+    def _brief(self) -> list[str]:
+        return [self.card.summary, f"For {'; '.join(route.label for route in self.routes)}."]
 
 
 def route_label(medication: str, scaled: bool) -> str:

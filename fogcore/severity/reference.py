@@ -7,9 +7,10 @@ import numpy as np
 from fogcore.learning.metrics import rmse
 from fogcore.severity import search
 from fogcore.severity.cohort import MIN_PER_GROUP, GaitCohort
-from fogcore.severity.design import HurdleDesign, Learner
+from fogcore.severity.design import HurdleDesign
 from fogcore.severity.gait_table import OFF, ON, UNSTATED, GaitVisit
 from fogcore.severity.hurdle_rules import NFOGQ, combined
+from fogcore.severity.learners import Learner
 from fogcore.severity.model import SCORE_BINS, Group, Reference, fingerprint
 from fogcore.severity.mrmr import mrmr
 from fogcore.severity.validation import HeldOutEstimates, correlation, outer_folds

@@ -1,9 +1,10 @@
 """The estimates for a table's patients, one of whom is in view."""
 
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 from fogcore.core.cards import ModelCard
-from fogcore.core.result import Finding
+from fogcore.core.result import Brief, Finding, Result
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
 from fogcore.errors import FogError
@@ -13,13 +14,17 @@ from fogcore.severity.features import MEASURES, MINIMAL_DETECTABLE_CHANGE, NFOGQ
 from fogcore.severity.gait_table import STATE_PHRASES, Column, GaitVisit
 from fogcore.severity.model import Route, SeverityModel
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 
 @storable("severity.patient")
 @dataclass(frozen=True)
-class PatientEstimate:
+class PatientEstimate(Brief):
     """One patient's answer.
 
     Attributes:
+        id: The patient's id in the table.
         p_fog: The first hurdle: the probability of being a freezer.
         if_freezer: The second hurdle: the score if they are one.
         nfogq: The estimate, 0 to 28.
@@ -28,6 +33,8 @@ class PatientEstimate:
         visits: One per medication state, the one that was used first.
         reported_nfogq: The questionnaire's total, from the table or typed. It never influences the rest.
         in_training: Whether the measures cannot be told from those of a training visit.
+        notes: What was assumed for this patient.
+        warnings: Reasons to doubt this patient's estimate.
     """
 
     id: str
@@ -57,11 +64,26 @@ class PatientEstimate:
         """The interval in whole points."""
         return f"{self.interval[0]:.0f} to {self.interval[1]:.0f}"
 
+    def _brief(self) -> list[str]:
+        return [
+            f"{self.id}, NFOG-Q about {self.nfogq:.0f} ({self.shown_interval})",
+            f"Warnings ({len(self.warnings)}): {' '.join(self.warnings)}" if self.warnings else "",
+        ]
+
 
 @storable("severity.review")
 @dataclass(frozen=True, eq=False)
-class SeverityReview:
-    """Every patient who could be estimated; ``skipped`` says why each of the others could not."""
+class SeverityReview(Result):
+    """The estimates for a table. ``finding`` is about the patient in view; ``table`` lists them all.
+
+    Attributes:
+        patients: Everyone who could be estimated, in the table's order.
+        model: The model that answered.
+        index: Which of ``patients`` is in view.
+        skipped: The id of each patient who could not be estimated, and why.
+        layouts, columns, sources, notes, warnings, simulated: As in the ``GaitTable``.
+        n_in_table: How many patients the table held, skipped ones included.
+    """
 
     patients: tuple[PatientEstimate, ...]
     model: SeverityModel
@@ -91,6 +113,11 @@ class SeverityReview:
         return self.route.card
 
     @property
+    def demonstration(self) -> bool:
+        """Whether the patients, or those that the model learnt from, are simulated."""
+        return self.simulated or self.model.card.demonstration or self.card.demonstration
+
+    @property
     def reported_nfogq(self) -> float | None:
         """The questionnaire's own total for the patient in view, if known."""
         return self.current.reported_nfogq
@@ -104,7 +131,7 @@ class SeverityReview:
         return f"about {self.current.if_freezer:.0f} ({low:.0f} to {high:.0f})"
 
     def viewing(self, patient: str) -> "SeverityReview":
-        """The same review with another patient in view."""
+        """The same review with another ``patient`` in view, given by id in any case."""
         ids = [estimate.id.casefold() for estimate in self.patients]
         if patient.casefold() not in ids:
             known = ", ".join(estimate.id for estimate in self.patients[:10])
@@ -113,7 +140,7 @@ class SeverityReview:
         return replace(self, index=ids.index(patient.casefold()))
 
     def with_reported(self, total: float | None) -> "SeverityReview":
-        """The same review with the questionnaire's total for the patient in view."""
+        """The same review with the questionnaire's ``total``, 0 to 28 or None, for the patient in view."""
         if total is not None and not 0 <= total <= NFOGQ_MAX:
             raise FogError(f"An NFOG-Q total of {total:g} is not possible.", "Enter a total from 0 to 28.")
         patients = list(self.patients)
@@ -147,8 +174,33 @@ class SeverityReview:
             card=self.card,
             notes=(*self.notes, *patient.notes),
             warnings=(*self.warnings, *patient.warnings),
-            demonstration=self.simulated or self.card.demonstration,
+            demonstration=self.demonstration,
         )
+
+    def table(self) -> "pd.DataFrame":
+        """One row per estimated patient, rounded for reading, with their warnings and model."""
+        from fogcore.severity.export import patients_table
+
+        return patients_table(self)
+
+    def text(self) -> str:
+        """A line per patient, with their warnings."""
+        from fogcore.severity.export import review_as_text
+
+        return review_as_text(self)
+
+    def _json(self) -> dict[str, Any]:
+        from fogcore.severity.export import review_as_json
+
+        return review_as_json(self)
+
+    def _brief(self) -> list[str]:
+        answer, *others = super()._brief()
+        if len(self.patients) > 1:
+            answer += f". table() has all {len(self.patients)} estimates"
+        if self.skipped:
+            answer += f". Not estimated: {len(self.skipped)}, in skipped"
+        return [answer, *others]
 
     def _uncertainty(self) -> str:
         low, high = self.current.interval

@@ -2,11 +2,9 @@
 
 import numpy as np
 
-from fogcore.severity.estimation import estimate
 from fogcore.severity.features import NFOGQ_MAX
 from fogcore.severity.gait_table import OFF, ON, GaitTable, GaitVisit
 from fogcore.severity.read.derive import Key, derive
-from fogcore.severity.result import SeverityReview
 
 _CYCLES = 20
 _LEFT_OF_IMPAIRMENT_WHEN_ON = 0.55
@@ -47,7 +45,13 @@ def simulate_visit(
 
 
 def simulate_cohort(n_patients: int = 24, *, states: tuple[str, ...] = (OFF, ON), seed: int = 0) -> GaitTable:
-    """A labelled cohort in which every second patient freezes."""
+    """A labelled cohort in which every second patient freezes. It says nothing about accuracy.
+
+    Args:
+        n_patients: How many people.
+        states: The medication state of each of a person's visits: "off", "on" or "unstated".
+        seed: Fixes the people and their walking.
+    """
     rng = np.random.default_rng(seed)
     visits = []
     for index in range(n_patients):
@@ -58,12 +62,3 @@ def simulate_cohort(n_patients: int = 24, *, states: tuple[str, ...] = (OFF, ON)
             for state in states
         ]
     return GaitTable(tuple(visits), ("Simulated",), notes=("The cohort is simulated.",), simulated=True)
-
-
-def demonstration(
-    freezer: bool, seed: int = 0, *, states: tuple[str, ...] = (OFF, ON), nfogq: float | None = None
-) -> SeverityReview:
-    """A simulated patient, estimated by the bundled model. ``nfogq`` sets how severe, 21 for a freezer."""
-    score = nfogq if nfogq is not None else 21.0 * freezer
-    visits = tuple(simulate_visit("Demonstration", score, state, spread=0.2, seed=seed) for state in states)
-    return estimate(GaitTable(visits, ("Simulated",), notes=("The walking is simulated.",), simulated=True))

@@ -6,34 +6,80 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from fogcore.core.cards import ModelCard
 from fogcore.core.progress import Progress, no_progress
+from fogcore.core.result import Finding, Result
 from fogcore.errors import FogError
 from fogcore.explain.summary import FeatureSummary
 from fogcore.learning.portable import to_portable
-from fogcore.severity import search, validation
+from fogcore.learning.scores import ScoreSheet
+from fogcore.severity import export, search, validation
+from fogcore.severity.checks import check_table
 from fogcore.severity.cohort import MIN_PER_GROUP, GaitCohort, cohort_of
-from fogcore.severity.design import AUTO, GRID_SIZE, HurdleDesign, Plan, is_network, plan_for
+from fogcore.severity.design import AUTO, GRID_SIZE, HurdleDesign, Plan, plan_for
 from fogcore.severity.features import MEASURES, MINIMAL_DETECTABLE_CHANGE, named
 from fogcore.severity.gait_table import OFF, ON, STATE_PHRASES, UNSTATED, GaitTable
+from fogcore.severity.learners import LEARNERS
 from fogcore.severity.model import Route, SeverityModel, StoredNetwork, route_label
 from fogcore.severity.reference import calls_of, reference_of
 from fogcore.severity.validation import HeldOutEstimates
 
-# Calibrating an SVM and normalising a batch need more of each group inside the inner folds.
 _MIN_PER_GROUP_DEMANDING = 5
 
 
 @dataclass(frozen=True, eq=False)
-class Training:
-    """A trained model, and its main route's held-out predictions under both protocols."""
+class Training(Result):
+    """A trained model, and how its main route did on held-out patients.
+
+    Attributes:
+        model: Fitted to everyone, for ``estimate`` and ``save_model``.
+        strict: The held-out predictions, with the search repeated inside each training fold.
+        published: Those of the paper's protocol, which chooses the settings on the folds that it reports.
+        notes: What was converted, dropped or assumed, and what training left out.
+        warnings: Reasons to doubt the measures.
+    """
 
     model: SeverityModel
     strict: HeldOutEstimates
     published: HeldOutEstimates
     notes: tuple[str, ...]
     warnings: tuple[str, ...]
+
+    @property
+    def demonstration(self) -> bool:
+        """Whether the cohort is simulated, so that the scores are not accuracy."""
+        return self.model.card.demonstration
+
+    def score_sheet(self) -> ScoreSheet:
+        """The main route under both protocols. The model's own sheet has every route."""
+        return ScoreSheet.joined([self.strict.score_sheet(), self.published.score_sheet()])
+
+    def finding(self) -> Finding:
+        """The main route's strict error, in plain words."""
+        card, error = self.model.card, self.score_sheet()["rmse"]
+        doubt = "The patients are simulated, so this is not accuracy." if self.demonstration else card.caution
+        return Finding(
+            question="How well does walking tell the NFOG-Q?",
+            answer=f"{error} with {card.validation}",
+            uncertainty=f"For {self.model.routes[0].label}. {doubt}".strip(),
+            card=card,
+            notes=self.notes,
+            warnings=self.warnings,
+            demonstration=self.demonstration,
+        )
+
+    def table(self) -> pd.DataFrame:
+        """The figures of ``score_sheet``, one a row."""
+        return self.score_sheet().table()
+
+    def text(self) -> str:
+        """Both protocols side by side, and then each route."""
+        return export.training_as_text(self)
+
+    def _json(self) -> dict[str, Any]:
+        return export.training_as_json(self)
 
 
 def train(
@@ -56,14 +102,21 @@ def train(
 
     Args:
         table: Visits with NFOG-Q totals.
-        model, framework, second, grid_size: See ``designs.plan_for``.
+        model: "auto" chooses the simplest design that validates well. Otherwise the hurdles' estimator:
+            "mgwrf", "mwrf", "mgrf", "mrf", "rf", "svm", "mlp" or "linear"; or the network "cnn_lstm",
+            "resnet", "tcn" or "ft_transformer", each also with "_multitask".
+        framework: For a named model, "independent" tunes each hurdle, "shared" gives both the same
+            settings, and "single" trains one regressor on everyone.
+        second: Another estimator for the second hurdle, in the independent framework.
+        grid_size: How many settings are drawn from the estimator's grid; 0 tries them all.
         repeats, other_repeats: Rounds of five-fold validation for the main route, and for the others.
         origin: Words that follow "20 patients" on the card, such as "of the Leeds study".
         seed: Fixes the folds and the estimators.
-        progress: Told of each fold.
+        progress: Called at each fold with the share that is done, and the step in words.
     """
     plan = plan_for(model, framework, second, grid_size)
-    demanding = any(name == "svm" or is_network(name) for name in (model, second or model))
+    check_table(table)
+    demanding = any(LEARNERS[name].demanding for name in (model, second) if name in LEARNERS)
     cohorts = _cohorts(table, _MIN_PER_GROUP_DEMANDING if demanding else MIN_PER_GROUP)
     rounds = [repeats] + [min(repeats, other_repeats)] * (len(cohorts) - 1)
     identity = secrets.token_hex(6)
@@ -190,7 +243,7 @@ def _card(
         inputs=(*(MEASURES[key].label for key in measures), *["Height or leg length"] * cohort.scaled),
         scores=held_out.scores(),
         baseline="guessing the mean",
-        validation="patients held out",
+        validation=validation.HELD_OUT,
         limits=tuple(limits),
         details={
             "first_hurdle": {"name": design.first.name, **design.first.settings},

@@ -8,20 +8,35 @@ inside each training fold, and pools the held-out patients.
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from fogcore.core.cards import Score
 from fogcore.core.progress import Progress, no_progress
+from fogcore.core.result import Brief
 from fogcore.learning.metrics import auroc, binary_metrics, bootstrap_interval, rmse
+from fogcore.learning.scores import PUBLISHED, STRICT, ScoreRow, ScoreSheet
 from fogcore.learning.splits import Fold
 from fogcore.severity import search
 from fogcore.severity.cohort import GaitCohort
 from fogcore.severity.design import HurdleDesign, Plan
 from fogcore.severity.hurdle_rules import IF_FREEZER, NFOGQ, P_FOG
+from fogcore.severity.model import METRIC_OF
 
 N_FOLDS, REPEATS = 5, 5
+HELD_OUT = "patients held out"
 METRICS = ("accuracy", "precision", "recall", "f1", "auroc", "cc", "rmse", "rmse_mean_guess")
+_NAMES = {
+    "rmse": "RMSE",
+    "rmse_mean_guess": "RMSE of guessing the mean",
+    "cc": "Correlation",
+    "auroc": "AUROC",
+    "accuracy": "Accuracy",
+    "precision": "Precision",
+    "recall": "Recall",
+    "f1": "F1",
+}
 
 
 def correlation(truth: np.ndarray, estimate: np.ndarray) -> float:
@@ -32,9 +47,25 @@ def correlation(truth: np.ndarray, estimate: np.ndarray) -> float:
     return float(a @ b / math.sqrt((a @ a) * (b @ b)))
 
 
+def _score(metric: str, value: float) -> Score:
+    return Score(_NAMES[metric], value, higher_is_better=not metric.startswith("rmse"))
+
+
 @dataclass(frozen=True, eq=False)
-class HeldOutEstimates:
-    """Every held-out prediction of a cross-validation, with the fold and design that made it."""
+class HeldOutEstimates(Brief):
+    """Every held-out prediction of a cross-validation. Each array has a value per visit and round.
+
+    Attributes:
+        patients: The id of the patient.
+        truth: Their reported NFOG-Q.
+        p_fog: The first hurdle: the probability of being a freezer.
+        if_freezer: The second hurdle: the score if they are one.
+        nfogq: The estimate, 0 to 28.
+        mean_guess: The mean score of the training fold, which is the baseline.
+        fold: The fold that held the patient out, as an index into ``designs``.
+        margin: Half the width of the interval, in points; NaN under the published protocol, which has none.
+        designs: The design that each fold used.
+    """
 
     patients: np.ndarray
     truth: np.ndarray
@@ -47,7 +78,7 @@ class HeldOutEstimates:
     designs: tuple[HurdleDesign, ...]
 
     def figures(self, rows: np.ndarray | slice = slice(None)) -> dict[str, float]:
-        """``METRICS`` over all the predictions, or over ``rows``."""
+        """Each metric over all the predictions, or over ``rows``: indices, a mask or a slice."""
         truth, estimate = self.truth[rows], self.nfogq[rows]
         figures = binary_metrics(truth > 0, self.p_fog[rows])
         figures |= {"cc": correlation(truth, estimate), "rmse": rmse(truth, estimate)}
@@ -65,6 +96,26 @@ class HeldOutEstimates:
 
     def scores(self) -> tuple[Score, ...]:
         """RMSE, AUROC, correlation and the interval's coverage, with 95% intervals over patients."""
+        return self._scores
+
+    def score_sheet(self) -> ScoreSheet:
+        """The figures of its protocol: pooled if strict, and the mean and SD of the folds if published."""
+        if self._protocol == PUBLISHED:
+            folds = self.by_fold()
+            rows = (ScoreRow(key, _score(key, folds[key][0]), PUBLISHED, sd=folds[key][1]) for key in _NAMES)
+        else:
+            pooled = self.figures()
+            scores = {key: _score(key, pooled[key]) for key in _NAMES}
+            scores |= {METRIC_OF[score.name]: score for score in self.scores()}
+            rows = (ScoreRow(key, score) for key, score in scores.items())
+        return ScoreSheet(tuple(rows), HELD_OUT)
+
+    @property
+    def _protocol(self) -> str:
+        return STRICT if np.isfinite(self.margin).all() else PUBLISHED
+
+    @cached_property
+    def _scores(self) -> tuple[Score, ...]:
         baseline = rmse(self.truth, self.mean_guess)
         covered = np.abs(self.nfogq - self.truth) <= self.margin
         scores = (
@@ -73,7 +124,7 @@ class HeldOutEstimates:
             Score("Correlation", *self._interval(correlation, self.truth, self.nfogq), baseline=0.0),
             Score("Interval coverage", *self._interval(lambda hits: float(hits.mean()), covered)),
         )
-        return scores if np.isfinite(self.margin).all() else scores[:-1]
+        return scores if self._protocol == STRICT else scores[:-1]
 
     def freezer_margin(self) -> float:
         """The conformal margin of the second hurdle alone, from each freezer's mean error over the rounds."""
@@ -86,6 +137,12 @@ class HeldOutEstimates:
         return self._interval(
             lambda y, a, b: rmse(y, b) - rmse(y, a), self.truth, self.nfogq, self.mean_guess
         )
+
+    def _brief(self) -> list[str]:
+        n_patients, n_folds = len(set(self.patients)), len(self.designs)
+        return [
+            f"{len(self.truth)} predictions of {n_patients} patients, in {n_folds} {self._protocol} folds"
+        ]
 
 
 def outer_folds(cohort: GaitCohort, repeats: int = REPEATS, seed: int = 0) -> list[Fold]:

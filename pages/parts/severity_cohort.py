@@ -11,8 +11,9 @@ from fogcore.errors import FogError
 from fogcore.learning.model_files import keep_model
 from fogcore.plots import severity as plots
 from fogcore.severity import export
-from fogcore.severity.design import AUTO, FRAMEWORKS, GRID_SIZE, LEARNERS, is_network
+from fogcore.severity.design import AUTO, FRAMEWORKS, GRID_SIZE
 from fogcore.severity.gait_table import UNSTATED, GaitTable
+from fogcore.severity.learners import LEARNERS, is_network
 from pages.parts import severity_understood
 from pages.shared import state, widgets
 
@@ -20,7 +21,9 @@ if TYPE_CHECKING:
     from fogcore.severity.training import Training
 
 _NAME = "severity-cohort"
-_MODELS = {AUTO: "Automatic: the simplest that validates well", **LEARNERS}
+_MODELS = {AUTO: "Automatic: the simplest that validates well"} | {
+    name: kind.label for name, kind in LEARNERS.items()
+}
 
 
 def draw(files: tuple[Upload, ...]) -> None:
@@ -46,7 +49,7 @@ def draw(files: tuple[Upload, ...]) -> None:
     if training is not None and trained_on == settings:
         if trained_with != options:
             st.info("Below is the model that was last trained. The settings above have changed since.")
-        with widgets.answer(training.model.card.demonstration):
+        with widgets.answer(training.demonstration):
             _results(training)
 
 
@@ -76,7 +79,7 @@ def _options() -> dict[str, Any]:
         options["framework"] = middle.selectbox("Framework", FRAMEWORKS, format_func=FRAMEWORKS.__getitem__)
     if options.get("framework") == "independent":
         options["second"] = right.selectbox(
-            "Second hurdle", LEARNERS, index=list(LEARNERS).index(model), format_func=LEARNERS.__getitem__
+            "Second hurdle", LEARNERS, index=list(LEARNERS).index(model), format_func=_MODELS.__getitem__
         )
     slow = is_network(model) or is_network(options.get("second", model))
     with st.expander("Settings"), st.container(horizontal=True):
@@ -105,11 +108,11 @@ def _results(training: Training) -> None:
     opened, container = widgets.tabs(["Both protocols", "Held-out patients", "Other inputs", "Trees"], _NAME)
     with container:
         if opened == "Both protocols":
-            st.table(export.protocols_table(training).set_index("Figure"), border="horizontal")
+            st.table(training.score_sheet().side_by_side().set_index("Score"), border="horizontal")
             st.caption(
                 f"For {model.routes[0].label}. Strict repeats the search inside each training fold, and "
                 "is what to expect of a new patient. Published picks the settings on the folds that it "
-                "reports and averages small folds, which flatters."
+                f"reports and averages small folds, which flatters. {export.SCALES}"
             )
         elif opened == "Held-out patients":
             _held_out(training)
@@ -117,7 +120,7 @@ def _results(training: Training) -> None:
             st.dataframe(export.routes_table(model), hide_index=True)
             st.caption("The model holds one pair of hurdles for each kind of input. All figures are strict.")
         else:
-            baseline = model.card.scores[0].baseline
+            baseline = model.score_sheet()["rmse"].baseline
             widgets.chart(plots.error_against_trees(model.reference, baseline), "cohort-trees")
             st.caption("MGWRF hurdles on ten measures with nothing tuned, patients held out.")
     widgets.notes(training.notes)

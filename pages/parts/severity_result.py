@@ -194,7 +194,7 @@ def _hurdles(review: SeverityReview) -> None:
         st.markdown("**Freezer or not** (the first hurdle), on patients that it had not seen")
         _chart("calls", identity, lambda: plots.hurdle_calls(route))
     st.markdown("**Error against the number of trees,** for the forest alternative (MGWRF) on this cohort")
-    baseline = review.model.card.scores[0].baseline
+    baseline = review.model.score_sheet()["rmse"].baseline
     _chart("trees", identity, lambda: plots.error_against_trees(reference, baseline))
     if review.card.demonstration:
         widgets.stamp("These figures are from simulated patients and say nothing about accuracy.")
@@ -223,7 +223,7 @@ def _understood(review: SeverityReview) -> None:
 
 
 def _everyone(review: SeverityReview) -> None:
-    table = state.remember("severity-everyone", review.patients, lambda: export.patients_table(review))
+    table = state.remember("severity-everyone", review.patients, review.table)
     st.dataframe(table.drop(columns=["Model", "Demonstration"]), hide_index=True, placeholder="")
     widgets.download_table(table, "severity-estimates.csv")
     widgets.notes(

@@ -12,7 +12,7 @@ from fogcore.imu.result import review_of
 from fogcore.imu.simulate import simulate_recording
 from fogcore.plots.style import STAMP, stamped
 from fogcore.record.patient import Patient
-from fogcore.severity import simulate
+from fogcore.severity import demonstration as severity
 
 
 def test_an_early_warning_says_when_its_episodes_were_corrected_since():
@@ -32,7 +32,7 @@ def test_an_early_warning_says_when_its_episodes_were_corrected_since():
 
 
 def test_an_estimate_from_a_table_of_several_patients_says_whose_it_is():
-    review = simulate.demonstration(freezer=True)
+    review = severity.demonstration(freezer=True)
     assert review.finding().answer.startswith("NFOG-Q")
     assert replace(review, n_in_table=20).finding().answer.startswith(f"{review.current.id}: NFOG-Q")
 

@@ -8,13 +8,15 @@ from fogcore.core.storage import pack, unpack
 from fogcore.errors import FogError
 from fogcore.explain.local import explain
 from fogcore.learning.model_files import load_model
+from fogcore.severity.demonstration import demonstration
 from fogcore.severity.estimation import estimate, with_model
 from fogcore.severity.explanation import OUTPUTS, explainable
 from fogcore.severity.model import BUNDLED, SeverityModel, bundled
 from fogcore.severity.profiles import FREEZERS, PATIENT, procrustes_distance, profiles_of
 from fogcore.severity.read import from_measures, read_gait
-from fogcore.severity.simulate import demonstration
+from fogcore.severity.simulate import simulate_cohort
 from tests.support.data import FORMATS
+from tests.support.protocol import assert_brief, assert_result
 
 SLOW = {"speed_m_s": 0.55, "stride_length_m": 0.65}
 BRISK = {"speed_m_s": 1.2, "stride_length_m": 1.3}
@@ -139,6 +141,7 @@ def test_the_explain_command(cli, visit_means, shida):
     assert result["output"] == pytest.approx(estimate(shida).viewing("SUB05").current.p_fog)
     assert set(result["shap"]) == set(result["lime"]) == {"Walking speed", "Stride length"}
     assert min(result["shap"].values()) > 0
+    assert result["id"] == "SUB05" and "cannot be told from" in result["warnings"][0]
 
 
 def test_the_demonstration_patients_differ_and_are_stamped():
@@ -167,3 +170,27 @@ def test_a_model_file_of_the_first_release_gives_its_recorded_answer():
     review = estimate(from_measures({"off": SLOW}, height_m=1.7), model)
     assert (review.current.p_fog, review.current.nfogq) == pytest.approx((0.91667, 16.59170), abs=1e-4)
     assert review.finding().stamped
+
+
+def test_a_review_is_a_result_about_all_of_its_patients(write):
+    table = read_gait(write("id,speed,stride length\nA,0.55,0.65\nB,1.2,1.3\nC,1,"))
+    review = estimate(table)
+    printed = assert_result(review, demonstration=False)
+    assert [patient["id"] for patient in printed["patients"]] == list(review.table()["Patient"]) == ["A", "B"]
+    assert "C was not estimated" in printed["warnings"][0]
+    assert "all 2 estimates. Not estimated: 1" in repr(review) and "\n  B: about" in review.text()
+    for held in (table, review.current, review.model, review.route, review.model.reference):
+        assert_brief(held)
+
+
+def test_simulated_patients_stamp_a_real_models_answer_and_its_explanation():
+    review = estimate(simulate_cohort(2))
+    assert_result(review, demonstration=True)
+    assert assert_result(explain(explainable(review)), demonstration=True)["id"] == "SIM01"
+
+
+def test_a_models_sheet_holds_the_scores_of_each_routes_card():
+    model = bundled()
+    assert model.score_sheet()["rmse"] == model.card.scores[0]
+    for route in model.routes:
+        assert model.score_sheet().score("auroc", route.label) == route.card.scores[1]

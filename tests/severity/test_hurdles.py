@@ -10,9 +10,10 @@ from fogcore.core.storage import pack, unpack
 from fogcore.errors import FogError
 from fogcore.severity import search, validation
 from fogcore.severity.cohort import cohort_of
-from fogcore.severity.design import LEARNERS, NETWORKS, HurdleDesign, Learner, Plan, is_network, plan_for
+from fogcore.severity.design import HurdleDesign, Plan, plan_for
 from fogcore.severity.hurdle import DoubleHurdle
 from fogcore.severity.hurdle_rules import hurdle_outputs
+from fogcore.severity.learners import LEARNERS, MULTITASK, Learner, is_network
 from fogcore.severity.model import StoredNetwork
 from fogcore.severity.mrmr import mrmr
 from fogcore.severity.simulate import simulate_cohort
@@ -57,6 +58,7 @@ def test_scikit_learns_estimator_checks():
     assert {r["check_name"]: r["exception"] for r in results if r["status"] == "failed"} == {}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", LEARNERS)
 def test_every_estimator_serves_as_a_hurdle_and_survives_storage(name):
     rng = np.random.default_rng(0)
@@ -75,7 +77,8 @@ def test_every_estimator_serves_as_a_hurdle_and_survives_storage(name):
     assert hurdle_outputs(*hurdles, model.standardised(x[48:]), rule) == pytest.approx(outputs, abs=1e-3)
 
 
-@pytest.mark.parametrize("name", NETWORKS)
+@pytest.mark.slow
+@pytest.mark.parametrize("name", [name for name in LEARNERS if name + MULTITASK in LEARNERS])
 @pytest.mark.parametrize("width", [1, 25])
 def test_networks_take_any_number_of_measures(name, width):
     x = np.random.default_rng(0).normal(size=(6, width))

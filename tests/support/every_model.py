@@ -37,10 +37,10 @@ from fogcore.multimodal import demonstration as multimodal
 from fogcore.multimodal.model import train
 from fogcore.record.reasons import topics
 from fogcore.severity import model as severity
-from fogcore.severity.design import LEARNERS, MULTITASK, Learner, is_network
 from fogcore.severity.estimation import estimate
 from fogcore.severity.gait_table import OFF, GaitTable
 from fogcore.severity.hurdle import DoubleHurdle
+from fogcore.severity.learners import LEARNERS, MULTITASK, Learner, is_network
 from fogcore.severity.simulate import simulate_visit
 from fogcore.severity.training import stored_hurdle
 

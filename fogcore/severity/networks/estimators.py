@@ -6,6 +6,7 @@ multi-task network are of one size. Both heads read the same 16 numbers; the pap
 """
 
 from dataclasses import dataclass
+from pkgutil import resolve_name
 from typing import Any
 
 import numpy as np
@@ -13,13 +14,8 @@ from scipy.special import softmax
 from torch import Tensor, nn
 
 from fogcore.learning.training import NetworkClassifier, NetworkEstimator, NetworkRegressor
+from fogcore.severity.learners import LEARNERS
 from fogcore.severity.networks.blocks import EMBEDDING
-from fogcore.severity.networks.cnn_lstm import CnnLstm
-from fogcore.severity.networks.ft_transformer import FtTransformer
-from fogcore.severity.networks.resnet import resnet
-from fogcore.severity.networks.tcn import tcn
-
-ARCHITECTURES = {"cnn_lstm": CnnLstm, "resnet": resnet, "tcn": tcn, "ft_transformer": FtTransformer}
 
 
 @dataclass(eq=False, repr=False, kw_only=True)
@@ -30,7 +26,8 @@ class _GaitNetwork(NetworkEstimator):
     validation_fraction: float = 0.0
 
     def build(self, n_features: int, n_outputs: int) -> nn.Module:
-        return nn.Sequential(ARCHITECTURES[self.architecture](n_features), nn.Linear(EMBEDDING, n_outputs))
+        body = resolve_name(LEARNERS[self.architecture].architecture)
+        return nn.Sequential(body(n_features), nn.Linear(EMBEDDING, n_outputs))
 
 
 @dataclass(eq=False, repr=False, kw_only=True)

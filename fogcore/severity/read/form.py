@@ -1,10 +1,12 @@
 """Measures typed by hand, and the plain table that a lab can fill in."""
 
+import contextlib
 from collections.abc import Mapping
 
 import numpy as np
 
 from fogcore.errors import FogError
+from fogcore.severity.checks import check_height, check_measure, check_state
 from fogcore.severity.features import MEASURES
 from fogcore.severity.gait_table import UNSTATED, GaitTable, GaitVisit
 from fogcore.severity.read.derive import LEVELS, derive
@@ -39,25 +41,37 @@ def from_measures(
     patient: str = "Patient",
     height_m: float | None = None,
 ) -> GaitTable:
-    """One patient from measures per medication state: ``{"off": {"speed_m_s": 0.8, ...}}``.
+    """One patient from typed measures. Those that follow from them are added.
 
-    Keys and units are those of ``MEASURES``; None is a measure that was not taken.
+    Args:
+        by_state: The measures of each medication state, "off", "on" or "unstated":
+            ``{"off": {"speed_m_s": 0.8, "stride_length_m": 1.0}}``. A key ends in its unit. None is a
+            measure that was not taken; NaN, or a value that is impossible in that unit, is refused.
+        patient: The id that results carry.
+        height_m: The patient's height, if known, by which the measures are adjusted for size.
     """
-    if height_m is not None and not 1 <= height_m <= 2.4:
-        raise FogError(f"A height of {100 * height_m:g} cm is not possible.", "Check the value and its unit.")
+    check_height(height_m)
     visits = []
     for state, typed in by_state.items():
-        given = {key: float(value) for key, value in typed.items() if value is not None}
-        for key, value in given.items():
-            measure = MEASURES[key]
-            if not measure.low <= value <= measure.high:
-                raise FogError(
-                    f"{measure.label} of {measure.show(value)} is not possible.",
-                    f"Enter a value from {measure.low:g} to {measure.high:g} {measure.unit}.",
-                )
+        if not isinstance(typed, Mapping):
+            raise FogError(
+                "The measures are not given by medication state.",
+                "Write them as {'off': {'speed_m_s': 0.8, 'stride_length_m': 1.0}}.",
+            )
+        given = {key: _checked(key, value) for key, value in typed.items() if value is not None}
         levels = {(role, "", "mean"): np.array([given[key]]) for role, key in LEVELS.items() if key in given}
         if given:
+            check_state(state or UNSTATED)
             visits.append(GaitVisit(patient, state or UNSTATED, derive(levels)[0] | given, height_m))
     if not visits:
         raise FogError("No measure was entered.", "Enter at least the walking speed and the stride length.")
     return GaitTable(tuple(visits), ("Typed measures",), notes=("The measures were typed by hand.",))
+
+
+def _checked(key: str, value: float) -> float:
+    if key not in MEASURES:
+        raise FogError(f"There is no measure named '{key}'.", f"Choose among: {', '.join(MEASURES)}.")
+    with contextlib.suppress(TypeError, ValueError):
+        value = float(value)
+    check_measure(key, value)
+    return value

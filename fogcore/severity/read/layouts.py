@@ -1,42 +1,72 @@
-"""Any gait file as a sheet: one row per cycle, pass or visit, and one column per measure."""
+"""Any gait input as a sheet: one row per cycle, pass or visit, and one column per measure."""
 
+import os
 import re
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
-
-import numpy as np
-import pandas as pd
 
 from fogcore.core import files, limits
 from fogcore.errors import FogError
 from fogcore.severity.gait_table import UNSTATED
-from fogcore.severity.read import c3d
-from fogcore.severity.read.vocabulary import GAIT, read_header
+from fogcore.severity.read import c3d, measure_rows
+from fogcore.severity.read.vocabulary import read_header
 from fogcore.tables import Table, normalise, read_table
+from fogcore.tables.memory import TableInput, as_file
 
 MAX_FILE_BYTES = 256 * limits.MB
 MAX_ROWS = 200_000
 
-_KEYS = ("patient", "medication", "visit", "task", "side")
 _STATE_IN_NAME = re.compile(r"(?:^|[\W_])(on|off)(?:[\W_]|$)", re.IGNORECASE)
 _WALK_IN_NAME = re.compile(r"(?:^|[\W_])(?:walk|walking|trial|pass|dynamic|gait)(?![a-z]).*", re.IGNORECASE)
-_SIGNATURES = {
-    "rto_phase_mean": "Shida visit means",
-    "double_limb_support_time_ave": "Shida passes",
-    "pt_record": "GAITRite",
-    "hh_base_support": "GAITRite",
-    "mean_asi": "PKMAS",
-    "cm_mean": "PKMAS",
-    "gait_lower_limb": "Mobility Lab",
-}
+
+
+def _is_id(header: str) -> bool:
+    reading = read_header(header)
+    return reading is not None and reading.role == "patient"
+
+
+def _read_text(path: Path) -> Table:
+    return read_table(path, header=True, as_text=_is_id)
+
+
+@dataclass(frozen=True)
+class GaitLayout:
+    """All that is known of one kind of gait file. What its columns hold is told by their names alone.
+
+    Attributes:
+        name: What the user is told that it is.
+        marks: For a table, pieces of normalised column names, any of which shows this layout.
+        begins: For a format of its own, whether a file's first bytes are of it.
+        read: Gives the file of such a format as a table.
+        one_walk: Whether a file is by its nature one patient's.
+    """
+
+    name: str
+    marks: tuple[str, ...] = ()
+    begins: Callable[[bytes], bool] | None = None
+    read: Callable[[Path], Table] = _read_text
+    one_walk: bool = False
+
+
+PLAIN = GaitLayout("Plain table")
+LAYOUTS = (
+    GaitLayout("C3D walk", begins=c3d.is_c3d, read=c3d.read_cycles, one_walk=True),
+    GaitLayout("Shida visit means", ("rto_phase_mean",)),
+    GaitLayout("Shida passes", ("double_limb_support_time_ave",)),
+    GaitLayout("GAITRite", ("pt_record", "hh_base_support")),
+    GaitLayout("PKMAS", ("mean_asi", "cm_mean")),
+    GaitLayout("Mobility Lab", ("gait_lower_limb",)),
+)
+"""The first that fits a file is taken."""
 
 
 @dataclass(frozen=True)
 class Sheet:
-    """A file's table, with the patient and medication state to assume where no column gives them."""
+    """An input's table, with the patient and medication state to assume where no column gives them."""
 
     table: Table
-    layout: str
+    layout: GaitLayout
     patient: str
     medication: str
 
@@ -49,87 +79,32 @@ def split_state(name: str) -> tuple[str, str]:
     return name[: found.start()] or name[found.end() :], found[1].lower()
 
 
-def read_sheet(path: Path) -> Sheet:
-    """Read a table or a C3D walk, told apart by content."""
-    start = files.first_bytes(path)
-    limits.check_size(path.stat().st_size, MAX_FILE_BYTES, path.name)
-    patient, medication = split_state(re.sub(r"(\.[A-Za-z]\w{1,3})+$", "", path.name))
-    patient = _WALK_IN_NAME.sub("", patient).strip(" _-") or "Patient"
-    if c3d.is_c3d(start):
-        return Sheet(c3d.read_cycles(path), "C3D walk", patient, medication)
-    table = read_table(path, header=True, as_text=_is_id)
+def own_format(start: bytes) -> GaitLayout | None:
+    """The layout of a file that begins so, if it is a format of its own and not a table."""
+    return next((layout for layout in LAYOUTS if layout.begins and layout.begins(start)), None)
+
+
+def read_sheet(given: TableInput, name: str = "") -> Sheet:
+    """Read a file of any layout, told by content, or a DataFrame, which messages call ``name``."""
+    with as_file(given, name) as path:
+        own = own_format(files.first_bytes(path))
+        limits.check_size(path.stat().st_size, MAX_FILE_BYTES, path.name)
+        table = (own or PLAIN).read(path)
     if len(table.frame) > MAX_ROWS:
         raise FogError(
             f"The table has more than the limit of {MAX_ROWS:,} rows.",
             "Give gait measures per cycle, pass or patient, not a sensor's samples.",
             path.name,
         )
-    if _lists_measures(table):
-        patient = _subject(table.preamble) or patient
-        table = _turned(table)
+    if isinstance(given, str | os.PathLike):
+        patient, medication = split_state(re.sub(r"(\.[A-Za-z]\w{1,3})+$", "", path.name))
+        patient = _WALK_IN_NAME.sub("", patient).strip(" _-") or "Patient"
+    else:
+        # With no name to go by, the digest keeps two people's data apart.
+        patient, medication = f"Patient {table.source.sha256[:8]}", UNSTATED
+    if own is None and measure_rows.lists_measures(table):
+        patient = measure_rows.subject_of(table.preamble) or patient
+        table = measure_rows.turned(table)
     names = " ".join(map(normalise, table.frame.columns))
-    layout = next((layout for mark, layout in _SIGNATURES.items() if mark in names), "Plain table")
-    return Sheet(replace(table, preamble=()), layout, patient, medication)
-
-
-def _is_id(header: str) -> bool:
-    reading = read_header(header)
-    return reading is not None and reading.role == "patient"
-
-
-def _measure_column(table: Table) -> str:
-    return table.find("measure", "parameter", "variable", "metric") or str(table.frame.columns[0])
-
-
-def _lists_measures(table: Table) -> bool:
-    """Whether the table has one row per measure, as Mobility Lab writes it."""
-    names = table.frame[_measure_column(table)]
-    if pd.api.types.is_numeric_dtype(names):
-        return False
-    readings = (read_header(str(name)) for name in names.dropna().unique()[:500])
-    return any(reading and reading.role in GAIT for reading in readings)
-
-
-def _subject(preamble: tuple[str, ...]) -> str:
-    """The public id from the lines above a Mobility Lab table; its names are never read."""
-    for line in preamble:
-        label, _, value = line.replace(":", ",", 1).partition(",")
-        if normalise(label) in ("subject_public_id", "subject_id"):
-            return value.strip(' ,"')
-    return ""
-
-
-def _turned(table: Table) -> Table:
-    """One column per measure and statistic. Normative columns describe other people and are left out."""
-    measure, name = _measure_column(table), table.source.name
-    mean = table.find("mean", "value", "average", "result")
-    if mean is None:
-        raise FogError(
-            "The table has one row per measure, but no column named Mean or Value.",
-            "Name the column that holds the patient's values Mean, or give one column per measure.",
-            name,
-        )
-    unit = table.find("unit", "units")
-    headers = table.frame[measure].fillna("").astype(str)
-    if unit:
-        headers += (" (" + table.frame[unit].astype("string") + ")").fillna("")
-    readings = {header: read_header(header) for header in headers.unique()[: limits.MAX_COLUMNS]}
-    labels = [c for c in table.frame.columns if (r := read_header(c)) and r.role in _KEYS]
-    long = table.frame[labels].assign(_header=headers)
-    parts = [long.assign(_value=table.numbers(mean))]
-    if spread := table.find("stdev", "sd", "std", "std dev"):
-        gait = headers.map(
-            lambda h: bool((r := readings.get(h)) and r.role in GAIT and r.statistic == "mean")
-        )
-        parts.append(long.assign(_header=headers + " SD", _value=table.numbers(spread))[gait])
-    stacked = pd.concat(parts)
-    stacked = stacked[stacked["_header"].str.removesuffix(" SD").isin(readings) & (stacked["_header"] != "")]
-    keys = [*labels, "_header"]
-    stacked["_repeat"] = stacked.groupby(keys, dropna=False).cumcount()
-    n_rows = len(stacked.drop_duplicates([*labels, "_repeat"]))
-    if n_rows * stacked["_header"].nunique() > 100 * MAX_ROWS:
-        raise FogError("The table lists too many measures and rows.", "Export fewer of them.", name)
-    wide = stacked.pivot(index=[*labels, "_repeat"], columns="_header", values="_value").astype(np.float64)
-    wide = wide.drop(columns=labels, errors="ignore").reset_index().drop(columns="_repeat")
-    note = "The table has one row per measure; its means and standard deviations were read."
-    return replace(table, frame=wide.rename_axis(columns=None), units={}, notes=(*table.notes, note))
+    marked = (layout for layout in LAYOUTS if any(mark in names for mark in layout.marks))
+    return Sheet(replace(table, preamble=()), own or next(marked, PLAIN), patient, medication)

@@ -1,34 +1,43 @@
 """Gait files of any layout, joined by patient into one table of visits."""
 
-from collections.abc import Iterator, Mapping, Sequence
-from pathlib import Path
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from fogcore.core.wording import listed
 from fogcore.errors import FogError, NeedsInput
+from fogcore.severity.checks import check_height
 from fogcore.severity.features import MEASURES, named
 from fogcore.severity.gait_table import OFF, ON, UNSTATED, Column, GaitTable, GaitVisit
 from fogcore.severity.read.columns import understand
 from fogcore.severity.read.derive import MIN_ROWS_FOR_VARIABILITY, Key, contradiction, derive
-from fogcore.severity.read.layouts import read_sheet
+from fogcore.severity.read.layouts import Sheet, read_sheet
 from fogcore.severity.read.rows import GaitRows, Remarks, standard_rows
 from fogcore.severity.read.vocabulary import GAIT, PERSON, read_header
 from fogcore.tables import normalise
 
 MAX_VISITS = 5000
 
-Paths = str | Path | Sequence[str | Path]
+GaitInput: TypeAlias = str | os.PathLike[str] | pd.DataFrame
+Paths: TypeAlias = GaitInput | Iterable[GaitInput]
 
 
-def _each(paths: Paths) -> list[Path]:
-    return [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
+def _sheets(paths: Paths) -> list[Sheet]:
+    """Of several inputs, a DataFrame is called by its place among them."""
+    if isinstance(paths, str | os.PathLike | pd.DataFrame):
+        return [read_sheet(paths)]
+    given = list(paths) if isinstance(paths, Iterable) and not isinstance(paths, Mapping) else []
+    if not given or not all(isinstance(each, str | os.PathLike | pd.DataFrame) for each in given):
+        raise FogError("No gait table was given.", "Give a file's path, a DataFrame, or a list of those.")
+    return [read_sheet(each, f"DataFrame {number}") for number, each in enumerate(given, 1)]
 
 
 def survey(paths: Paths, columns: Mapping[str, str] | None = None) -> tuple[Column, ...]:
     """How the files' columns are understood, also where ``read_gait`` refuses their rows."""
-    found = (column for path in _each(paths) for column in understand(read_sheet(path).table, columns or {}))
+    found = (column for sheet in _sheets(paths) for column in understand(sheet.table, columns or {}))
     return tuple({column.header: column for column in found}.values())
 
 
@@ -45,7 +54,8 @@ def read_gait(
     A table with ids but no gait measures, such as a participants table, adds heights and scores by id.
 
     Args:
-        paths: One file or several.
+        paths: A file or a DataFrame, or a list of either or both. A DataFrame is read as its CSV would be,
+            a named index as a column. Without a column of ids it is one patient, named by its digest.
         columns: Corrections: a header, and the header that it should have had, such as
             ``{"SL": "Stride length (cm)", "Speed": "ignore"}``.
         medication: ``"on"`` or ``"off"``, for visits whose state the files do not give.
@@ -55,7 +65,7 @@ def read_gait(
     corrections = columns or {}
     _check_settings(corrections, medication, height_m)
     remarks = Remarks()
-    sheets = [read_sheet(path) for path in _each(paths)]
+    sheets = _sheets(paths)
     if len({sheet.table.source.sha256 for sheet in sheets}) < len(sheets):
         sheets = list({sheet.table.source.sha256: sheet for sheet in reversed(sheets)}.values())[::-1]
         remarks.notes.append("Files with the same content were read once.")
@@ -75,7 +85,7 @@ def read_gait(
         if not roles & set(GAIT) and not (len(sheets) > 1 and "patient" in roles and roles & set(PERSON)):
             raise _no_measures(found, sheet.table.source.name)
         (walks if roles & set(GAIT) else facts).append(standard_rows(sheet, found, task, remarks))
-        layouts.append(sheet.layout if roles & set(GAIT) else "Participants table")
+        layouts.append(sheet.layout.name if roles & set(GAIT) else "Participants table")
         if unused := [column.header for column in found if not column.role]:
             remarks.notes.append(f"Columns that are not used: {listed(unused)}.")
     if absent := [h for h in corrections if normalise(h) not in map(normalise, understood)]:
@@ -110,9 +120,7 @@ def _check_settings(corrections: Mapping[str, str], medication: str | None, heig
             )
     if medication not in (None, ON, OFF):
         raise FogError(f"'{medication}' is not a medication state.", "Give 'on' or 'off'.")
-    low, high = PERSON["height"].possible
-    if height_m is not None and not low <= height_m <= high:
-        raise FogError(f"A height of {100 * height_m:g} cm is not possible.", "Check the value and its unit.")
+    check_height(height_m)
 
 
 def _no_measures(columns: list[Column], name: str) -> NeedsInput:

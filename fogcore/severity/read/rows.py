@@ -157,7 +157,7 @@ def _patients(
             setting="columns",
             file=sheet.table.source.name,
         )
-    if len(frame) > 1 and sheet.layout != "C3D walk":
+    if len(frame) > 1 and not sheet.layout.one_walk:
         # A name such as SUB01_off shows that the file is one visit.
         (remarks.warnings if sheet.medication == UNSTATED else remarks.notes).append(
             "No column holds a patient id, so all the rows of a file are taken as one patient's walking."

@@ -7,6 +7,7 @@ clinical score can pass for a gait measure.
 import re
 from dataclasses import dataclass
 
+from fogcore.severity.features import HEIGHT_M, LEG_LENGTH_M
 from fogcore.tables import normalise
 
 LENGTH = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
@@ -86,8 +87,8 @@ GAIT = {
     "lto_phase": Role("LTO phase", "ltophase", SHARE, (45, 97), (45, 97)),
 }
 PERSON = {
-    "height": Role("Height", "height bodyheight stature", LENGTH, (1, 2.4), (1.2, 2.2)),
-    "leg_length": Role("Leg length", "leglength", LENGTH, (0.5, 1.3), (0.55, 1.2)),
+    "height": Role("Height", "height bodyheight stature", LENGTH, HEIGHT_M, (1.2, 2.2)),
+    "leg_length": Role("Leg length", "leglength", LENGTH, LEG_LENGTH_M, (0.55, 1.2)),
     "disease_duration": Role("Disease duration", "diseaseduration pdduration", AGE, (0, 70), (0, 30)),
     "nfogq": Role(
         "NFOG-Q",

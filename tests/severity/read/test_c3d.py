@@ -1,6 +1,8 @@
+import dataclasses
+
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from fogcore.errors import FogError
@@ -53,7 +55,7 @@ def test_a_walk_with_known_steps(tmp_path, options):
     }
     assert {key: visit.measures[key] for key in expected} == pytest.approx(expected, rel=1e-3)
     assert (visit.patient, visit.medication) == ("P3", "on")
-    assert "Ada" not in repr(table)
+    assert "Ada" not in str(dataclasses.asdict(table))
 
 
 @pytest.mark.parametrize(
@@ -116,16 +118,23 @@ def test_a_truncated_file_is_not_read_as_a_shorter_walk(tmp_path):
         read_gait(path)
 
 
-@settings(max_examples=8)
+@pytest.mark.slow
+@settings(max_examples=7)
+@example({30: 255, 200: 7})
 @given(st.dictionaries(st.integers(2, 2500), st.integers(0, 255), min_size=1, max_size=6))
 def test_a_damaged_file_gives_measures_or_our_own_error(tmp_path_factory, damage):
     path = write_walk(tmp_path_factory.mktemp("walks") / "walk.c3d")
-    content = bytearray(path.read_bytes())
+    whole = path.read_bytes()
+    content = bytearray(whole)
     for place, byte in damage.items():
         content[place] = byte
     path.write_bytes(content)
+    # The header's words 13 to 147 are reserved, and no reader looks at them.
+    harmless = all(24 <= place < 294 or content[place] == whole[place] for place in damage)
     try:
         (visit,) = read_gait(path).visits
     except FogError:
+        assert not harmless
         return
     assert np.isfinite(list(visit.measures.values())).all()
+    assert not harmless or visit.measures["stride_length_m"] == pytest.approx(1.1, rel=1e-3)

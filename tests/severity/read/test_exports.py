@@ -1,3 +1,5 @@
+import dataclasses
+
 import pandas as pd
 import pytest
 
@@ -73,14 +75,14 @@ def test_gaitrite_is_read_by_its_real_headers_and_loses_its_names(data, write):
     assert (visit.patient, visit.leg_length_m, table.layouts) == ("17", pytest.approx(0.88), ("GAITRite",))
     spreads = {"stride_length_cv_pct": 5, "stance_time_cv_pct": 5, "step_length_asymmetry_pct": 400 / 54}
     assert having(visit.measures, WALK | spreads)
-    assert "Quimby" not in repr(table)
+    assert "Quimby" not in str(dataclasses.asdict(table))
     assert table.warnings == ()
 
 
 def test_people_known_by_name_alone_are_numbered(write):
     table = read_gait(write("First Name,Last Name,Velocity\nAda,Quimby,90\nAda,Quimby,94\nBo,Quimby,50"))
     assert [visit.measures["speed_m_s"] for visit in table.visits] == pytest.approx([0.92, 0.5])
-    assert "Quimby" not in repr(table)
+    assert "Quimby" not in str(dataclasses.asdict(table))
 
 
 def test_pkmas_is_read_by_its_two_header_rows_and_its_usual_pace(data, write):
@@ -122,4 +124,4 @@ def test_mobility_lab_has_one_row_per_measure(write):
     table = read_gait(write("\n".join([*lines, "Duration (s),,,61.2,"])))
     assert (table.visits[0].patient, table.layouts) == ("ML04", ("Mobility Lab",))
     assert having(table.visits[0].measures, WALK | {"double_support_pct": 30, "stride_time_cv_pct": 5})
-    assert "Quimby" not in repr(table)
+    assert "Quimby" not in str(dataclasses.asdict(table))

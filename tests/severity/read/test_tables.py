@@ -209,20 +209,40 @@ CELLS = st.sampled_from(
 )
 
 
-@given(st.lists(st.sampled_from(HEADERS), min_size=1, max_size=8), st.data())
-def test_any_table_gives_possible_numbers_or_our_own_error(tmp_path_factory, headers, drawn):
-    row = st.lists(CELLS | st.floats().map(str), min_size=len(headers), max_size=len(headers))
-    lines = [[*headers, "velocity", "stride length (m)"]]
-    lines += [[*cells, "0.8", "1.0"] for cells in drawn.draw(st.lists(row, max_size=7))]
-    path = tmp_path_factory.mktemp("tables") / "any.csv"
-    path.write_text("\n".join(map(",".join, lines)))
-    try:
-        review = estimate(read_gait(path))
-    except FogError:
-        return
-    for patient in review.patients:
-        assert 0 <= patient.interval[0] <= patient.nfogq <= patient.interval[1] <= 28
-        assert all(MEASURES[k].low <= v <= MEASURES[k].high for k, v in patient.visit.measures.items())
+def test_any_table_gives_possible_numbers_or_our_own_error(write):
+    estimated = []
+
+    @given(st.lists(st.sampled_from(HEADERS), min_size=1, max_size=8), st.data())
+    def check(headers, drawn):
+        row = st.lists(CELLS | st.floats().map(str), min_size=len(headers), max_size=len(headers))
+        lines = [[*headers, "velocity", "stride length (m)"]]
+        lines += [[*cells, "0.8", "1.0"] for cells in drawn.draw(st.lists(row, max_size=7))]
+        try:
+            patients = estimate(read_gait(write("\n".join(map(",".join, lines))))).patients
+        except FogError:
+            patients = ()
+        estimated.append(bool(patients))
+        for patient in patients:
+            assert 0 <= patient.interval[0] <= patient.nfogq <= patient.interval[1] <= 28
+            assert all(MEASURES[k].low <= v <= MEASURES[k].high for k, v in patient.visit.measures.items())
+
+    check()
+    assert np.mean(estimated) > 0.25
+
+
+@given(
+    st.lists(st.tuples(st.floats(0.4, 1.5), st.floats(0.5, 1.6), CELLS, CELLS), min_size=1, max_size=5),
+    st.permutations(["id", "Speed (m/s)", "Stride length (m)", "Ward", "Disease duration"]),
+)
+def test_damage_to_other_columns_leaves_each_patients_measures_as_they_are(tmp_path_factory, rows, order):
+    frame = pd.DataFrame(rows, columns=["Speed (m/s)", "Stride length (m)", "Ward", "Disease duration"])
+    frame["id"] = [f"P{number}" for number in range(len(rows))]
+    frame = frame.replace({"speed": "slow", "Stride length": "long"})  # or the rows would name measures
+    frame[order].to_csv(path := tmp_path_factory.getbasetemp() / "sound.csv", index=False)
+    found = [
+        (v.patient, v.measures["speed_m_s"], v.measures["stride_length_m"]) for v in read_gait(path).visits
+    ]
+    assert found == [(f"P{number}", *row[:2]) for number, row in enumerate(rows)]
 
 
 @pytest.mark.parametrize(
