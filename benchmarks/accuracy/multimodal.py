@@ -3,7 +3,7 @@
 ``python -m benchmarks.accuracy.multimodal planted``: an effect in one simulated modality, while all drift.
 ``python -m benchmarks.accuracy.multimodal daphnet``: the acceleration branch on real patients.
 ``python -m benchmarks.accuracy.multimodal paper FOLDER``: Tables 5 and 6 of Zhang et al. (2022), from the
-filtered data at doi:10.17632/r8gmbtv7w2.2. This has not yet been run on that download.
+filtered data at doi:10.17632/r8gmbtv7w2.2. No figure in the docs comes from it.
 """
 
 import argparse
@@ -14,7 +14,6 @@ from pathlib import Path
 import pandas as pd
 
 from fogcore.cli.output import progress_to_stderr
-from fogcore.multimodal import export
 from fogcore.multimodal.clean import clean
 from fogcore.multimodal.modalities import MODALITIES, combination_name
 from fogcore.multimodal.read import read_multimodal, read_separate
@@ -49,14 +48,14 @@ def planted(seeds: int) -> str:
 
 
 def daphnet(repeats: int) -> str:
-    """The ankle sensor of every Daphnet run at hand, with patients held out."""
+    """The ankle sensor of every Daphnet run, with patients held out."""
     recordings = [
         windows_of(clean(read_separate(sensor=path, patient=path.name[:3])))
         for path in sorted((DATA / "imu" / "daphnet").rglob("S??R??*"))
     ]
     result = evaluate(recordings, repeats=repeats, progress=progress_to_stderr)
     each = pd.DataFrame({patient: scores["acc"] for patient, scores in result.by_patient.items()}).T
-    return f"{export.as_text(result)}\n\nstrict, on each held-out patient\n{each.round(2).to_string()}"
+    return f"{result.text()}\n\nstrict, on each held-out patient\n{each.round(2).to_string()}"
 
 
 def paper(folder: Path, repeats: int) -> str:
@@ -86,7 +85,7 @@ def paper(folder: Path, repeats: int) -> str:
         table = pd.concat([table, pd.concat({"Average": table.groupby(level=1, sort=False).mean()})])
         parts.append(f"Table 6, subject-dependent, {protocol}\n{table.round(4).to_string()}")
     across = evaluate(recordings, repeats=repeats, progress=progress_to_stderr)
-    return "\n\n".join([*parts, f"Table 5, subject-independent\n{export.as_text(across)}", *across.notes])
+    return "\n\n".join([*parts, f"Table 5, subject-independent\n{across.text()}", *across.notes])
 
 
 if __name__ == "__main__":

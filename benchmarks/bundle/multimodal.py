@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from fogcore.learning.model_files import Model
 from fogcore.multimodal.clean import clean
 from fogcore.multimodal.demonstration import MODEL_NAME
-from fogcore.multimodal.model import train
 from fogcore.multimodal.simulate import simulate_multimodal
+from fogcore.multimodal.training import train
 from fogcore.multimodal.windows import windows_of
 
 

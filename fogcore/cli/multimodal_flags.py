@@ -1,4 +1,4 @@
-"""The arguments that name multimodal recordings, which every multimodal command shares."""
+"""The flags that the multimodal commands share."""
 
 import dataclasses
 import functools
@@ -13,6 +13,7 @@ from fogcore.errors import FogError
 
 if TYPE_CHECKING:
     from fogcore.multimodal.recording import MultimodalRecording
+    from fogcore.multimodal.result import MultimodalReview
     from fogcore.multimodal.windows import Windows
 
 _ROLES = "left_ta, right_ta, left_gs, right_gs, eye, heart or unused"
@@ -43,6 +44,11 @@ class MultimodalFlags:
         None
     )
     units: Annotated[str | None, Option(help="g, mg or m/s2, for --sensor.")] = None
+
+    @property
+    def paths(self) -> list[Path | None]:
+        """Every file that is read."""
+        return [*(self.files or ()), self.eeg, self.emg, self.sensor, self.labels]
 
     def readers(self, patients: str = "name") -> dict[Path, Callable[[], "MultimodalRecording"]]:
         """How to read each recording. ``patients`` is the rule that tells whose each file is."""
@@ -75,6 +81,54 @@ class MultimodalFlags:
         for done, (path, read) in enumerate(readers.items()):
             progress_to_stderr(done / len(readers), f"Reading {path.name}")
             yield windows_of(clean(read()))
+
+
+@dataclasses.dataclass(frozen=True)
+class ValidationFlags:
+    """How labelled recordings are grouped and tested."""
+
+    patients: Annotated[
+        str, Option(help="What tells patients apart: name (of the file, or its folder), folder, file or one.")
+    ] = "name"
+    threshold: Annotated[float, Option(min=1, max=100, help="% of a window that makes it a freeze.")] = 80
+    repeats: Annotated[
+        int, Option(min=0, max=100, help="Repeats of the published test; the paper has 20.")
+    ] = 3
+
+    @property
+    def options(self) -> dict[str, Any]:
+        """The keywords of ``evaluate`` and ``train``."""
+        return {"threshold": self.threshold / 100, "repeats": self.repeats, "progress": progress_to_stderr}
+
+
+@dataclasses.dataclass(frozen=True)
+class ScoringFlags:
+    """The model that scores a recording, and the signals that it reads."""
+
+    model_file: Annotated[Path | None, Option(help="A model from 'multimodal train'.")] = None
+    demonstration: Annotated[
+        bool, Option("--demonstration", help="Use the bundled model, which learnt from simulated data.")
+    ] = False
+    use: Annotated[str, Option(help="The signals to use, such as emg+acc.")] = "all"
+
+    def scorer(self) -> Callable[["MultimodalRecording"], "MultimodalReview"]:
+        """What reviews a recording. The model is loaded once."""
+        from fogcore.learning.model_files import load_model
+        from fogcore.multimodal import MultimodalModel, review_of
+        from fogcore.multimodal.demonstration import demonstration_model
+
+        if not self.model_file and not self.demonstration:
+            raise FogError(
+                "No model was given, and the bundled one learnt from simulated data.",
+                "Give --model-file from 'fogcore multimodal train', or --demonstration to use it anyway.",
+            )
+        model = load_model(self.model_file, MultimodalModel) if self.model_file else demonstration_model()
+
+        def score(recording: "MultimodalRecording") -> "MultimodalReview":
+            review = review_of(recording).with_model(model)
+            return review if self.use == "all" else review.using(self.use.split("+"))
+
+        return score
 
 
 def _pairs(texts: list[str] | None, flag: str, convert: Callable[[str], Any]) -> dict[str, Any]:

@@ -152,7 +152,8 @@ class Explanation(Account):
                 f"{change(attributions.values[0, j], scale):>6} {change(self.rules.weights[j], scale):>6}  "
                 f"{feature.label}: {quantity(feature, attributions.rows[0, j])}"
             )
-        return "\n  ".join([*lines, self.agreement_sentence, self.fit_sentence])
+        moment = f"at {self.keys['at_s']:.1f} s\n" if "at_s" in self.keys else ""
+        return moment + "\n  ".join([*lines, self.agreement_sentence, self.fit_sentence])
 
     def _json(self) -> dict[str, Any]:
         attributions = self.attributions

@@ -1,15 +1,17 @@
 from .explanation import explainable
-from .model import MultimodalModel, train
+from .model import MultimodalModel
 from .read import Settings, read_multimodal, read_separate
 from .recording import MultimodalRecording
 from .result import MultimodalReview, review_of
 from .simulate import simulate_multimodal
-from .validation import evaluate
+from .training import train
+from .validation import MultimodalValidation, evaluate
 
 __all__ = [
     "MultimodalModel",
     "MultimodalRecording",
     "MultimodalReview",
+    "MultimodalValidation",
     "Settings",
     "evaluate",
     "explainable",

@@ -1,6 +1,6 @@
 """The labelled windows of one or more recordings as one matrix, and the ways to split and fit it."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,10 +8,13 @@ import numpy as np
 from fogcore.core.wording import counted, listed
 from fogcore.errors import FogError
 from fogcore.learning.splits import Fold, Protocol, patient_folds, shuffled_folds, time_folds
+from fogcore.multimodal.checks import check_recording
+from fogcore.multimodal.clean import clean
 from fogcore.multimodal.features.names import parts, signal_name
 from fogcore.multimodal.modalities import MODALITY_NAMES, combination
+from fogcore.multimodal.recording import MultimodalRecording
 from fogcore.multimodal.svm import Machines, fit_machines
-from fogcore.multimodal.windows import STEP_S, WINDOW_S, Windows, modalities_of
+from fogcore.multimodal.windows import STEP_S, WINDOW_S, Windows, modalities_of, windows_of
 
 MIN_LABELLED_S = 60.0
 MIN_EPISODES = 2
@@ -21,6 +24,8 @@ _TUNING_FOLDS = 3
 _TUNING_WINDOWS = (300, 3000)
 _FITTING_WINDOWS = (900, 4000)
 """Least and most windows kept. Between the two, a fixed share of them is."""
+
+Recordings = Iterable[Windows | MultimodalRecording] | Windows | MultimodalRecording
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,6 +39,7 @@ class WindowCohort:
     recording: np.ndarray
     patient: np.ndarray
     notes: tuple[str, ...]
+    simulated: bool
 
     @property
     def everything(self) -> str:
@@ -116,6 +122,18 @@ def _thinned(y: np.ndarray, n: int) -> np.ndarray:
     return np.sort(np.concatenate(kept))
 
 
+def as_windows(recordings: Recordings) -> list[Windows]:
+    """The windows of each recording, computed where they are not given."""
+    found = []
+    for each in recordings if isinstance(recordings, Iterable) else [recordings]:
+        given = getattr(each, "windows", each)
+        if not isinstance(given, Windows):
+            check_recording(given)
+            given = windows_of(clean(given))
+        found.append(given)
+    return found
+
+
 def gather(recordings: Sequence[Windows], threshold: float) -> WindowCohort:
     """The features that all labelled recordings share, refusing too little to train and test on."""
     labelled = [(number, windows) for number, windows in enumerate(recordings) if windows.labelled.any()]
@@ -127,7 +145,8 @@ def gather(recordings: Sequence[Windows], threshold: float) -> WindowCohort:
             names,
         )
     _refuse_repeats([windows for _, windows in labelled])
-    notes = [f"{w.name} has no labels and was not learnt from." for w in recordings if not w.labelled.any()]
+    unlabelled = len(recordings) - len(labelled)
+    notes = [f"Recordings without labels, which were not learnt from: {unlabelled}."] * bool(unlabelled)
     keys = tuple(key for key in labelled[0][1].keys if all(key in windows.keys for _, windows in labelled))
     if not keys:
         raise FogError(
@@ -149,7 +168,8 @@ def gather(recordings: Sequence[Windows], threshold: float) -> WindowCohort:
         for number, windows in labelled
     ]
     x, y, start_s, recording, patient = map(np.concatenate, zip(*columns, strict=True))
-    cohort = WindowCohort(keys, x, y, start_s, recording, patient, tuple(notes))
+    simulated = any(windows.simulated for _, windows in labelled)
+    cohort = WindowCohort(keys, x, y, start_s, recording, patient, tuple(notes), simulated)
     if reason := cohort.shortfall(np.arange(len(y))):
         raise FogError(
             f"There is too little data to train and test a detector: {reason}.",

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from fogcore.core.result import Brief
 from fogcore.core.storage import storable
 from fogcore.errors import FogError
 from fogcore.multimodal.cohort import signal_list
@@ -21,7 +22,7 @@ _UNFAMILIAR_SHARE = 0.25
 
 @storable("multimodal.detection")
 @dataclass(frozen=True, eq=False)
-class MultimodalDetection:
+class MultimodalDetection(Brief):
     """``margin``, ``p_fog`` and ``called`` hold a value per window for each combination that could be used.
 
     For a recording that the model learnt from, ``fold_of`` says which of ``fold_machines`` scored each
@@ -66,6 +67,9 @@ class MultimodalDetection:
             if modality in members(key) and share > _UNFAMILIAR_SHARE
         )
         return (*self.warnings, *far)
+
+    def _brief(self) -> list[str]:
+        return [f"{len(self.fold_of)} windows, scored from {', '.join(self.p_fog)}", self.model.card.summary]
 
 
 def detect(

@@ -25,7 +25,12 @@ def window_at(review: MultimodalReview, at_s: float | None = None) -> int:
 
 
 def explainable(review: MultimodalReview, at_s: float | None = None) -> Explainable:
-    """The probability that the chosen combination gave at ``at_s``, from the very SVM that gave it."""
+    """The probability that the chosen combination gave at one moment, from the very SVM that gave it.
+
+    Args:
+        review: A scored review; its ``using`` chooses the signals.
+        at_s: The moment, in seconds from the start; by default the one most likely to be a freeze.
+    """
     detection, windows, key = review.scored, review.windows, review.chosen
     window = window_at(review, at_s)
     machines = detection.machines_at(window)
@@ -55,6 +60,8 @@ def explainable(review: MultimodalReview, at_s: float | None = None) -> Explaina
         usual_note="this patient's usual value" + " outside freezes" * bool(calm.any()),
         time_s=windows.time_s,
         notes=(held_out,) if detection.fold_of[window] >= 0 else (),
+        about=review.finding(),
+        keys={"at_s": float(windows.time_s[window])},
     )
 
 

@@ -1,78 +1,44 @@
-"""Scores and detections as tables, text and JSON."""
+"""Scores and detections as tables, text and JSON, behind the results' own methods."""
 
 import math
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import pandas as pd
 
-from fogcore.core.cards import Score
+from fogcore.core.wording import figure
 from fogcore.multimodal.modalities import ALL, MODALITIES, combination_name
 from fogcore.multimodal.result import MultimodalReview
-from fogcore.multimodal.validation import METRICS, ByCombination, MultimodalValidation
-from fogcore.multimodal.windows import Windows
-
-METRIC_NAMES = {metric: metric.capitalize() for metric in METRICS} | {"f1": "F1", "auroc": "AUROC"}
+from fogcore.multimodal.validation import METRIC_NAMES, METRICS, ByCombination, MultimodalValidation
 
 
-def score_table(scores: ByCombination) -> pd.DataFrame:
-    """A row per combination, as text, with intervals where there are any."""
-
-    def cell(row: Mapping[str, float], metric: str) -> str:
-        low, high = row.get(f"{metric}_low", math.nan), row.get(f"{metric}_high", math.nan)
-        return Score(metric, row[metric], low, high).text(missing="–")
-
-    rows = [
-        {"Signals": combination_name(key)} | {METRIC_NAMES[metric]: cell(row, metric) for metric in METRICS}
-        for key, row in scores.items()
-    ]
-    return pd.DataFrame(rows)
-
-
-def episode_table(review: MultimodalReview) -> pd.DataFrame:
-    """A row per freeze that the chosen combination found, with the model's summary."""
-    times = [(episode.start_s, episode.end_s) for episode in review.episodes]
-    return pd.DataFrame(times, columns=["start_s", "end_s"]).assign(
-        signals=review.chosen, model=review.card.summary, demonstration=review.demonstration
-    )
-
-
-def as_text(validation: MultimodalValidation) -> str:
-    """Both protocols, one above the other."""
+def validation_as_text(validation: MultimodalValidation) -> str:
+    """Both protocols side by side, then the same for each patient's own model."""
     lines = [
+        "Demonstration: the recordings are simulated, so these scores are not accuracy."
+        * validation.simulated,
         f"Patients: {validation.n_patients}. Windows: {validation.n_windows}, of which "
         f"{validation.prevalence:.0%} are freezing, in {validation.n_episodes} episodes.",
-        f"\nstrict ({validation.held_out} held out, with 95% intervals)",
-        score_table(validation.strict).to_string(index=False),
-        f"Calling everything a freeze gives F1 {validation.baseline['f1']:.2f} and AUROC 0.50.",
+        validation.score_sheet().side_by_side().to_string(index=False),
+        f"Strict: {validation.held_out} held out. Baseline: calling everything a freeze.",
+        f"Published: overlapping windows shuffled, {validation.repeats} times; too optimistic."
+        * bool(validation.published),
+        *(
+            f"\nPatient {patient} alone. {own if isinstance(own, str) else own.text()}"
+            for patient, own in validation.per_patient.items()
+        ),
     ]
-    if validation.published:
-        lines += [
-            f"\npublished (overlapping windows shuffled, {validation.repeats} times; too optimistic)",
-            score_table(validation.published).to_string(index=False),
-        ]
-    return "\n".join(lines)
+    return "\n".join(filter(None, lines))
 
 
-def as_json(validation: MultimodalValidation, recordings: Sequence[Windows]) -> dict[str, Any]:
+def validation_as_json(validation: MultimodalValidation) -> dict[str, Any]:
     """``validation`` is the strict protocol. A modality that was not recorded has null scores."""
-    several = len(recordings) > 1
-
-    def said(kind: str) -> list[str]:
-        texts = [(windows.name, text) for windows in recordings for text in getattr(windows, kind)]
-        shared = [
-            text for text in getattr(recordings[0], kind) if all(text in getattr(w, kind) for w in recordings)
-        ]
-        return shared + [f"{name}: {text}" for name, text in texts if text not in shared]
-
-    patients: dict[str, list[str]] = {}
-    for windows in recordings:
-        patients.setdefault(windows.patient, []).append(windows.name)
-    grouping = "; ".join(f"{patient} ({', '.join(names)})" for patient, names in patients.items())
+    per_patient = {
+        patient: {"refused": own} if isinstance(own, str) else _protocols(own)
+        for patient, own in validation.per_patient.items()
+    }
     return {
-        "files": [windows.name for windows in recordings],
-        "validation": _keyed(validation.strict),
-        "published": _keyed(validation.published),
+        "files": validation.origin.files,
+        **_protocols(validation),
         "baseline": validation.baseline,
         "held_out": validation.held_out,
         "n_patients": validation.n_patients,
@@ -80,45 +46,12 @@ def as_json(validation: MultimodalValidation, recordings: Sequence[Windows]) -> 
         "n_episodes": validation.n_episodes,
         "combinations": {"strict": validation.strict, "published": validation.published},
         "by_patient": {patient: _keyed(scores) for patient, scores in validation.by_patient.items()},
-        "notes": [*validation.notes, *[f"Patients: {grouping}."] * several, *said("notes")],
-        "warnings": said("warnings"),
+        **({"per_patient": per_patient} if per_patient else {}),
     }
 
 
-def each_as_json(each: Mapping[str, MultimodalValidation | str]) -> dict[str, Any]:
-    """Each patient's own model under both protocols, or why there is none."""
-    return {
-        patient: {"refused": own}
-        if isinstance(own, str)
-        else {"validation": _keyed(own.strict), "published": _keyed(own.published)}
-        for patient, own in each.items()
-    }
-
-
-def each_as_text(each: Mapping[str, MultimodalValidation | str]) -> str:
-    """As :func:`each_as_json`, for reading."""
-    return "\n\n".join(
-        f"Patient {patient} alone. {own if isinstance(own, str) else as_text(own)}"
-        for patient, own in each.items()
-    )
-
-
-def review_as_json(review: MultimodalReview) -> dict[str, Any]:
-    """What the chosen combination found."""
-    return {
-        "signals": review.chosen,
-        "analysed_s": review.analysed_s,
-        "percent_time_frozen": review.percent_time_frozen,
-        "episodes": [{"start_s": episode.start_s, "end_s": episode.end_s} for episode in review.episodes],
-        "timeline": {
-            "time_s": review.windows.time_s.round(3),
-            "p_fog": review.scored.p_fog[review.chosen].round(5),
-        },
-        "model": review.card.summary,
-        "demonstration": review.demonstration,
-        "notes": review.windows.notes,
-        "warnings": review.warnings,
-    }
+def _protocols(validation: MultimodalValidation) -> dict[str, ByCombination]:
+    return {"validation": _keyed(validation.strict), "published": _keyed(validation.published)}
 
 
 def _keyed(scores: ByCombination) -> ByCombination:
@@ -129,3 +62,40 @@ def _keyed(scores: ByCombination) -> ByCombination:
     return {modality: scores.get(modality, unmeasured) for modality in MODALITIES} | {
         ALL: scores[max(scores, key=len)]
     }
+
+
+def review_as_json(review: MultimodalReview) -> dict[str, Any]:
+    """What the chosen combination found. With no model that is null, which is not the same as nothing."""
+    if review.detection is None:
+        found = dict.fromkeys(("signals", "percent_time_frozen", "episodes", "timeline"))
+        return found | {"analysed_s": review.analysed_s}
+    return {
+        "signals": review.chosen,
+        "analysed_s": review.analysed_s,
+        "percent_time_frozen": review.percent_time_frozen,
+        "episodes": [{"start_s": episode.start_s, "end_s": episode.end_s} for episode in review.episodes],
+        "timeline": {
+            "time_s": review.windows.time_s.round(3),
+            "p_fog": review.scored.p_fog[review.chosen].round(5),
+        },
+    }
+
+
+def episode_table(review: MultimodalReview) -> pd.DataFrame:
+    """A row per freeze that the chosen combination found; with no model, per freeze of the labels."""
+    episodes, signals, model = review.marked, "labels", ""
+    if review.detection:
+        episodes, signals, model = review.episodes, review.chosen, review.card.summary
+    times = [(episode.start_s, episode.end_s) for episode in episodes]
+    return pd.DataFrame(times, columns=["start_s", "end_s"]).assign(
+        signals=signals, model=model, demonstration=review.demonstration
+    )
+
+
+def agreement_table(agreement: ByCombination) -> pd.DataFrame:
+    """A row of text per combination, of its scores against one recording's labels."""
+    return pd.DataFrame(
+        {"Signals": combination_name(key)}
+        | {name: figure(row[metric], missing="–") for metric, name in METRIC_NAMES.items()}
+        for key, row in agreement.items()
+    )

@@ -3,35 +3,48 @@
 import dataclasses
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fogcore.core.cards import ModelCard
 from fogcore.core.progress import Progress, no_progress
-from fogcore.core.result import Finding
+from fogcore.core.result import Finding, Result
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
 from fogcore.core.wording import counted
 from fogcore.errors import FogError
+from fogcore.multimodal.checks import check_recording
 from fogcore.multimodal.clean import clean
 from fogcore.multimodal.detection import MultimodalDetection, detect
 from fogcore.multimodal.modalities import MODALITY_NAMES, combination, combination_name, members
-from fogcore.multimodal.model import DEFAULT_NAME, MultimodalModel, train_with_folds
+from fogcore.multimodal.model import MultimodalModel
 from fogcore.multimodal.recording import RATE_HZ, MultimodalReading, MultimodalRecording
 from fogcore.multimodal.traces import AROUND_S, Trace, traces_of
+from fogcore.multimodal.training import DEFAULT_NAME, train_with_folds
 from fogcore.multimodal.validation import QUICK_REPEATS, ByCombination, HeldOutMachines, scores
 from fogcore.multimodal.windows import LABEL_THRESHOLD, STEP_S, WINDOW_S, Windows, windows_of
 from fogcore.signal.episodes import Episode, episodes_of, episodes_on_timeline, merged
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 QUESTION = "Which sensors see it?"
 
 
 @storable("multimodal.review")
 @dataclass(frozen=True, eq=False)
-class MultimodalReview:
-    """``marked`` are the freezes in the file's own labels. ``chosen`` is the combination in view.
+class MultimodalReview(Result):
+    """One cleaned recording and, once ``with_model`` has scored it, the freezes that were found.
 
-    ``detection`` is None until a model has scored the recording.
+    Attributes:
+        windows: Its features, in 3 s windows every 0.3 s.
+        traces: The signals at 50 Hz, for drawing.
+        marked: The freezes in the recording's own labels.
+        duration_s: Its length, gaps included.
+        reading: How its columns and sensors were understood.
+        detection: What the model says of each window; None until one has scored the recording.
+        chosen: The combination in view, such as "emg+acc"; empty until then.
     """
 
     windows: Windows
@@ -90,12 +103,18 @@ class MultimodalReview:
     def with_model(
         self, model: MultimodalModel, held_out: HeldOutMachines | None = None
     ) -> "MultimodalReview":
-        """The same recording scored by ``model``, with all its usable signals in view."""
+        """The same recording scored by ``model``, with all its usable signals in view.
+
+        Args:
+            model: From ``train`` or a model file.
+            held_out: For a recording that the model learnt from, the machines of the folds that never saw
+                each window. By default the model's own machines score them all.
+        """
         detection = detect(self.windows, model, held_out)
         return dataclasses.replace(self, detection=detection, chosen=combination(detection.modalities))
 
     def using(self, modalities: Iterable[str]) -> "MultimodalReview":
-        """The same review with another combination in view."""
+        """The same review with other ``modalities`` in view: any of "eeg", "emg" and "acc"."""
         key = combination(modalities)
         if key not in self.scored.p_fog:
             usable = ", ".join(self.scored.modalities)
@@ -141,6 +160,24 @@ class MultimodalReview:
             QUESTION, answer, self._uncertainty(), facts, self.card, notes, self.warnings, self.demonstration
         )
 
+    def table(self) -> "pd.DataFrame":
+        """A row per freeze that was found. Unscored, they are the labelled ones, with signals "labels"."""
+        from fogcore.multimodal.export import episode_table
+
+        return episode_table(self)
+
+    def text(self) -> str:
+        """The tally, and when each freeze was."""
+        if self.detection is None:
+            return super().text()
+        times = (f"{episode.start_s:.1f} to {episode.end_s:.1f} s" for episode in self.episodes)
+        return "\n  ".join([self.tally(), *times])
+
+    def _json(self) -> dict[str, Any]:
+        from fogcore.multimodal.export import review_as_json
+
+        return review_as_json(self)
+
     def tally(self) -> str:
         """The chosen combination's freezes in a few words."""
         n = len(self.episodes)
@@ -158,7 +195,11 @@ class MultimodalReview:
 
 
 def review_of(recording: MultimodalRecording) -> MultimodalReview:
-    """Clean a recording and compute its features. Add a model with :meth:`MultimodalReview.with_model`."""
+    """Clean a ``recording`` and compute its features. Add a model with :meth:`MultimodalReview.with_model`.
+
+    A recording built by hand is refused if it holds NaN, or its EEG or acceleration is in another unit.
+    """
+    check_recording(recording)
     cleaned = clean(recording)
     marked = () if cleaned.labels is None else episodes_of(cleaned.labels == 1, RATE_HZ)
     return MultimodalReview(

@@ -32,8 +32,16 @@ def simulate_multimodal(
     """A labelled recording whose freezes show only in the modalities named in ``effects``.
 
     A freeze raises midline theta, makes the leg muscles tremble and contract together, and shakes the
-    shank. ``drift`` is the deviation, in natural logarithms, of a slow change in every signal's size that
-    has nothing to do with freezing. With ``uneven``, some freezes barely show in the EEG or the EMG.
+    shank. It proves that code works, never that a model is accurate.
+
+    Args:
+        freezer: Whether the person freezes at all.
+        effects: Any of "eeg", "emg" and "acc"; by default all.
+        duration_s: Its length.
+        drift: The deviation, in natural logarithms, of a slow change in every signal's size that has nothing
+            to do with freezing.
+        uneven: Whether some freezes barely show in the EEG or the EMG.
+        seed: Fixes the person and the walk. Each seed is another patient.
     """
     rng = np.random.default_rng([seed, 6])
     walk = simulate_recording(freezer=freezer, duration_s=duration_s, rate_hz=RATE_HZ, seed=seed)

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.result import Brief
 from fogcore.core.storage import storable
 from fogcore.learning.metrics import auroc, f1
 from fogcore.learning.splits import Fold
@@ -45,7 +46,7 @@ class Machine:
 
 @storable("multimodal.machines")
 @dataclass(frozen=True, eq=False)
-class Machines:
+class Machines(Brief):
     """An SVM per combination. They share one scaling and one store of support vectors."""
 
     centre: np.ndarray
@@ -66,6 +67,9 @@ class Machines:
         blocks = (rows[first : first + _BLOCK] for first in range(0, len(rows), _BLOCK))
         sums = [np.exp(-_distances(block, vectors)) @ machine.weights[support] for block in blocks]
         return np.concatenate(sums) + machine.intercept
+
+    def _brief(self) -> list[str]:
+        return [f"SVMs for {', '.join(self.by_combination)}, on {len(self.vectors)} support vectors"]
 
 
 def fit_machines(

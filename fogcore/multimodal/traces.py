@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.result import Brief
 from fogcore.core.storage import storable
 from fogcore.multimodal.modalities import muscle_name
 from fogcore.multimodal.recording import RATE_HZ, MultimodalRecording
@@ -20,7 +21,7 @@ _STRIDE_S = 1.0
 
 @storable("multimodal.trace")
 @dataclass(frozen=True, eq=False)
-class Trace:
+class Trace(Brief):
     """One signal at 50 Hz, NaN in gaps. ``modality`` is ``eeg``, ``emg``, ``acc`` or ``skin``.
 
     ``oscillates`` marks a signal that swings about a level, whose plain average over freezes says nothing.
@@ -31,6 +32,9 @@ class Trace:
     modality: str
     values: np.ndarray
     oscillates: bool = False
+
+    def _brief(self) -> list[str]:
+        return [f"{self.name} in {self.unit}, {len(self.values)} values at {TRACE_RATE_HZ:g} Hz"]
 
 
 @dataclass(frozen=True, eq=False)

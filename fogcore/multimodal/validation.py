@@ -1,21 +1,32 @@
 """How well each combination of signals detects freezing, under the strict and the published protocol."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fogcore.core.progress import Progress, no_progress
+from fogcore.core.cards import Score
+from fogcore.core.progress import Progress, no_progress, stage
+from fogcore.core.result import Finding, Result
 from fogcore.core.storage import storable
+from fogcore.core.wording import counted
 from fogcore.errors import FogError
 from fogcore.learning.metrics import auroc, binary_metrics, bootstrap_interval, f1
+from fogcore.learning.scores import PUBLISHED, STRICT, ScoreRow, ScoreSheet
 from fogcore.learning.splits import shuffled_folds
-from fogcore.multimodal.cohort import WindowCohort, gather
-from fogcore.multimodal.modalities import every_combination, members
+from fogcore.multimodal.cohort import Recordings, WindowCohort, as_windows, gather
+from fogcore.multimodal.modalities import combination_name, every_combination, members
+from fogcore.multimodal.origin import Origin
 from fogcore.multimodal.svm import Machines
 from fogcore.multimodal.windows import LABEL_THRESHOLD, Windows
 
+if TYPE_CHECKING:
+    import pandas as pd
+
 METRICS = ("accuracy", "sensitivity", "specificity", "precision", "f1", "auroc")
+METRIC_NAMES = {"auroc": "AUROC", "f1": "F1"} | {metric: metric.capitalize() for metric in METRICS[:4]}
 PUBLISHED_REPEATS = 20
 QUICK_REPEATS = 3
 PATIENTS, STRETCHES = "patients", "stretches of time"
@@ -34,11 +45,22 @@ ByCombination = dict[str, dict[str, float]]
 
 @storable("multimodal.validation")
 @dataclass(frozen=True)
-class MultimodalValidation:
-    """Scores per window. ``strict`` also holds 95% intervals, as ``auroc_low``, ``f1_high`` and so on.
+class MultimodalValidation(Result):
+    """How well each combination of signals tells freezing windows from others.
 
-    ``held_out`` is what the strict protocol held out, and ``by_patient`` its scores on each patient.
-    ``prevalence`` is the share of freezing windows, from which the trivial baselines follow.
+    Attributes:
+        strict: By combination, such as "emg+acc", the metrics on data that was held out, with 95%
+            intervals as ``auroc_low``, ``f1_high`` and so on.
+        published: The same under the paper's shuffled test; empty if that was skipped.
+        held_out: What the strict protocol held out: "patients" or "stretches of time".
+        n_patients, n_windows, n_episodes: How many people, labelled windows and freezes there were.
+        prevalence: The share of freezing windows, from which the baselines follow.
+        repeats: How many shuffled tests ``published`` is the mean of.
+        by_patient: The strict metrics on each patient's windows.
+        notes: What was left out, and what limits the scores.
+        simulated: Whether any of the recordings is simulated.
+        per_patient: If asked for, the validation of a model of each patient alone, or why there is none.
+        origin: The names of the files, and their readers' notes and warnings. A model file leaves it out.
     """
 
     strict: ByCombination
@@ -51,11 +73,79 @@ class MultimodalValidation:
     repeats: int
     by_patient: dict[str, ByCombination] = field(default_factory=dict)
     notes: tuple[str, ...] = ()
+    simulated: bool = False
+    per_patient: dict[str, "MultimodalValidation | str"] = field(default_factory=dict)
+    origin: Origin = field(default=Origin(), init=False, compare=False)
 
     @property
     def baseline(self) -> dict[str, float]:
         """The scores of calling every window a freeze."""
         return {"auroc": 0.5, "f1": 2 * self.prevalence / (1 + self.prevalence)}
+
+    @property
+    def demonstration(self) -> bool:
+        """Whether the recordings are simulated, so that the scores are not accuracy."""
+        return self.simulated
+
+    def score_sheet(self) -> ScoreSheet:
+        """Both protocols, all signals together first. A part is a combination; sensitivity is ``recall``."""
+        everything = max(self.strict, key=len)
+        rows = (
+            ScoreRow(
+                "recall" if metric == "sensitivity" else metric,
+                Score(
+                    name,
+                    figures[key][metric],
+                    figures[key].get(f"{metric}_low", math.nan),
+                    figures[key].get(f"{metric}_high", math.nan),
+                    self.baseline.get(metric),
+                ),
+                protocol,
+                key,
+            )
+            for protocol, figures in ((STRICT, self.strict), (PUBLISHED, self.published))
+            for key in sorted(figures, key=lambda key: key != everything)
+            for metric, name in METRIC_NAMES.items()
+        )
+        return ScoreSheet(tuple(rows), f"{self.held_out} held out")
+
+    def finding(self) -> Finding:
+        """The strict AUROC of all signals together, and of each combination."""
+        sheet = self.score_sheet()
+        headline, freezes = sheet.rows[0], counted(self.n_episodes, "freeze")
+        doubt = "The recordings are simulated, so this is not accuracy. " * self.simulated
+        reach = "" if self.held_out == PATIENTS else ", which says nothing about a new patient"
+        return Finding(
+            question="How well does each sensor see freezing?",
+            answer=f"{headline.score} from {combination_name(headline.part)}",
+            uncertainty=f"{doubt}Tested on {freezes} with {sheet.held_out}{reach}.",
+            facts={combination_name(key): str(sheet.score("auroc", key)) for key in self.strict},
+            notes=(*self.notes, *self.origin.notes),
+            warnings=self.origin.warnings,
+            demonstration=self.simulated,
+        )
+
+    def table(self) -> "pd.DataFrame":
+        """The figures of ``score_sheet``, one a row."""
+        return self.score_sheet().table()
+
+    def text(self) -> str:
+        """Both protocols side by side, and then each patient's own model if those were tested."""
+        from fogcore.multimodal.export import validation_as_text
+
+        return validation_as_text(self)
+
+    def _json(self) -> dict[str, Any]:
+        from fogcore.multimodal.export import validation_as_json
+
+        return validation_as_json(self)
+
+
+def with_origin(validation: MultimodalValidation, recordings: Sequence[Windows]) -> MultimodalValidation:
+    """A copy that tells where it came from. Storage skips ``origin``, as it is no argument of the class."""
+    told = replace(validation)
+    object.__setattr__(told, "origin", Origin.of(recordings))
+    return told
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,25 +158,41 @@ class HeldOutMachines:
 
 def scores(y: np.ndarray, margin: np.ndarray, called: np.ndarray) -> dict[str, float]:
     """The paper's six metrics. AUROC ranks by the margin, the others count the calls."""
-    counted = binary_metrics(y, called) | {"auroc": auroc(y, margin)}
-    return {metric: counted[metric] for metric in METRICS}
+    figures = binary_metrics(y, called) | {"auroc": auroc(y, margin)}
+    return {metric: figures[metric] for metric in METRICS}
 
 
 def evaluate(
-    recordings: Sequence[Windows],
+    recordings: Recordings,
     *,
     threshold: float = LABEL_THRESHOLD,
     repeats: int = QUICK_REPEATS,
+    per_patient: bool = False,
     progress: Progress = no_progress,
 ) -> MultimodalValidation:
     """Score every combination across all of ``recordings``.
 
     ``published`` is the test of Zhang et al. (2022, section 2.6): everyone's overlapping windows are
-    shuffled and a quarter held out, ``repeats`` times (20 in the paper; 0 skips it). A test window then
-    shares nine tenths of its signal with a training window, so that any slow drift scores highly.
-    ``strict`` holds out whole patients, or stretches of time when there is one.
+    shuffled and a quarter held out. A test window then shares nine tenths of its signal with a training
+    window, so that any slow drift scores highly. ``strict`` holds out whole patients, or stretches of time
+    when there is one.
+
+    Args:
+        recordings: Labelled recordings, each as it was read or as the ``windows`` of its review. Those
+            with the same ``patient`` are held out together.
+        threshold: The share of a 3 s window, above 0 and up to 1, that must be frozen for it to be a freeze.
+        repeats: How often the published test is run: 20 in the paper, and 0 skips it.
+        per_patient: Also test a model of each patient alone, the paper's subject-dependent test.
+        progress: Called at each fold with the share that is done, and the step in words.
     """
-    return validate(gather(recordings, threshold), repeats, progress)[0]
+    windows, share = as_windows(recordings), 0.5 if per_patient else 1.0
+    validation = validate(gather(windows, threshold), repeats, stage(progress, 0, share))[0]
+    if per_patient:
+        each = evaluate_each(
+            windows, threshold=threshold, repeats=repeats, progress=stage(progress, share, 1)
+        )
+        validation = replace(validation, per_patient=each)
+    return with_origin(validation, windows)
 
 
 def evaluate_each(
@@ -158,6 +264,7 @@ def validate(
         repeats,
         each,
         (*cohort.notes, *_reservations(by_patient, len(names)), *few_freezes(n_episodes)),
+        cohort.simulated,
     )
     return validation, HeldOutMachines(tuple(machines), fold_of)
 

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.result import Brief
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
+from fogcore.core.wording import counted
 from fogcore.errors import FogError
 from fogcore.multimodal.features.motion import motion_features
 from fogcore.multimodal.features.muscle import muscle_features
@@ -25,11 +27,16 @@ _TINY = 1e-12
 
 @storable("multimodal.windows")
 @dataclass(frozen=True, eq=False)
-class Windows:
-    """``values`` has a row per window and a column per key, in real units.
+class Windows(Brief):
+    """The features of one recording, in 3 s windows every 0.3 s.
 
-    ``scale`` is, per column, the size of its signal in this recording, which models divide by.
-    ``fog_share`` is the labelled share of freezing in each window, NaN where any of it is unlabelled.
+    Attributes:
+        start_s: When each window begins.
+        keys: The features' names, each of a modality, a signal and a measure.
+        values: A row per window and a column per key, in real units.
+        scale: Per column, the size of its signal in this recording, which models divide by.
+        fog_share: The labelled share of freezing in each window; NaN where any of it is unlabelled.
+        patient, sources, notes, warnings, simulated: As in the ``MultimodalRecording``.
     """
 
     start_s: np.ndarray
@@ -84,6 +91,13 @@ class Windows:
                 relative = rows[:, column] / self.scale[column]
                 x[:, place] = np.log(np.maximum(relative, _TINY)) if measure_of(key).log else relative
         return x
+
+    def _brief(self) -> list[str]:
+        return [
+            "Simulated. " * self.simulated + self.name,
+            f"{counted(len(self.start_s), 'window')} of {counted(len(self.keys), 'feature')}; "
+            f"{self.labelled.sum()} labelled, {self.freezing().sum()} as freezing",
+        ]
 
 
 def modalities_of(keys: Sequence[str]) -> np.ndarray:

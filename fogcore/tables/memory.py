@@ -36,7 +36,7 @@ def as_file(table: TableInput, name: str = "") -> Iterator[Path]:
         raise FogError(f"It has {frame.shape[1]:,} columns.", "Transpose it if each is a sample.", name)
     columns = [*_index_columns(frame.index), *((_label(label), cells) for label, cells in frame.items())]
     labels, cells = zip(*(_as_written(label, cells) for label, cells in columns), strict=True)
-    numbered = len(columns) == frame.shape[1] and pd.api.types.is_integer_dtype(frame.columns)
+    numbered = pd.api.types.is_integer_dtype(frame.columns) and all(label.isdigit() for label in labels)
     with files.temporary_folder() as folder:
         path = folder / files.safe_name(name)
         with path.open("wb") as stream:

@@ -7,9 +7,9 @@ import streamlit as st
 from fogcore.imu import display
 from fogcore.learning import model_files
 from fogcore.multimodal import export
-from fogcore.multimodal.modalities import MODALITIES, MODALITY_NAMES, members
+from fogcore.multimodal.modalities import MODALITIES, MODALITY_NAMES, combination_name, members
 from fogcore.multimodal.result import MultimodalReview
-from fogcore.multimodal.validation import ByCombination
+from fogcore.multimodal.validation import METRIC_NAMES
 from fogcore.plots import multimodal as plots
 from pages.shared import state, widgets
 from pages.shared.explanation_view import on_click
@@ -87,9 +87,7 @@ def _signals(review: MultimodalReview) -> None:
             width=280,
         )
         if review.detection and episodes:
-            widgets.download_table(
-                export.episode_table(review), "multimodal-episodes.csv", "Download the freezes"
-            )
+            widgets.download_table(review.table(), "multimodal-episodes.csv", "Download the freezes")
         if review.detection:
             st.caption("Click the probability to see why.", width="content")
     view = display.view_around(episode, review.duration_s) if episode else None
@@ -110,20 +108,20 @@ def _signals(review: MultimodalReview) -> None:
 
 def _scores(review: MultimodalReview) -> None:
     found = review.scored
-    validation, simulated = found.model.validation, found.model.card.demonstration
+    validation, simulated = found.model.validation, found.model.demonstration
     own = {} if found.fold_machines else review.agreement()
     if simulated:
         widgets.stamp("The model learnt from simulated signals, so these scores are not accuracy.")
     if own and review.marked:
         st.markdown("**Against this recording's labels**")
-        _score_table(own)
+        st.table(export.agreement_table(own).set_index("Signals"), border="horizontal")
     st.markdown(f"**How well each combination did with {widgets.plain(validation.held_out)} held out**")
     series = {"Strict: unseen data": validation.strict}
     if validation.published:
         series["Published: shuffled windows"] = validation.published
     for place, metric in zip(st.columns(2), ("auroc", "f1"), strict=True):
         with place:
-            title = export.METRIC_NAMES[metric]
+            title = METRIC_NAMES[metric]
             figure = plots.combination_scores(series, metric, title, validation.baseline[metric])
             widgets.chart(figure, f"multimodal-{metric}")
     st.caption(
@@ -131,14 +129,15 @@ def _scores(review: MultimodalReview) -> None:
         "published test shuffles overlapping windows, so it is high even for a signal that only drifts. "
         + widgets.plain(" ".join(validation.notes))
     )
-    _score_table(validation.strict)
-    if validation.published:
-        with st.expander("The published test in full"):
-            _score_table(validation.published)
-
-
-def _score_table(scores: ByCombination) -> None:
-    st.table(export.score_table(scores).set_index("Signals"), border="horizontal")
+    scores = validation.score_sheet().side_by_side()
+    if "Of" in scores:
+        scores = scores.set_index("Of").rename(index=combination_name).rename_axis("Signals")
+        st.markdown(f"**{combination_name(review.chosen)}**")
+        st.table(scores.loc[combination_name(review.chosen)].set_index("Score"), border="horizontal")
+        with st.expander("Every combination"):
+            st.table(scores, border="horizontal")
+    else:
+        st.table(scores.set_index("Score"), border="horizontal")
 
 
 def _onset(review: MultimodalReview) -> None:

@@ -19,6 +19,7 @@ def study(tmp_path_factory):
     return sorted(folder.rglob("task_1.txt"))
 
 
+@pytest.mark.slow
 def test_evaluate_prints_one_object_with_the_promised_keys(cli, study):
     run = cli("multimodal", "evaluate", *study, "--json", "--repeats", 1, "--per-patient")
     (result,) = run.json
@@ -29,6 +30,7 @@ def test_evaluate_prints_one_object_with_the_promised_keys(cli, study):
     assert list(result["per_patient"]) == ["001", "002"] and result["file"] == str(study[0])
 
 
+@pytest.mark.slow
 def test_a_trained_model_is_applied_to_an_unlabelled_recording_and_explained(cli, study, tmp_path):
     model, walk = tmp_path / "model.fogmodel", tmp_path / "walk.txt"
     assert cli("multimodal", "train", *study, "--out", model, "--repeats", 0).code == 0
@@ -46,6 +48,7 @@ def test_a_trained_model_is_applied_to_an_unlabelled_recording_and_explained(cli
     assert why["output"] == pytest.approx(
         found["timeline"]["p_fog"][found["timeline"]["time_s"].index(30)], abs=1e-4
     )
+    assert why["at_s"] == 30
     assert why["base_value"] + sum(why["shap"].values()) == pytest.approx(why["output"])
     (seen,) = cli("multimodal", "apply", study[0], "--model-file", model, "--json").json
     assert "learnt from this very recording" in seen["warnings"][0]
@@ -65,3 +68,8 @@ def test_seconds_of_data_and_bad_flags_are_refused(cli, rows, write):
     ):
         run = cli("multimodal", "evaluate", write(rows), "--json", *flags)
         assert (run.code, run.out) == (2, "") and cause in run.err
+
+
+def test_a_model_is_never_written_over_a_devices_file(cli, rows, write):
+    run = cli("multimodal", "train", "--emg", write(rows), "--out", write(rows))
+    assert run.code == 2 and "one of the files to be read" in run.err

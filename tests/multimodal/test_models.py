@@ -6,8 +6,9 @@ from sklearn.svm import SVC
 
 from fogcore.core import storage
 from fogcore.core.progress import no_progress
+from fogcore.core.sources import Source
 from fogcore.errors import FogError
-from fogcore.learning.model_files import load_model
+from fogcore.learning.model_files import load_model, model_bytes, model_from_bytes
 from fogcore.multimodal.clean import clean
 from fogcore.multimodal.cohort import gather
 from fogcore.multimodal.demonstration import demonstration, demonstration_model
@@ -15,17 +16,19 @@ from fogcore.multimodal.detection import detect
 from fogcore.multimodal.explanation import explainable
 from fogcore.multimodal.features.names import keys_of
 from fogcore.multimodal.modalities import MODALITIES
-from fogcore.multimodal.model import MultimodalModel, train, train_with_folds
+from fogcore.multimodal.model import MultimodalModel
 from fogcore.multimodal.read import read_separate
 from fogcore.multimodal.result import review_of
 from fogcore.multimodal.simulate import simulate_multimodal
 from fogcore.multimodal.svm import fit_machines
 from fogcore.multimodal.traces import Trace, onset_average
-from fogcore.multimodal.validation import evaluate, evaluate_each
+from fogcore.multimodal.training import train, train_with_folds
+from fogcore.multimodal.validation import evaluate
 from fogcore.multimodal.windows import Windows, windows_of
 from fogcore.plots import multimodal as plots
 from fogcore.signal.episodes import compare_episodes
 from tests.support.data import FORMATS
+from tests.support.protocol import assert_brief, assert_result
 
 
 def toy(seed=0, n=400, patient="", effect=3.0, freezes=True):
@@ -45,6 +48,7 @@ def freezer():
     return demonstration(freezer=True)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("effect", MODALITIES)
 def test_an_effect_is_found_in_its_modality_alone_while_all_signals_drift(effect):
     recording = simulate_multimodal(effects=[effect], duration_s=300, drift=0.4, seed=7)
@@ -80,6 +84,7 @@ def test_strict_folds_hold_out_patients_or_stretches_with_a_gap():
         assert np.abs(one.start_s[seen, None] - one.start_s[unseen]).min() >= 6 - 1e-6
 
 
+@pytest.mark.slow
 def test_nothing_is_fitted_on_the_held_out_patient():
     others, patient = [toy(1, patient="b"), toy(2, patient="c")], toy(0, patient="a")
     altered = dataclasses.replace(patient, values=5 * patient.values, fog_share=patient.fog_share[::-1])
@@ -90,14 +95,17 @@ def test_nothing_is_fitted_on_the_held_out_patient():
     np.testing.assert_array_equal(*answers)
 
 
+@pytest.mark.slow
 def test_a_single_freezer_among_patients_is_tested_on_stretches_and_says_so():
     recordings = [toy(0, patient="a"), toy(1, patient="b", freezes=False)]
-    result = evaluate(recordings, repeats=0)
+    result = evaluate(recordings, repeats=0, per_patient=True)
     assert result.held_out == "stretches of time" and "nothing about a new patient" in result.notes[0]
-    each = evaluate_each(recordings, repeats=0)
+    each = result.per_patient
     assert each["a"].strict["emg"]["auroc"] > 0.9 and "no freeze" in each["b"]
+    assert result.to_json()["per_patient"]["b"] == {"refused": each["b"]} and each["b"] in result.text()
 
 
+@pytest.mark.slow
 def test_a_model_of_noise_says_that_it_does_not_beat_its_baseline():
     model = train([toy(effect=6)], repeats=0)
     assert not model.card_for("emg").caution
@@ -119,12 +127,14 @@ def test_too_little_data_is_refused(recordings, cause):
         evaluate(recordings)
 
 
+@pytest.mark.slow
 def test_acceleration_finds_real_freezes_in_unseen_stretches(data):
     recording = read_separate(sensor=data / "imu/daphnet/dataset/S03R02.txt")
     strict = evaluate([windows_of(clean(recording))], repeats=0).strict
     assert list(strict) == ["acc"] and strict["acc"]["auroc"] > 0.85
 
 
+@pytest.mark.slow
 def test_the_demonstration_patients(freezer):
     agreement = compare_episodes(freezer.marked, freezer.episodes)
     assert agreement.matched == len(freezer.marked) == len(freezer.episodes) >= 3
@@ -151,6 +161,7 @@ def test_a_stored_review_answers_and_explains_alike(freezer):
         explainable(reopened, 999)
 
 
+@pytest.mark.slow
 def test_a_learnt_recording_is_scored_and_explained_by_machines_that_did_not_see_it(freezer):
     windows = toy()
     model, (held_out,) = train_with_folds([windows], 0.8, 0, "SVM", no_progress)
@@ -175,6 +186,7 @@ def test_labels_play_no_part_and_missing_signals_are_never_invented(short):
         review_of(dataclasses.replace(partial, eeg_uv=None, acc_g=None)).with_model(model)
 
 
+@pytest.mark.slow
 def test_signals_unlike_the_training_data_are_flagged():
     model, new = train([toy()], repeats=0), toy(5)
     strange = dataclasses.replace(new, values=new.values * np.repeat([1, 50], 4))
@@ -202,9 +214,59 @@ def test_a_model_file_of_the_first_release_gives_its_recorded_answers():
     assert p_fog == pytest.approx([0.00589, 0.6249, 0.97364], abs=1e-4)
 
 
+@pytest.mark.slow
 def test_two_freezes_are_scored_but_prove_nothing():
     walk = simulate_multimodal(effects=["emg"], drift=0.4, duration_s=80, seed=7)
     model = train([review_of(walk).windows], repeats=0)
     assert model.validation.n_episodes == 2 and model.validation.strict["emg"]["auroc"] > 0.9
     assert "not clearly better" in model.card_for("acc").caution
     assert any("only 2 freezes" in limit for limit in model.card.limits)
+
+
+def test_a_validation_is_a_result_whose_sheet_holds_every_figure():
+    validation = evaluate([toy()], repeats=1)
+    printed, sheet = assert_result(validation, demonstration=False), validation.score_sheet()
+    assert "per_patient" not in printed and printed["validation"]["eeg"]["auroc"] is None
+    assert (sheet.rows[0].part, sheet["auroc"].value) == ("emg+acc", printed["validation"]["all"]["auroc"])
+    strict = validation.strict["emg"]
+    assert sheet.score("recall", "emg").value == strict["sensitivity"]
+    assert dataclasses.astuple(sheet.score("f1", "emg"))[1:5] == (
+        *(strict[key] for key in ("f1", "f1_low", "f1_high")),
+        validation.baseline["f1"],
+    )
+    assert sheet.score("auroc", "acc", "published").value == validation.published["acc"]["auroc"]
+    assert len(validation.table()) == 2 * 3 * 6
+
+
+def test_a_model_tells_what_its_readers_said_and_its_file_names_nobody():
+    labelled = dataclasses.replace(
+        toy(patient="Quimby"), sources=(Source("Quimby.txt", "1"),), warnings=("The clock stopped.",)
+    )
+    other = dataclasses.replace(toy(1), fog_share=np.full(400, np.nan), sources=(Source("Quimby2.txt", "2"),))
+    model = train([labelled, other], repeats=0)
+    printed = assert_result(model, demonstration=False)
+    assert printed["files"] == ["Quimby.txt", "Quimby2.txt"] and printed["model"] == model.card.summary
+    assert printed["warnings"] == ["Quimby.txt: The clock stopped."]
+    assert "Quimby2.txt has no labels." in printed["notes"]
+    reopened = model_from_bytes(model_bytes(model), "model")
+    assert "Quimby" not in str(dataclasses.asdict(reopened))
+    assert assert_result(reopened, demonstration=False)["validation"] == printed["validation"]
+
+
+def test_simulated_scores_are_stamped_also_in_a_file_of_the_first_release():
+    simulated = evaluate(dataclasses.replace(toy(), simulated=True), repeats=0)
+    for result in (simulated, demonstration_model(), demonstration_model().validation):
+        assert_result(result, demonstration=True)
+        assert "not accuracy" in result.text()
+
+
+def test_a_review_is_a_result_and_unscored_never_reads_as_no_freezing(short):
+    unscored = review_of(dataclasses.replace(short, simulated=False))
+    printed = assert_result(unscored, demonstration=False)
+    assert printed["episodes"] is printed["percent_time_frozen"] is None and "Not scored" in unscored.text()
+    assert list(unscored.table()["signals"]) == ["labels"]
+    scored = unscored.with_model(demonstration_model())
+    (episode,) = assert_result(scored, demonstration=True)["episodes"]
+    assert scored.table()[["start_s", "end_s"]].to_dict("records") == [episode]
+    for held in (short, scored.windows, scored.detection, scored.traces[0], scored.detection.model.machines):
+        assert_brief(held)

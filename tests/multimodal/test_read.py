@@ -1,4 +1,4 @@
-import contextlib
+import dataclasses
 import datetime
 import gzip
 import re
@@ -6,8 +6,9 @@ from pathlib import Path
 
 import edfio
 import numpy as np
+import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from fogcore.errors import FogError, NeedsInput
@@ -162,6 +163,47 @@ def test_flat_channels_converted_units_and_a_stopped_clock_are_reported(rows, wr
     assert "layout's 500 Hz" in recording.warnings[0]
 
 
+def test_eeg_in_volts_is_analysed_under_a_warning(rows, write):
+    in_volts = {f"c{column}": lambda n, row, at=column: float(row[at]) / 1e6 for column in range(2, 27)}
+    assert not review_of(read_multimodal(write(rows))).warnings
+    (warning,) = review_of(read_multimodal(write(changed(rows, **in_volts)))).warnings
+    assert "scalp EEG is about 5 to 100 µV" in warning
+
+
+@pytest.mark.parametrize(
+    ("headed", "options"),
+    [
+        (False, {"header": None}),
+        (False, {"header": None, "index_col": 0}),
+        (True, {}),
+        (True, {"index_col": 1}),
+    ],
+)
+def test_a_frame_gives_what_its_file_gives_and_is_left_alone(rows, write, headed, options):
+    path = write([HEADER] * headed + changed(rows, c5=lambda n, row: "" if 900 <= n < 1000 else row[5]))
+    frame, expected = pd.read_csv(path, **options), read_multimodal(path, patient="P1")
+    found = read_multimodal(frame, patient="P1")
+    for field in dataclasses.fields(found):
+        if field.name != "sources":
+            np.testing.assert_array_equal(
+                getattr(found, field.name), getattr(expected, field.name), field.name
+            )
+    assert found.name == "DataFrame" and not found.valid[900:1000].any()
+    pd.testing.assert_frame_equal(frame, pd.read_csv(path, **options))
+
+
+def test_frames_are_patients_of_their_own_unless_named_and_say_so(rows, write):
+    frame = pd.read_csv(write(rows), header=None)
+    first, again, other = (read_multimodal(given) for given in (frame, frame.copy(), frame[:-1]))
+    assert first.patient == again.patient != other.patient
+    assert first.sources == again.sources != other.sources
+    assert any("a patient of its own" in note for note in first.notes)
+    with pytest.raises(FogError, match=r"^DataFrame: This is not a multimodal recording"):
+        read_multimodal(frame.iloc[:, :40])
+    with pytest.raises(FogError, match="from files only"):
+        read_separate(emg=frame)
+
+
 def clock(seconds):
     return f"{int(seconds // 3600) % 24:02}:{int(seconds // 60) % 60:02}:{seconds % 60:06.3f}"
 
@@ -241,6 +283,9 @@ CELLS = st.sampled_from(
 )
 
 
+@pytest.mark.slow
+@example(edits=[], headed=False, width=61, length=1600)
+@example(edits=[(0, 1600, 36, "x"), (700, 3, 37, "NA")], headed=True, width=60, length=1600)
 @given(
     edits=st.lists(
         st.tuples(st.integers(0, 1599), st.integers(1, 1600), st.integers(0, 60), CELLS), max_size=4
@@ -258,9 +303,18 @@ def test_any_damage_gives_finite_features_or_our_own_error(
             row[column] = cell
     path = tmp_path_factory.getbasetemp() / "damaged.txt"
     path.write_text("\n".join(",".join(row[:width]) for row in [HEADER] * headed + table))
-    with contextlib.suppress(FogError):
-        windows = review_of(read_multimodal(path)).windows
-        assert np.isfinite(windows.encoded(windows.keys)).all()
+    harmless = all(column in (35, 36, 37) for _, _, column, _ in edits)  # a gyroscope, which nothing reads
+    harmless &= not any(cell in ('"', "1,2") for *_, cell in edits)
+    sound = harmless and width >= 60 and length == 1600
+    try:
+        recording = read_multimodal(path)
+        windows = review_of(recording).windows
+    except FogError:
+        assert not sound
+        return
+    assert np.isfinite(windows.encoded(windows.keys)).all()
+    if sound:
+        np.testing.assert_allclose(recording.emg[0], [float(row[27]) for row in rows[:length]], rtol=1e-6)
 
 
 @given(st.binary(max_size=400) | st.text("0123456789,.:-\n eE", max_size=2000).map(str.encode))

@@ -34,7 +34,7 @@ from fogcore.imu.personal.labels import PRE_FOG
 from fogcore.imu.recording import SITES, Recording, Site
 from fogcore.imu.simulate import simulate_recording
 from fogcore.multimodal import demonstration as multimodal
-from fogcore.multimodal.model import train
+from fogcore.multimodal.training import train
 from fogcore.record.reasons import topics
 from fogcore.severity import model as severity
 from fogcore.severity.estimation import estimate

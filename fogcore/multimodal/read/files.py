@@ -1,10 +1,12 @@
 """The two ways in which a multimodal recording comes: as one table, or as a file per device."""
 
 import functools
+import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 
 from fogcore.core.sources import source_of
 from fogcore.eeg.channels import standard_name
@@ -21,23 +23,39 @@ from fogcore.multimodal.read.roles import assign_roles, role_by_name
 from fogcore.multimodal.recording import MultimodalRecording
 from fogcore.signal.episodes import mask_of
 from fogcore.tables import read_table
+from fogcore.tables.memory import as_file
 
 Paths = str | Path | Sequence[str | Path]
 
 
 def read_multimodal(
-    path: str | Path, settings: Settings | None = None, *, patient: str | None = None
+    path: str | Path | pd.DataFrame, settings: Settings | None = None, *, patient: str | None = None
 ) -> MultimodalRecording:
-    """Read a table of the released layout, with or without its header, row numbers or labels."""
-    path, chosen = Path(path), settings or Settings()
-    if chosen.offsets_s or set(chosen.rates_hz) - {"all"}:
-        raise FogError(
-            "One table has one rate and no offsets.",
-            "Give only its rate (--rate all=HZ), if need be.",
-            path.name,
+    """Read a table of the released layout, with or without its header, row numbers or labels.
+
+    Args:
+        path: The file, or a DataFrame, which is read as its CSV would be. A named index, or one of times,
+            counts as a column.
+        settings: Corrections, such as which column is which muscle.
+        patient: Whose it is, so that their recordings are held out together. By default it follows from
+            the file's name or folder; a DataFrame is then a patient of its own, named by its digest.
+    """
+    chosen = settings or Settings()
+    with as_file(path) as file:
+        if chosen.offsets_s or set(chosen.rates_hz) - {"all"}:
+            raise FogError(
+                "One table has one rate and no offsets.",
+                "Give only its rate (--rate all=HZ), if need be.",
+                file.name,
+            )
+        part = _named(file, "all", lambda: table.whole_recording(read_table(file), chosen))
+    if not patient and not isinstance(path, str | os.PathLike):
+        patient = f"Patient {part.sources[0].sha256[:8]}"
+        part.notes.append(
+            "No patient was named, so this counts as a patient of its own. Give the same patient= for one "
+            "person's recordings, or the strict scores will be too high."
         )
-    part = _named(path, "all", lambda: table.whole_recording(read_table(path), chosen))
-    return align({"all": part}, {}, "One table of all signals", patient or patient_of(path))
+    return align({"all": part}, {}, "One table of all signals", patient or patient_of(file))
 
 
 def read_separate(
@@ -52,14 +70,24 @@ def read_separate(
 ) -> MultimodalRecording:
     """Read a file per device, and line them up by their clocks or by ``settings.offsets_s``.
 
-    ``eeg`` is anything that :func:`~fogcore.eeg.read.read_eeg` takes, and ``sensor`` anything that
-    :func:`~fogcore.imu.read.read_recording` takes. ``emg`` is a table, or a recording in an EEG format.
-    Labels come from a column of the sensor's or the EMG's table, or from ``labels``: ELAN annotations or
-    a table of starts and ends, counted from the start of the first file plus the offset of ``labels``.
+    Args:
+        eeg: The file or files of anything that ``read_eeg`` takes.
+        emg: A table with a column per muscle, or a recording in an EEG format.
+        sensor: A shank sensor's file, of any layout that ``read_recording`` takes.
+        skin: A table with a column SC, EDA or GSR.
+        labels: ELAN annotations or a table of starts and ends, counted from the start of the first file
+            plus the offset of "labels". By default they are a column of the sensor's or the EMG's table.
+        settings: Corrections, and the rates and offsets that the files do not give.
+        patient: Whose it is, so that their recordings are held out together; by default a patient of its own.
     """
     chosen = settings or Settings()
     if unknown := sorted({*chosen.rates_hz, *chosen.offsets_s} - {*DEVICES, "labels"}):
         raise FogError(f"There is no device called “{unknown[0]}”.", f"Choose among: {', '.join(DEVICES)}.")
+    if any(isinstance(given, pd.DataFrame | np.ndarray) for given in (eeg, emg, sensor, skin, labels)):
+        raise FogError(
+            "Separate devices are read from files only.",
+            "Give each file's path, or give one DataFrame of all the signals to read_multimodal.",
+        )
     if not (eeg or emg or sensor):
         raise FogError("No EEG, EMG or sensor file was given.", "Give at least one of them.")
     readers = {"sensor": (_sensor, sensor), "eeg": (_eeg, eeg), "emg": (_emg, emg), "skin": (_skin, skin)}

@@ -1,12 +1,13 @@
 """What one file holds, at its own rate, and how several files come onto one time axis."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fogcore.core.sources import Source
 from fogcore.errors import FogError, NeedsInput
+from fogcore.multimodal.checks import unit_doubts
 from fogcore.multimodal.recording import RATE_HZ, MultimodalReading, MultimodalRecording
 from fogcore.signal.resampling import nearest_on_grid, onto_grid
 from fogcore.tables.clock import DAY_S
@@ -20,10 +21,15 @@ DEVICES = {"sensor": "sensor", "eeg": "EEG", "emg": "EMG", "skin": "skin conduct
 class Settings:
     """Corrections to what the files say, or answers to what they leave open.
 
-    ``roles`` takes a column of the EMG amplifier to a muscle, ``eye``, ``heart`` or ``unused``, and
-    ``sensor`` picks one of several worn sensors. ``rates_hz`` and ``offsets_s`` are keyed by device; an
-    offset is how long after the first device that one started, and overrides the clocks. ``units`` are
-    those of a separate sensor file.
+    Attributes:
+        roles: What each column of the EMG amplifier holds: "left_ta", "right_ta", "left_gs", "right_gs",
+            "eye", "heart" or "unused".
+        sensor: Which of several worn sensors to use: in one table "left_shank", "right_shank", "waist" or
+            "arm". By default a shank.
+        rates_hz: The sampling rate by device: "eeg", "emg", "sensor" or "skin", or "all" for one table.
+        offsets_s: By device, or for "labels", how long after the first device it started. It overrides the
+            clocks.
+        units: "g", "mg" or "m/s2", for a separate sensor file; by default inferred from gravity.
     """
 
     roles: dict[str, str] = field(default_factory=dict)
@@ -98,7 +104,7 @@ def align(
     if not valid.all():
         notes.append(f"{(~valid).sum() / RATE_HZ:.4g} s in which a signal is missing were left out.")
     every = parts.values()
-    return MultimodalRecording(
+    recording = MultimodalRecording(
         valid=valid,
         eeg_uv=signals.get("eeg_uv"),
         channels=tuple(channel for part in every for channel in part.channels),
@@ -120,6 +126,17 @@ def align(
             sensor="".join(part.sensor for part in every),
             offsets_s=starts if several else {},
         ),
+    )
+    return _with_doubts(recording)
+
+
+def _with_doubts(recording: MultimodalRecording) -> MultimodalRecording:
+    """A signal that fits no unit is kept under a warning, since the others may be sound."""
+    doubts = unit_doubts(recording)
+    of_gravity = any("gravity" in warning.lower() for warning in recording.warnings)
+    said = tuple(doubt for signal, doubt in doubts.items() if not (signal == "acc_g" and of_gravity))
+    return replace(
+        recording, notes=recording.notes + said, warnings=recording.warnings + said, doubtful=tuple(doubts)
     )
 
 
