@@ -8,7 +8,8 @@ import numpy as np
 from benchmarks.markdown import print_row, print_table
 from fogcore.eeg.cohort.load import load_cohort
 from fogcore.eeg.cohort.simulate import simulate_people
-from fogcore.eeg.design import MODELS, TASKS, Design
+from fogcore.eeg.design import TASKS, Design
+from fogcore.eeg.models.kinds import MODELS
 from fogcore.eeg.models.published import published
 from fogcore.eeg.study import Study
 from fogcore.eeg.validation import metric
@@ -26,7 +27,7 @@ def main() -> None:
     for design in (logistic, Design("bisam", "descriptors")):
         results = (study.validate(design), published(study, design))
         cells = (result.scores[name].text() for result in results for name in ("auroc", "accuracy"))
-        print_row([MODELS[design.model], *cells])
+        print_row([MODELS[design.model].label, *cells])
 
     def spread(studies: list[Study]) -> str:
         results = [study.validate(logistic) for study in studies]

@@ -11,11 +11,11 @@ import numpy as np
 
 from benchmarks.markdown import print_row, print_table
 from fogcore.eeg.cohort.load import load_cohort
-from fogcore.eeg.design import MODELS, Design
+from fogcore.eeg.design import Design
+from fogcore.eeg.models.kinds import BAND_POWER, MODELS, installed_models
 from fogcore.eeg.models.published import published
 from fogcore.eeg.montages import montage_label, montages_for
 from fogcore.eeg.study import BASELINE, Study
-from fogcore.learning.estimators import installed
 from tests.support.data import DATA
 
 FOLD_SEEDS = range(5)
@@ -36,15 +36,14 @@ def main(models: list[str]) -> None:
             scores = (strict.auroc, strict.scores["accuracy"], strict.minus(baseline))
             cells = (score.text() for score in (*scores, papers.auroc, papers.scores["accuracy"]))
             count = round(sum(strict.chosen.values()))
-            print_row([MODELS[model], montage_label(montage), count, *cells])
+            print_row([MODELS[model].label, montage_label(montage), count, *cells])
     for model in (model for model in ("bisam", "logistic") if model in models):
         values = [Study(cohort, seed=seed).validate(Design(model)).auroc.value for seed in FOLD_SEEDS]
         print(
-            f"\n{MODELS[model]}, all channels, {len(values)} shuffles of the folds: mean AUROC "
+            f"\n{MODELS[model].label}, all channels, {len(values)} shuffles of the folds: mean AUROC "
             f"{np.mean(values):.3f}, from {min(values):.3f} to {max(values):.3f}"
         )
 
 
 if __name__ == "__main__":
-    applicable = [name for name in MODELS if name != "lstm" and (name != "catboost" or installed(name))]
-    main(sys.argv[1:] or applicable)
+    main(sys.argv[1:] or installed_models(BAND_POWER))

@@ -21,7 +21,7 @@ from fogcore.learning.metrics import bootstrap_interval
 from tests.support.eeg_signals import RealMinutes
 
 RHYTHMS_HZ = {"theta": 6.0, "alpha": 10.0, "beta": 20.0, "gamma": 38.0}
-TARGET_AUROC = 0.85
+FOUND_AUROC = 0.85
 
 
 def planted(minutes: RealMinutes, peak_uv: float, every: bool) -> None:
@@ -36,7 +36,7 @@ def planted(minutes: RealMinutes, peak_uv: float, every: bool) -> None:
         values.append(result.auroc.value)
         on_top.append(top == channel)
     print(
-        f"\n{peak_uv:g} µV: AUROC {TARGET_AUROC} or more in {np.sum(np.array(values) >= TARGET_AUROC)} of "
+        f"\n{peak_uv:g} µV: AUROC {FOUND_AUROC} or more in {np.sum(np.array(values) >= FOUND_AUROC)} of "
         f"{len(values)} (lowest {min(values):.2f}, median {np.median(values):.2f}); on top in {sum(on_top)}\n"
     )
 

@@ -6,13 +6,12 @@ from fogcore.eeg.analysis import ROY_EPOCH_S
 from fogcore.eeg.cohort.cohort import DESCRIPTORS
 from fogcore.eeg.model import EegModel
 from fogcore.eeg.models.inputs import Inputs
+from fogcore.eeg.models.kinds import MODELS
 from fogcore.eeg.result import Classification
 from fogcore.explain.subject import Explainable, Feature, Trees
 from fogcore.learning.portable import Portable
 
 _DESCRIPTORS = "Descriptors"
-# BiSAM's cost per row grows with its channels; this many channel-rows take about 0.15 s.
-_CHANNEL_ROWS = 180_000
 
 
 def explainable(classification: Classification) -> Explainable:
@@ -28,7 +27,6 @@ def explainable(classification: Classification) -> Explainable:
     names = [f"being {name}" for name in model.classes]
     if model.target.freezing:
         names[-2:] = ["not being a freezer" if len(names) == 2 else "being a non-freezer", "being a freezer"]
-    evaluations = {"bisam": _CHANNEL_ROWS // (len(model.inputs.channels) + 20), "lstm": 3000}
     return Explainable(
         features=tuple(f for f, kept in zip(features(model.inputs), measured, strict=True) if kept),
         predict=predict,
@@ -41,7 +39,7 @@ def explainable(classification: Classification) -> Explainable:
         trees=_trees(model),
         usual=model.summary.median[measured],
         usual_note="the training people's median",
-        evaluations=min(evaluations.get(model.predictor.model, 12_000), 12_000),
+        evaluations=MODELS[model.predictor.model].evaluations(len(model.inputs.channels)),
     )
 
 

@@ -10,7 +10,8 @@ from fogcore.core.cards import ModelCard, Score
 from fogcore.core.progress import Progress, no_progress, stage
 from fogcore.core.storage import storable
 from fogcore.eeg.cohort.cohort import POSITIVE, Cohort
-from fogcore.eeg.design import MODELS, Design
+from fogcore.eeg.design import Design
+from fogcore.eeg.models.kinds import MODELS
 from fogcore.eeg.montages import ALL, MONTAGES, TOP, montage_label, montages_for, top_count
 from fogcore.eeg.study import Study
 from fogcore.eeg.training import BASELINE_NAME
@@ -139,7 +140,7 @@ def compare_montages(
     assert baseline is not None, "the validations above need EEG too"
     scores = {name: _scores(result, results[ALL], baseline) for name, result in results.items()}
     card = ModelCard(
-        name=MODELS[design.model],
+        name=MODELS[design.model].label,
         kind="eeg",
         trained_on=f"{len(study.y)} people of {study.cohort.name}",
         simulated=study.cohort.simulated,

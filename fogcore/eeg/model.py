@@ -11,7 +11,7 @@ from fogcore.eeg.design import Design
 from fogcore.eeg.models.inputs import Inputs
 from fogcore.eeg.models.predictor import Predictor
 from fogcore.explain.summary import FeatureSummary
-from fogcore.learning.portable.base import Portable, probabilities, require
+from fogcore.learning.portable.base import probabilities, require
 
 
 @storable("eeg.model")
@@ -41,7 +41,7 @@ class EegModel:
         width = self.inputs.n_power + len(self.inputs.descriptors)
         require(len(self.summary.median) == width, "the summary and the inputs differ")
         require(len(self.classes) == len(self.predictor.prior) and 0 <= self.trust <= 1, "classes differ")
-        if isinstance(self.predictor.estimator, Portable) or self.predictor.model == "bisam":
+        if not self.predictor.needs_torch:
             require(np.isfinite(self.predict_proba(self.summary.median[None])).all(), "it gives no number")
 
     @property

@@ -11,6 +11,7 @@ from fogcore.eeg.cohort.cohort import CONTROL, POSITIVE, Cohort
 from fogcore.eeg.design import SCHEMES, TASKS, Design, require_choice
 from fogcore.eeg.models.importance import attention, permutation_importance
 from fogcore.eeg.models.inputs import FEWEST_EPOCHS, Inputs, beta_site, inputs_for
+from fogcore.eeg.models.kinds import MODELS
 from fogcore.eeg.models.predictor import Predictor, fit_predictor
 from fogcore.eeg.montages import ALL
 from fogcore.eeg.validation import EegValidation
@@ -96,8 +97,7 @@ class Study:
             whole = replace(design, modality="eeg", montage=ALL, search="quick")
             inputs = inputs_for(whole, self.cohort)
             rows, total = inputs.rows(self.cohort), Counter[str]()
-            fixed: dict[str, dict[str, Any]] = {"bisam": {"n_members": 1}, "logistic": {"C": 0.1}}
-            settings = fixed.get(design.model, whole.candidates(self.seed)[0])
+            settings = MODELS[design.model].ranking or whole.candidates(self.seed)[0]
             for number, (train, test) in enumerate(self.split(people, 4, repeats=2)):
                 seed = self.seed + number
                 fitted = fit_predictor(design.model, inputs, rows[train], self.y[train], settings, seed)

@@ -8,9 +8,10 @@ import numpy as np
 from fogcore.core.cards import ModelCard
 from fogcore.core.progress import Progress, no_progress, stage
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, Cohort
-from fogcore.eeg.design import MODELS, Design
+from fogcore.eeg.design import Design
 from fogcore.eeg.model import EegModel
 from fogcore.eeg.models.inputs import Inputs, in_a_row
+from fogcore.eeg.models.kinds import MODELS
 from fogcore.eeg.models.published import published
 from fogcore.eeg.montages import MONTAGES, montage_label
 from fogcore.eeg.study import SMALL_CLASS, Study, usable_for
@@ -147,7 +148,7 @@ def model_name(design: Design, inputs: Inputs) -> str:
     else:
         parts = []
     parts += [DESCRIPTORS[name].lower() for name in inputs.descriptors]
-    return f"{MODELS[design.model]} on {in_a_row(parts)}"
+    return f"{MODELS[design.model].label} on {in_a_row(parts)}"
 
 
 def _card(

@@ -3,8 +3,8 @@
 from streamlit.delta_generator import DeltaGenerator
 
 from fogcore.eeg.cohort.cohort import CONTROL, Cohort
-from fogcore.eeg.design import MODELS, TASKS
-from fogcore.learning.estimators import installed
+from fogcore.eeg.design import TASKS
+from fogcore.eeg.models.kinds import BAND_POWER, BETA_EPOCHS, installed_models
 
 COHORT = "eeg-cohort"
 """The session key of the cohort that was last read. It outlasts the current patient."""
@@ -28,8 +28,7 @@ def pick(
 
 def available_models(cohort: Cohort) -> list[str]:
     """The models that are installed, and that the cohort has the input for."""
-    models = [name for name in MODELS if name != "catboost" or installed(name)]
-    return [name for name in models if name != "lstm" or cohort.beta_epochs]
+    return installed_models(BAND_POWER, BETA_EPOCHS) if cohort.beta_epochs else installed_models(BAND_POWER)
 
 
 def available_tasks(cohort: Cohort) -> list[str]:

@@ -5,7 +5,8 @@ from dataclasses import replace
 import streamlit as st
 
 from fogcore.eeg.cohort.cohort import Cohort
-from fogcore.eeg.design import FEATURES, MODALITIES, MODELS, SCHEMES, SEARCHES, TASKS, Design
+from fogcore.eeg.design import FEATURES, MODALITIES, SCHEMES, SEARCHES, TASKS, Design
+from fogcore.eeg.models.kinds import BAND_POWER, BETA_EPOCHS, DESCRIPTORS_ALONE, MODELS, model_labels
 from fogcore.eeg.montages import montage_label, montages_for
 from fogcore.eeg.training import Training, train
 from fogcore.learning.model_files import keep_model
@@ -38,24 +39,24 @@ def draw(cohort: Cohort) -> None:
 
 def _settings(cohort: Cohort) -> tuple[Design, str, str]:
     places = st.columns(4)
-    model = pick(places[0], "Model", MODELS, available_models(cohort))
+    model = pick(places[0], "Model", model_labels(), available_models(cohort))
+    reads = MODELS[model].reads
     modalities = list(MODALITIES) if cohort.descriptors else ["eeg"]
     if cohort.power is None:
         modalities = ["descriptors"]
-    modality = pick(
-        places[1], "Reads", MODALITIES, [m for m in modalities if (model, m) != ("lstm", "descriptors")]
-    )
+    able = [name for name in modalities if name != "descriptors" or DESCRIPTORS_ALONE in reads]
+    modality = pick(places[1], "Reads", MODALITIES, able)
     task = pick(places[3], "Question", TASKS, available_tasks(cohort))
     with st.expander("Features, validation and search"):
         first, second, third = st.columns(3)
-        kinds = {"bisam": ["band_power"], "lstm": ["beta_epochs"]}.get(model, list(FEATURES))
-        features = pick(first, "Features", FEATURES, kinds if cohort.beta_epochs else ["band_power"])
+        kinds = [name for name in reads if name in FEATURES]
+        features = pick(first, "Features", FEATURES, kinds if cohort.beta_epochs else [BAND_POWER])
         scheme = pick(second, "People are held out in", SCHEMES)
         search = pick(third, "Search for settings", SEARCHES)
         if search == "full":
             st.caption("The whole grid is searched inside every fold, which can take hours.")
     montages = montages_for(cohort.channels) if modality != "descriptors" else ["all"]
-    if features == "beta_epochs" and modality != "descriptors":
+    if features == BETA_EPOCHS and modality != "descriptors":
         sites = {"cz_cluster": "cluster", "cz": "Cz"}
         montages = [montage for montage, site in sites.items() if site in cohort.beta_epochs]
     montage = pick(places[2], "Montage", {name: montage_label(name) for name in montages})

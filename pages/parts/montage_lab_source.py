@@ -6,12 +6,13 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 from fogcore.eeg.cohort.cohort import Cohort
-from fogcore.eeg.design import MODALITIES, MODELS, TASKS, Design
+from fogcore.eeg.design import MODALITIES, TASKS, Design
 from fogcore.eeg.lab import MontageLab, compare_montages
 from fogcore.eeg.models.bundled import MONTAGE_LAB
+from fogcore.eeg.models.kinds import BAND_POWER, installed_models, model_labels
 from fogcore.eeg.study import Study
 from fogcore.learning.model_files import bundled_model
-from pages.parts.eeg_design import COHORT, available_models, available_tasks, pick
+from pages.parts.eeg_design import COHORT, available_tasks, pick
 from pages.shared import frame, state, widgets
 
 _SIMULATED, _OWN = "montage-lab-simulated", "montage-lab-own"
@@ -34,9 +35,7 @@ def choose() -> str | None:
 
 
 def _own(cohort: Cohort, places: Sequence[DeltaGenerator]) -> str | None:
-    model = pick(
-        places[0], "Model", MODELS, [name for name in available_models(cohort) if name != "lstm"], "lab"
-    )
+    model = pick(places[0], "Model", model_labels(), installed_models(BAND_POWER), "lab")
     modality = pick(places[1], "Reads", MODALITIES, ["eeg", "both"] if cohort.descriptors else ["eeg"], "lab")
     task = pick(places[2], "Question", TASKS, available_tasks(cohort), "lab")
     own_reference = st.toggle(

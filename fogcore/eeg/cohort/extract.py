@@ -23,12 +23,12 @@ from fogcore.eeg.cohort.cohort import Cohort
 from fogcore.eeg.features import BANDS
 from fogcore.eeg.montages import beta_members, rereferenced_beta, rereferenced_power
 from fogcore.eeg.read import read_eeg
+from fogcore.eeg.read.formats import SIGNAL_SUFFIXES
 from fogcore.errors import FogError
 
 FEWEST_CHANNELS = 3
 
 _CACHE = "eeg-features"
-_SIGNAL_SUFFIXES = (".eeg", ".dat", ".fdt", ".data")
 
 
 @storable("eeg.recording_features")
@@ -93,9 +93,9 @@ def _cache_key(path: Path, ica: bool) -> str:
     beside = (file for file in path.parent.iterdir() if file.name.startswith((f"{stem}.", f"{stem}_")))
     files = {file for file in [*beside, *path.rglob("*")] if file.is_file()}
     stamps = []
-    if not any(file.suffix.lower() in _SIGNAL_SUFFIXES for file in files):
+    if not any(file.suffix.lower() in SIGNAL_SUFFIXES for file in files):
         # A header may name a signal file that is called otherwise; size and date stand in for its content.
-        signals = (file for file in path.parent.iterdir() if file.suffix.lower() in _SIGNAL_SUFFIXES)
+        signals = (file for file in path.parent.iterdir() if file.suffix.lower() in SIGNAL_SUFFIXES)
         stamps = sorted((f.name, f.stat().st_size, f.stat().st_mtime_ns) for f in signals if f.is_file())
     own = "" if path.is_dir() else source_of(path).sha256
     digests = sorted(source_of(file).sha256 for file in files - {path})

@@ -13,7 +13,7 @@ import pandas as pd
 from fogcore.core.cards import Score
 from fogcore.core.progress import Progress, no_progress, stage
 from fogcore.eeg.design import MODALITIES, Design
-from fogcore.eeg.models.predictor import make_network
+from fogcore.eeg.models.kinds import build
 from fogcore.eeg.models.published import mitin_split
 from fogcore.eeg.study import Study
 from fogcore.eeg.validation import METRICS, metric
@@ -95,7 +95,8 @@ def _epoch_scores(study: Study, modality: str) -> dict[str, np.ndarray]:
     train, test = mitin_split(study)
     inputs = study.inputs(Design(modality=modality), train)
     x = inputs.encode(inputs.rows(study.cohort))
-    network = make_network("bisam", inputs, study.seed, n_members=1, patience=None, epochs=TRAINING_EPOCHS)
+    settings = {"n_members": 1, "patience": None, "epochs": TRAINING_EPOCHS}
+    network = build("bisam", len(inputs.bands), len(inputs.descriptors), study.seed, settings)
     outputs: list[np.ndarray] = []
 
     def record(module: Any) -> None:

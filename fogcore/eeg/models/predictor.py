@@ -1,27 +1,28 @@
 """Any of the classifiers behind one interface: real-unit rows in, class evidence out."""
 
+import pkgutil
+from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any
 
 import numpy as np
 
+from fogcore.core.result import Brief
 from fogcore.core.storage import storable
-from fogcore.eeg.models.bisam_arrays import bisam_logits
-from fogcore.eeg.models.inputs import Inputs
+from fogcore.eeg.models.inputs import Inputs, in_a_row
+from fogcore.eeg.models.kinds import MODELS, build
 from fogcore.errors import FogError
-from fogcore.learning.estimators import make_classifier
 from fogcore.learning.portable import Portable, to_portable
 from fogcore.learning.portable.base import probabilities, require, require_array
 from fogcore.learning.weights import NetworkState
 
 _LEAST_PROBABILITY = 1e-9
-_LARGEST_LSTM = 1024
 
 
 @storable("eeg.predictor")
 @dataclass(frozen=True, eq=False)
-class Predictor:
+class Predictor(Brief):
     """A fitted classifier as plain arrays.
 
     ``prior`` holds the class shares among the training people. For the tabular models, a missing descriptor
@@ -39,8 +40,16 @@ class Predictor:
     def __post_init__(self) -> None:
         require_array(self.prior, "the class shares", (None,))
         require((self.prior > 0).all(), "a class is empty")
-        if self.model == "lstm" and isinstance(self.estimator, NetworkState):
-            require(self.estimator.params["units"] <= _LARGEST_LSTM, "the network is too large")
+        require(self.model in MODELS, "its kind is unknown")
+        if isinstance(self.estimator, NetworkState):
+            require(bool(MODELS[self.model].network), "its kind is no network")
+            for setting, most in MODELS[self.model].largest.items():
+                require(self.estimator.params[setting] <= most, "the network is too large")
+
+    @property
+    def needs_torch(self) -> bool:
+        """Whether predicting loads PyTorch."""
+        return isinstance(self.estimator, NetworkState) and not MODELS[self.model].without_torch
 
     def logits(self, rows: np.ndarray) -> np.ndarray:
         """Log evidence (rows, classes) as if the classes were equally common.
@@ -50,11 +59,7 @@ class Predictor:
         """
         x = self.inputs.encode(rows)
         if isinstance(self.estimator, NetworkState):
-            return (
-                bisam_logits(self.estimator, x).astype(float)
-                if self.model == "bisam"
-                else self._lstm.outputs(x)
-            )
+            return self._network(x).astype(float)
         table, person = tabulate(x, self.inputs, self.fill, self.flagged)
         shares = self.estimator.predict_proba(table)
         if self.inputs.n_epochs:
@@ -67,17 +72,21 @@ class Predictor:
         return probabilities(self.logits(rows))
 
     @cached_property
-    def _lstm(self) -> Any:
-        from fogcore.eeg.models.lstm import LstmClassifier
-
-        assert isinstance(self.estimator, NetworkState)
+    def _network(self) -> Callable[[np.ndarray], np.ndarray]:
+        kind = MODELS[self.model]
+        if kind.without_torch:
+            return partial(pkgutil.resolve_name(kind.without_torch), self.estimator)
+        network = pkgutil.resolve_name(kind.network)
         try:
-            return LstmClassifier.from_state(self.estimator)
+            return network.from_state(self.estimator).outputs
         except (AttributeError, RuntimeError, TypeError, ValueError) as error:
             # Checking this on loading would import PyTorch just to list the user's models.
             raise FogError(
                 "The model file is damaged.", "Copy it again, or train the model again."
             ) from error
+
+    def _brief(self) -> list[str]:
+        return [f"{MODELS[self.model].label} on {in_a_row(self.inputs.needs)}"]
 
 
 def tabulate(
@@ -94,17 +103,6 @@ def tabulate(
     return np.hstack([power, described[person]]), person
 
 
-def make_network(model: str, inputs: Inputs, seed: int, **settings: Any) -> Any:
-    """An unfitted BiSAM or LSTM for these inputs."""
-    from fogcore.eeg.models.bisam import BisamClassifier
-    from fogcore.eeg.models.lstm import LstmClassifier
-
-    shared: dict[str, Any] = {"n_descriptors": len(inputs.descriptors), "random_state": seed} | settings
-    if model == "lstm":
-        return LstmClassifier(**shared)
-    return BisamClassifier(n_bands=len(inputs.bands) or 1, **shared)
-
-
 def fit_predictor(
     model: str, inputs: Inputs, rows: np.ndarray, y: np.ndarray, settings: dict[str, Any], seed: int = 0
 ) -> Predictor:
@@ -113,19 +111,9 @@ def fit_predictor(
     descriptors = np.ma.masked_invalid(x[:, inputs.n_power :])
     fill = descriptors.mean(axis=0).filled(0.0) if inputs.descriptors else np.zeros(0)
     flagged = np.isnan(x[:, inputs.n_power :]).sum(axis=0) > 0
-    if model in ("bisam", "lstm"):
-        state = make_network(model, inputs, seed, **settings).fit(x, y).state()
-        return Predictor(model, inputs, state, np.bincount(y) / len(y), fill, flagged)
-
-    from sklearn.pipeline import make_pipeline
-    from sklearn.preprocessing import StandardScaler
-
+    estimator = build(model, len(inputs.bands), len(inputs.descriptors), seed, settings)
+    if MODELS[model].network:
+        return Predictor(model, inputs, estimator.fit(x, y).state(), np.bincount(y) / len(y), fill, flagged)
     table, person = tabulate(x, inputs, fill, flagged)
-    # CatBoost's default of 254 cut points per feature is slow, and more than a cohort has people.
-    estimator = make_classifier(
-        model, seed, **({"border_count": 32} if model == "catboost" else {}), **settings
-    )
-    if model == "logistic":
-        estimator = make_pipeline(StandardScaler(), estimator)
     prior = np.bincount(y[person]) / len(person)
     return Predictor(model, inputs, to_portable(estimator.fit(table, y[person]), table), prior, fill, flagged)

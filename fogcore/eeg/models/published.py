@@ -1,12 +1,12 @@
 """The papers' own protocols, for comparison with the strict one. Their figures are not accuracy."""
 
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from fogcore.core.progress import Progress, no_progress
 from fogcore.eeg.design import Design
+from fogcore.eeg.models.kinds import MODELS
 from fogcore.eeg.models.predictor import fit_predictor
 from fogcore.eeg.study import Study
 from fogcore.eeg.validation import EegValidation, metric
@@ -39,18 +39,16 @@ def mitin_split(study: Study) -> Fold:
 def _roy(study: Study, design: Design, progress: Progress) -> EegValidation:
     """Each person's series is scaled from 0 to 1, and the settings are chosen on the folds that score them.
 
-    Except for the LSTM, every epoch is a sample: the 10-fold schemes shuffle a person's epochs into both
-    sides, and the scores count epochs.
+    A network reads a person's whole series. For the others every epoch is a sample: the 10-fold schemes
+    shuffle a person's epochs into both sides, and the scores count epochs.
     """
     inputs = study.inputs(design, study.everyone)
     rows, y, person = inputs.rows(study.cohort), study.y, study.everyone
     series = rows[:, : inputs.n_epochs]
     series -= np.nanmin(series, axis=1, keepdims=True)
     series /= np.maximum(np.nanmax(series, axis=1, keepdims=True), 1e-12)
-    fixed: dict[str, Any] = {}
-    if design.model == "lstm":
-        fixed = {"validation_fraction": 0.0, "learning_rate": 0.001, "epochs": 50}
-    else:
+    kind = MODELS[design.model]
+    if not kind.network:
         person, epoch = np.nonzero(np.isfinite(series))
         rows, y = np.column_stack([series[person, epoch], rows[person, inputs.n_epochs :]]), y[person]
         inputs = replace(inputs, n_epochs=1)
@@ -60,14 +58,14 @@ def _roy(study: Study, design: Design, progress: Progress) -> EegValidation:
     else:
         strata = y if study.scheme == "stratified" else None
         folds = patient_folds(np.arange(len(y)), strata, n_folds=10, seed=study.seed)
-        method = f"10 folds of shuffled {'people' if design.model == 'lstm' else 'epochs'}"
+        method = f"10 folds of shuffled {'people' if kind.network else 'epochs'}"
 
-    candidates, outcomes = design.candidates(study.seed), []
+    candidates, outcomes = [kind.published | point for point in design.candidates(study.seed)], []
     for number, settings in enumerate(candidates):
         progress(number / len(candidates), f"setting {number + 1} of {len(candidates)}")
         probability = np.zeros((len(y), len(study.classes)))
         for train, test in folds:
-            fitted = fit_predictor(design.model, inputs, rows[train], y[train], fixed | settings, study.seed)
+            fitted = fit_predictor(design.model, inputs, rows[train], y[train], settings, study.seed)
             probability[test] = probabilities(fitted.logits(rows[test]) + np.log(fitted.prior))
         outcomes.append(probability)
     best = max(outcomes, key=lambda probability: metric("accuracy", y, probability))

@@ -4,8 +4,8 @@
 are scalp electrodes; ``load`` reads those for one stretch and brings them to µV.
 """
 
-from fogcore.eeg.read.formats import EEG_SUFFIXES, MAIN_SUFFIXES
+from fogcore.eeg.read.formats import MAIN_SUFFIXES
 from fogcore.eeg.read.load import describe_eeg, read_eeg
 from fogcore.eeg.read.options import ReadOptions
 
-__all__ = ["EEG_SUFFIXES", "MAIN_SUFFIXES", "ReadOptions", "describe_eeg", "read_eeg"]
+__all__ = ["MAIN_SUFFIXES", "ReadOptions", "describe_eeg", "read_eeg"]

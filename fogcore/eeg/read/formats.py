@@ -5,6 +5,7 @@ import warnings
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import NamedTuple
 
 from fogcore.core import files
 from fogcore.eeg.read import bids, edf, eeglab, text_headers, through_mne
@@ -12,41 +13,79 @@ from fogcore.eeg.read.companions import Companions, MissingFileError
 from fogcore.eeg.read.opened import EXPORT_AGAIN, Opened
 from fogcore.errors import FogError, NeedsInput
 
-MAIN_SUFFIXES = (".edf", ".bdf", ".vhdr", ".set", ".fif", ".lay", ".head", ".cnt", ".raw", ".mff", ".zip")
-"""Endings of the file that names a recording. Nihon Kohden's ``.eeg`` and tables may also be one."""
-
-EEG_SUFFIXES = (
-    *MAIN_SUFFIXES,
-    *(".eeg", ".vmrk", ".dat", ".fdt", ".data", ".21e", ".pnt", ".log", ".json"),
-    *(".csv", ".tsv", ".txt", ".gz", ".xlsx", ".xls"),
-)
-
 Opener = Callable[[Path, Companions], Opened]
 
-_SIGNATURE_BYTES = 2048
-_SIGNATURES: tuple[tuple[bytes, Opener], ...] = (
-    (rb"(0 {7}|\xffBIOSEMI)(?!.{0,160}\n.{0,160}\n)", edf.open_edf),
-    (rb"(\xef\xbb\xbf)?Brain ?Vision[^\n]{0,40}Header File", text_headers.open_brainvision),
-    (rb"MATLAB \d", eeglab.open_eeglab),
-    (rb"\0\0\0\x64\0\0\0\x1f", through_mne.open_fif),
-    (rb"Version 3\.0", through_mne.open_neuroscan),
-    (rb"\0\0\0[\x02\x04\x06]\x07.\0[\x01-\x0c]", through_mne.open_egi),
-    (rb"(EEG-[12][12]00|QI-403A|DAE-2100).{0,4}V0.{100,125}(EEG-|QI-|DAE-)", through_mne.open_nihon_kohden),
-    (rb"(?i)(.*\n)?(\xef\xbb\xbf)?\[FileInfo\]", text_headers.open_persyst),
-    (rb"(.*\n)?elec_names=", text_headers.open_nicolet),
+
+class Format(NamedTuple):
+    """All that is known of one file format.
+
+    Attributes:
+        name: What messages call it.
+        suffix: The ending of the file that names a recording.
+        signature: A pattern that matches the start of that file; empty if ``file_name`` tells it instead.
+        opener: Reads its header.
+        signals: Endings of the file beside it that holds the samples.
+        markers: Endings of the file that holds its events.
+        extras: Endings of files that it can do without, and that are never a recording themselves.
+        own_suffix: Whether the ending means this format alone, so that other content is damage.
+        file_name: The name of the main file, where a recording is a folder.
+    """
+
+    name: str
+    suffix: str
+    signature: bytes
+    opener: Opener
+    signals: tuple[str, ...] = ()
+    markers: tuple[str, ...] = ()
+    extras: tuple[str, ...] = ()
+    own_suffix: bool = False
+    file_name: str = ""
+
+
+_NOT_LINES = rb"(?!.{0,160}\n.{0,160}\n)"
+
+FORMATS = (
+    Format("EDF", ".edf", rb"0 {7}" + _NOT_LINES, edf.open_edf, own_suffix=True),
+    Format("BDF", ".bdf", rb"\xffBIOSEMI" + _NOT_LINES, edf.open_edf, own_suffix=True),
+    Format(
+        "BrainVision",
+        ".vhdr",
+        rb"(\xef\xbb\xbf)?Brain ?Vision[^\n]{0,40}Header File",
+        text_headers.open_brainvision,
+        signals=(".eeg", ".dat"),
+        markers=(".vmrk",),
+        own_suffix=True,
+    ),
+    Format("EEGLAB", ".set", rb"MATLAB \d", eeglab.open_eeglab, signals=(".fdt", ".dat"), own_suffix=True),
+    Format("FIF", ".fif", rb"\0\0\0\x64\0\0\0\x1f", through_mne.open_fif, own_suffix=True),
+    Format("Neuroscan CNT", ".cnt", rb"Version 3\.0", through_mne.open_neuroscan),
+    Format("EGI", ".raw", rb"\0\0\0[\x02\x04\x06]\x07.\0[\x01-\x0c]", through_mne.open_egi),
+    Format("EGI", ".mff", b"", through_mne.open_mff, file_name="signal1.bin"),
+    Format(
+        "Nihon Kohden",
+        ".EEG",
+        rb"(EEG-[12][12]00|QI-403A|DAE-2100).{0,4}V0.{100,125}(EEG-|QI-|DAE-)",
+        through_mne.open_nihon_kohden,
+        extras=(".21e", ".pnt", ".log"),
+    ),
+    Format(
+        "Persyst",
+        ".lay",
+        rb"(?i)(.*\n)?(\xef\xbb\xbf)?\[FileInfo\]",
+        text_headers.open_persyst,
+        signals=(".dat",),
+    ),
+    Format("Nicolet", ".head", rb"(.*\n)?elec_names=", text_headers.open_nicolet, signals=(".data",)),
 )
-_HEADER_OF = {
-    ".eeg": (".vhdr",),
-    ".vmrk": (".vhdr",),
-    ".dat": (".vhdr", ".lay", ".set"),
-    ".fdt": (".set",),
-    ".data": (".head",),
-    ".21e": (".EEG",),
-    ".pnt": (".EEG",),
-    ".log": (".EEG",),
-}
-_FORMAT_OF_SUFFIX = {".edf": "EDF", ".bdf": "BDF", ".vhdr": "BrainVision", ".set": "EEGLAB", ".fif": "FIF"}
-_FORMATS = "EDF, BDF, BrainVision, EEGLAB, FIF, Nihon Kohden, Persyst, Nicolet, Neuroscan CNT, EGI or a table"
+"""The first row whose signature matches opens a file. What matches none is tried as a table."""
+
+SIGNAL_SUFFIXES = frozenset(suffix for row in FORMATS for suffix in row.signals)
+MAIN_SUFFIXES = (*(row.suffix for row in FORMATS if row.suffix.lower() not in SIGNAL_SUFFIXES), ".zip")
+"""Endings of the file that names a recording. Nihon Kohden's ``.eeg`` and tables may also be one."""
+
+_SIGNATURE_BYTES = 2048
+_EXTRAS = tuple(suffix for row in FORMATS for suffix in row.extras)
+_KNOWN = f"{', '.join(dict.fromkeys(row.name for row in FORMATS))} or a table"
 
 
 def is_eeg_format(path: Path) -> bool:
@@ -56,7 +95,7 @@ def is_eeg_format(path: Path) -> bool:
 
 def completes(held: Sequence[str], new: Sequence[str], incomplete: bool) -> bool:
     """Whether files of the ``new`` names belong to the recording ``held``, rather than start another."""
-    if all(bids.SIDECAR.fullmatch(name) or name.lower().endswith((".21e", ".pnt", ".log")) for name in new):
+    if all(bids.SIDECAR.fullmatch(name) or name.lower().endswith(_EXTRAS) for name in new):
         return True
     with_header = [any(name.lower().endswith(MAIN_SUFFIXES) for name in names) for names in (held, new)]
     return incomplete and not all(with_header)
@@ -66,7 +105,7 @@ def completes(held: Sequence[str], new: Sequence[str], incomplete: bool) -> bool
 def open_recording(paths: Sequence[Path], member: str | None, neighbours: bool) -> Iterator[Opened]:
     """The recording in ``paths``. Whatever goes wrong with it inside the block becomes a ``FogError``."""
     if not paths:
-        raise FogError("No EEG file was given.", f"Give a recording as {_FORMATS}.")
+        raise FogError("No EEG file was given.", f"Give a recording as {_KNOWN}.")
     name = paths[0].name
     with files.temporary_folder() as scratch, warnings.catch_warnings():
         warnings.simplefilter("ignore")
@@ -110,15 +149,22 @@ def _parts(path: Path, folder: Path) -> list[Path]:
 
 
 def _opener(path: Path) -> Opener | None:
-    if path.name.lower() == "signal1.bin":
-        return through_mne.open_mff
-    if path.suffix.lower() in (".pnt", ".log") or not path.stat().st_size:
+    if named := next((row for row in FORMATS if row.file_name == path.name.lower()), None):
+        return named.opener
+    if path.suffix.lower() in _EXTRAS or not path.stat().st_size:
         return None
     return _opener_of(files.first_bytes(path, _SIGNATURE_BYTES))
 
 
 def _opener_of(start: bytes) -> Opener | None:
-    return next((opener for pattern, opener in _SIGNATURES if re.match(pattern, start, re.DOTALL)), None)
+    matching = (row for row in FORMATS if row.signature and re.match(row.signature, start, re.DOTALL))
+    return next((row.opener for row in matching), None)
+
+
+def _headers_of(part: Path) -> list[str]:
+    """The names that the main file may have, if ``part`` has the ending of a recording's other files."""
+    suffix = part.suffix.lower()
+    return [part.stem + row.suffix for row in FORMATS if suffix in (*row.signals, *row.markers, *row.extras)]
 
 
 def _choose(given: list[Path], pool: list[Path], member: str | None) -> tuple[Path, Opener]:
@@ -143,7 +189,7 @@ def _choose(given: list[Path], pool: list[Path], member: str | None) -> tuple[Pa
 def _header_beside(given: list[Path], pool: list[Path]) -> dict[Path, Opener]:
     """The header that belongs to a data or marker file, if the user named one of those."""
     for path in given:
-        wanted = {(path.stem + suffix).casefold() for suffix in _HEADER_OF.get(path.suffix.lower(), ())}
+        wanted = {name.casefold() for name in _headers_of(path)}
         for other in pool:
             if other.name.casefold() in wanted and (opener := _opener(other)):
                 return {other: opener}
@@ -151,28 +197,25 @@ def _header_beside(given: list[Path], pool: list[Path]) -> dict[Path, Opener]:
 
 
 def _tables(given: list[Path]) -> dict[Path, Opener]:
-    """With no header at hand, what is left must be a table."""
+    """With no header among them, what is left must be a table."""
     from fogcore.eeg.read.table import open_table
 
     candidates = [path for path in given if not bids.SIDECAR.fullmatch(path.name)]
     for path in candidates:
         suffix, start = path.suffix.lower(), files.first_bytes(path, 2048)
         is_binary = b"\0" in start and not start.startswith((b"\xff\xfe", b"\xfe\xff"))
-        if suffix in _HEADER_OF and (is_binary or suffix not in (".dat", ".data", ".log")):
+        if (headers := _headers_of(path)) and (is_binary or suffix not in (".dat", ".data", ".log")):
             if start.startswith(b"EEG-") and suffix == ".eeg":
                 break
-            header = " or ".join(path.stem + ending for ending in _HEADER_OF[suffix])
+            header = " or ".join(headers)
             raise MissingFileError(
                 f"This is one part of a recording whose header, {header}, is missing or damaged.",
                 "Give all the files of the recording together.",
                 path.name,
             )
-        if suffix in _FORMAT_OF_SUFFIX and not re.match(rb"[^\0\n]*[,;\t][^\0\n]*[,;\t][^\0]*\n", start):
-            raise FogError(
-                f"The content is not {_FORMAT_OF_SUFFIX[suffix]}, whatever the name says.",
-                EXPORT_AGAIN,
-                path.name,
-            )
+        claimed = next((row.name for row in FORMATS if row.own_suffix and row.suffix == suffix), None)
+        if claimed and not re.match(rb"[^\0\n]*[,;\t][^\0\n]*[,;\t][^\0]*\n", start):
+            raise FogError(f"The content is not {claimed}, whatever the name says.", EXPORT_AGAIN, path.name)
         if is_binary and not start.startswith((b"PK", b"\x1f\x8b", b"\xd0\xcf")):
             break
     else:
@@ -182,4 +225,4 @@ def _tables(given: list[Path]) -> dict[Path, Opener]:
         raise MissingFileError(
             "This describes a recording but does not hold it.", "Give the recording as well."
         )
-    raise FogError("This is not an EEG recording in a known format.", f"Give it as {_FORMATS}.")
+    raise FogError("This is not an EEG recording in a known format.", f"Give it as {_KNOWN}.")
