@@ -16,7 +16,9 @@ def main(n_cases: int) -> None:
     failed = False
     with temporary_folder() as folder:
         for name, path in seed_files(folder).items():
-            check(path)
+            if check(path) != "read":
+                failed = True
+                print(f"{name}: the undamaged file is refused")
             outcomes, slowest_s = Counter[str](), 0.0
             for seed in range(n_cases):
                 started = time.process_time()

@@ -1,13 +1,13 @@
 """``fogcore eeg features``."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 from fogcore.cli.eeg_flags import EegFlags
 from fogcore.cli.flags import with_flags
-from fogcore.cli.output import JsonFlag, for_each_file
+from fogcore.cli.output import JsonFlag, show_each
 
 app = typer.Typer()
 
@@ -23,11 +23,4 @@ def features(
     """Theta, alpha, beta and gamma power at each electrode, in µV² against the average reference."""
     from fogcore.eeg.analysis import analyse
 
-    def measure(file: Path) -> tuple[dict[str, Any], str]:
-        analysis = analyse(flags.read(file), ica)
-        table = (
-            analysis.band_table().to_string(float_format="{:.2f}".format, index=False) if not as_json else ""
-        )
-        return analysis.to_json(), f"{len(analysis.channels)} channels, {analysis.n_epochs} epochs\n{table}"
-
-    for_each_file(files, measure, as_json)
+    show_each(files, lambda file: analyse(flags.read(file), ica), as_json)

@@ -8,9 +8,10 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fogcore.core.progress import Progress, no_progress
-from fogcore.core.result import Finding
+from fogcore.core.result import Finding, Result
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
+from fogcore.eeg.checks import require_microvolts, require_shape, require_sites
 from fogcore.eeg.clean import RATE_HZ, CleanEeg, clean
 from fogcore.eeg.features import (
     BANDS,
@@ -28,7 +29,7 @@ from fogcore.errors import FogError
 if TYPE_CHECKING:
     import pandas as pd
 
-PIPELINE_VERSION = 1
+PIPELINE_VERSION = 2
 """Raised whenever a change to reading or cleaning alters band power, so that cached features expire."""
 
 ROY_EPOCH_S, ROY_EPOCHS = 3, 30
@@ -45,8 +46,14 @@ _BACK_OF_HEAD = ("O1", "Oz", "O2", "PO7", "PO3", "POz", "PO4", "PO8", "P7", "P3"
 class Quality:
     """How much of a recording could be used.
 
-    ``interpolated`` gives the reason for each repaired channel. ``ocular_components`` is None if they
-    were not looked for. ``left_out_s`` are the half-open stretches that no epoch covers.
+    Attributes:
+        recorded_s: The length of the stretch that was read.
+        usable_s: How much of it lies in the epochs that were measured.
+        interpolated: The reason for each repaired channel.
+        ocular_components: How many ICA removed; None if they were not looked for.
+        mains_hz: The interference that was filtered out, if any.
+        left_out_s: The half-open stretches that no epoch covers.
+        warnings: Reasons to doubt the measurement.
     """
 
     recorded_s: float
@@ -60,14 +67,26 @@ class Quality:
 
 @storable("eeg.analysis")
 @dataclass(frozen=True)
-class EegAnalysis:
-    """Findings of one resting EEG, against the average of ``channels``.
+class EegAnalysis(Result):
+    """Findings of one resting EEG, against the average of its channels.
 
-    ``epoch_power_uv2`` is ``(n_epochs, n_channels, 4)``, in time order and the order of ``BANDS``.
-    ``band_covariance_uv2`` is ``(4, n_channels, n_channels)``, with band power on its diagonals.
-    ``roy_beta_uv2`` holds beta power in the first thirty usable 3 s epochs, under ``"Cz"`` and under
-    ``"cluster"`` (the mean signal of ``midfrontal_channels``), for those that the cap allows.
-    ``traces_uv`` is the cleaned signal of the first five minutes.
+    Attributes:
+        channels: 10-05 names, in the order of every array.
+        epoch_s: The length of an epoch: 2, or 1 if the recording has no longer piece.
+        epoch_power_uv2: ``(n_epochs, n_channels, 4)``, in time order; theta, alpha, beta and gamma.
+        band_covariance_uv2: ``(4, n_channels, n_channels)``, with band power on its diagonals.
+        roy_beta_uv2: Beta power in the first thirty usable 3 s epochs, under "Cz" and under "cluster", for
+            those that the cap allows.
+        midfrontal_channels: The channels whose mean signal is the cluster.
+        freqs_hz: The frequencies of the spectrum, up to 50.
+        psd_uv2_hz: ``(n_channels, n_frequencies)``, the mean density of the epochs.
+        traces_uv: The cleaned signal of the first five minutes.
+        trace_rate_hz: Its sampling rate.
+        quality: How much of the recording could be used.
+        understood: How the source was read.
+        sources: The name and digest of what was read.
+        notes: What was converted, dropped, repaired or assumed.
+        simulated: Whether the person is simulated.
     """
 
     channels: tuple[str, ...]
@@ -87,6 +106,11 @@ class EegAnalysis:
     simulated: bool = False
 
     @property
+    def demonstration(self) -> bool:
+        """Whether the person is simulated."""
+        return self.simulated
+
+    @property
     def n_epochs(self) -> int:
         """The number of epochs behind the band power."""
         return len(self.epoch_power_uv2)
@@ -97,7 +121,12 @@ class EegAnalysis:
         return dict(zip(BANDS, self.epoch_power_uv2.mean(axis=0, dtype=float).T, strict=True))
 
     def band_map(self, band: str, relative: bool = False) -> dict[str, float]:
-        """One band by channel name: in µV², or if ``relative`` in % of the four bands' sum."""
+        """One band's power by channel name.
+
+        Args:
+            band: "theta", "alpha", "beta" or "gamma".
+            relative: Give % of the four bands' sum, rather than µV².
+        """
         power = self.band_power_uv2
         values = 100 * power[band] / np.maximum(sum(power.values()), 1e-12) if relative else power[band]
         return dict(zip(self.channels, values.tolist(), strict=True))
@@ -134,8 +163,16 @@ class EegAnalysis:
         interpolated = [name in self.quality.interpolated for name in self.channels]
         return pd.DataFrame({"channel": self.channels, **power, "interpolated": interpolated})
 
-    def to_json(self) -> dict[str, Any]:
-        """What ``fogcore eeg features`` prints."""
+    def table(self) -> "pd.DataFrame":
+        """Band power with one row per channel, as ``band_table``."""
+        return self.band_table()
+
+    def text(self) -> str:
+        """The size of the recording, and its band power."""
+        powers = self.table().to_string(float_format="{:.2f}".format, index=False)
+        return f"{len(self.channels)} channels, {self.n_epochs} epochs\n{powers}"
+
+    def _json(self) -> dict[str, Any]:
         quality = self.quality
         return {
             "channels": list(self.channels),
@@ -148,7 +185,6 @@ class EegAnalysis:
             "interpolated": quality.interpolated,
             "ocular_components": quality.ocular_components,
             "understood": self.understood and dataclasses.asdict(self.understood),
-            "warnings": list(quality.warnings),
             "notes": [*self.notes, *quality.warnings],
         }
 
@@ -188,15 +224,23 @@ def analyse(
 ) -> EegAnalysis:
     """Clean a recording and measure it, after Mitin et al. and Roy et al.
 
-    With ``channels``, only those are used, as if the cap had no others.
-
     Departures, beside those of :func:`fogcore.eeg.clean.clean`: Mitin's 90 epochs would be as long as
     the recording makes them, and so would the spectral resolution; here all usable 2 s epochs count.
     Roy's epochs are cut from the same cleaned signal and measured by multitaper rather than by a plain
     Fourier transform, so that a patient has one cleaning and one unit.
+
+    Args:
+        recording: From ``read_eeg`` or ``simulate_eeg``. One built by hand is refused unless it has 10-05
+            names and finite values of the size of EEG in µV.
+        ica: Whether to remove blinks and eye movements.
+        progress: Called with the share done, from 0 to 1, and the step's name.
+        channels: Use only these, as if the cap had no others.
     """
+    require_shape(recording)
     if channels is not None:
         recording = _subset(recording, channels)
+    require_sites(recording.channels, recording.name)
+    require_microvolts(recording)
     cleaned = clean(recording, ica, progress)
     progress(0.85, "Measuring band power")
     size = cleaned.epoch_s * RATE_HZ
@@ -282,7 +326,7 @@ def _quality(
         )
     if integrate(freqs_hz, typical, 38, 45) < 0.02 * integrate(freqs_hz, typical, 21, 28):
         warnings.append(
-            "The file seems to have been low-pass filtered below 45 Hz, so gamma power is too low."
+            "The signal seems to have been low-pass filtered below 45 Hz, so gamma power is too low."
         )
     edges = np.flatnonzero(np.diff(cleaned.usable, prepend=True, append=True)).reshape(-1, 2) / RATE_HZ
     return Quality(

@@ -1,5 +1,7 @@
 """A classification as the explanation layer takes it."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from fogcore.eeg.analysis import ROY_EPOCH_S
@@ -15,8 +17,8 @@ _DESCRIPTORS = "Descriptors"
 
 
 def explainable(classification: Classification) -> Explainable:
-    """The answer that the user saw, against a summary of the people that its model learnt from."""
-    model, row = classification.model, classification.row
+    """The answer of ``classification``, against a summary of the people that its model learnt from."""
+    model, row, finding = classification.model, classification.row, classification.finding()
     measured = np.isfinite(row)
 
     def predict(rows: np.ndarray) -> np.ndarray:
@@ -40,6 +42,10 @@ def explainable(classification: Classification) -> Explainable:
         usual=model.summary.median[measured],
         usual_note="the training people's median",
         evaluations=MODELS[model.predictor.model].evaluations(len(model.inputs.channels)),
+        # As in the classification's own JSON, the notes repeat the warnings.
+        about=replace(finding, notes=(*finding.notes, *finding.warnings)),
+        keys={"p_fog": classification.p_fog},
+        summed_by=("Channel", "Band"),
     )
 
 

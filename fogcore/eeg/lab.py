@@ -2,41 +2,45 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fogcore.core.cards import ModelCard, Score
 from fogcore.core.progress import Progress, no_progress, stage
+from fogcore.core.result import Finding, Result
 from fogcore.core.storage import storable
 from fogcore.eeg.cohort.cohort import POSITIVE, Cohort
 from fogcore.eeg.design import Design
 from fogcore.eeg.models.kinds import MODELS
 from fogcore.eeg.montages import ALL, MONTAGES, TOP, montage_label, montages_for, top_count
 from fogcore.eeg.study import Study
-from fogcore.eeg.training import BASELINE_NAME
-from fogcore.eeg.validation import EegValidation
+from fogcore.eeg.training import BASELINE_NAME, SIMULATED_SCORES
+from fogcore.eeg.validation import EegValidation, score_rows
+from fogcore.learning.scores import BASELINE, ScoreRow, ScoreSheet
 
 if TYPE_CHECKING:
     import pandas as pd
 
 COMPARED = (ALL, "mitin16", "mitin8", "mitin4", "cz_cluster", "clinical19", *TOP)
 _CURVE_COUNTS = (1, 2, 4, 8, 16, 32)
-_READABLE = {
-    "auroc": "AUROC",
-    "accuracy": "Accuracy",
-    "f1": "F1",
-    "auroc_minus_all": "Lead over all channels",
-    "auroc_minus_baseline": "Lead over the baseline",
-}
+_LEADS = {"auroc_minus_all": "Lead over all channels", "auroc_minus_baseline": "Lead over the baseline"}
+_READABLE = {"auroc": "AUROC", "accuracy": "Accuracy", "f1": "F1"} | _LEADS
 
 
 @storable("eeg.montage_lab")
 @dataclass(frozen=True, eq=False)
-class MontageLab:
-    """Strict validations of one design, by montage. ``cohort`` has only the people that the task covers.
+class MontageLab(Result):
+    """Strict validations of one design, by montage.
 
-    ``scores`` keeps each montage's metrics and paired leads, whose bootstraps take seconds.
+    Attributes:
+        card: Of the design on all channels.
+        cohort: The people that the task covers.
+        task, scheme, seed: Those of the ``Study``.
+        design: What was trained, apart from its montage.
+        results: Held-out predictions by montage, under keys such as "all", "top4" and "Fz,Cz".
+        baseline: Logistic regression on all channels, on the same folds.
+        scores: Each montage's metrics and paired leads, kept because their bootstraps take seconds.
     """
 
     card: ModelCard
@@ -49,8 +53,58 @@ class MontageLab:
     baseline: EegValidation
     scores: dict[str, dict[str, Score]]
 
+    @property
+    def demonstration(self) -> bool:
+        """Whether the cohort is simulated."""
+        return self.card.demonstration
+
+    def score_sheet(self) -> ScoreSheet:
+        """Each montage's scores and paired leads, with its key as the part, and the baseline under "all"."""
+        rows: list[ScoreRow] = []
+        for montage, scores in self.scores.items():
+            leads = {name: replace(scores[name], name=title) for name, title in _LEADS.items()}
+            rows += score_rows(scores | leads, part=montage)
+        return ScoreSheet((*rows, *score_rows(self.baseline.scores, BASELINE, ALL)), self.card.validation)
+
+    def finding(self) -> Finding:
+        """All channels against the best of the other montages."""
+        auroc = {montage: self.scores[montage]["auroc"] for montage in self.compared}
+        others = [montage for montage in auroc if montage != ALL]
+        answer = f"{auroc[ALL]} on all channels"
+        if best := max(others, key=lambda montage: auroc[montage].value, default=None):
+            answer += f"; {auroc[best].text()} on {self.label(best)}, the best of the other montages"
+        return Finding(
+            question="What is lost with fewer electrodes?",
+            answer=answer,
+            uncertainty=SIMULATED_SCORES if self.demonstration else " ".join(self.card.limits),
+            facts={self.label(montage): str(score) for montage, score in auroc.items()},
+            card=self.card,
+            notes=self.cohort.notes,
+            demonstration=self.demonstration,
+        )
+
+    def text(self) -> str:
+        """The table of montages, and how far to trust it."""
+        return f"{self.readable_table().to_string(index=False)}\n{self.finding().uncertainty}"
+
+    def _json(self) -> dict[str, Any]:
+        montages = {
+            name: {
+                "label": self.label(name),
+                "n_channels": self.n_channels(name),
+                "importance": self.importance(name),
+            }
+            for name in self.results
+        }
+        return {
+            "montages": montages,
+            "scores": self.score_sheet().to_json(),
+            "method": self.card.validation,
+            "people": self.cohort.counts,
+        }
+
     def label(self, montage: str) -> str:
-        """A montage's name, with how many of its channels the cohort has if not all."""
+        """The name of ``montage``, with how many of its channels the cohort has if not all."""
         used = len(self.results[montage].chosen)
         if montage in MONTAGES and used < len(MONTAGES[montage].channels):
             return f"{montage_label(montage)} ({used} of {len(MONTAGES[montage].channels)})"
@@ -60,15 +114,15 @@ class MontageLab:
         return montage_label(montage)
 
     def montage_of(self, channels: Sequence[str]) -> str:
-        """The key of ``results`` for a chosen set of channels."""
+        """The key of ``results`` for a chosen set of ``channels``."""
         return ",".join(name for name in self.cohort.channels if name in channels)
 
     def n_channels(self, montage: str) -> int:
-        """How many channels each fold's model read."""
+        """How many channels of ``montage`` each fold's model read."""
         return round(sum(self.results[montage].chosen.values()))
 
     def importance(self, montage: str) -> dict[str, float]:
-        """Permutation importance of a montage's channels; of the cohort's own, those chosen most often."""
+        """Permutation importance of the channels of ``montage``; for a "topN", of those chosen most often."""
         result = self.results[montage]
         ranked = sorted(result.chosen, key=lambda name: (-result.chosen[name], -result.importance[name]))
         return {name: result.importance[name] for name in ranked[: self.n_channels(montage)]}
@@ -122,10 +176,13 @@ class MontageLab:
 def compare_montages(
     study: Study, design: Design | None = None, progress: Progress = no_progress
 ) -> MontageLab:
-    """Validate ``design`` on each montage of ``COMPARED`` that the cohort has, and on its top 1 to 32.
+    """Validate one design on all channels, on the named montages that the cohort has, and on its top 1 to 32.
 
-    Unless ``design`` says otherwise, all keep the whole cap's average as reference, so that only the
-    channels differ.
+    Args:
+        study: The people and folds.
+        design: What to train, by default BiSAM. It reads band power, and its montage is passed over. Unless
+            it sets ``own_reference``, all keep the whole cap's average, so that only the channels differ.
+        progress: Called with the share done, from 0 to 1, and the step's name.
     """
     design = design or Design()
     design = replace(design, montage=ALL, features="band_power", own_reference=bool(design.own_reference))

@@ -5,10 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from fogcore.core.cards import ModelCard
+from fogcore.core.result import Brief
 from fogcore.core.storage import storable
 from fogcore.eeg.cohort.cohort import Target
 from fogcore.eeg.design import Design
-from fogcore.eeg.models.inputs import Inputs
+from fogcore.eeg.models.inputs import Inputs, in_a_row
 from fogcore.eeg.models.predictor import Predictor
 from fogcore.explain.summary import FeatureSummary
 from fogcore.learning.portable.base import probabilities, require
@@ -16,13 +17,18 @@ from fogcore.learning.portable.base import probabilities, require
 
 @storable("eeg.model")
 @dataclass(frozen=True, eq=False)
-class EegModel:
+class EegModel(Brief):
     """A predictor, its card, and a summary of its training people that holds none of their rows.
 
     Attributes:
+        card: What it was trained on, and how it scored on people held out.
+        design: What was asked for.
+        target: What its label means.
         classes: The names of its outputs; the last is the positive one.
+        predictor: The fitted classifier.
         trust: From 0 to 1, how much of the predictor's confidence held-out people bore out. At 0 everybody
             would get the training cohort's own share of each class.
+        summary: The spread of its inputs in training, which explanations and warnings compare with.
         channel_importance: Permutation importance on held-out people.
         ica: Whether ocular components were removed from the training recordings.
     """
@@ -62,5 +68,8 @@ class EegModel:
         return float(self.predictor.prior[-1])
 
     def predict_proba(self, rows: np.ndarray) -> np.ndarray:
-        """The probability of each of ``classes`` for real-unit rows."""
+        """The probability of each of ``classes`` for ``rows`` of powers, then descriptors in years."""
         return probabilities(self.trust * self.predictor.logits(rows) + np.log(self.predictor.prior))
+
+    def _brief(self) -> list[str]:
+        return [self.card.summary, f"It reads {in_a_row(self.inputs.needs)}."]

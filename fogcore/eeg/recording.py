@@ -4,8 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.result import Brief
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
+from fogcore.core.wording import counted, duration_text, listed
 
 
 @storable("eeg.channel_use")
@@ -34,15 +36,27 @@ class Understood:
 
 
 @dataclass(frozen=True)
-class EegRecording:
-    """Scalp EEG against one reference, ``(n_channels, n_samples)`` in µV, under 10-05 names.
+class EegRecording(Brief):
+    """Scalp EEG against one reference, as ``read_eeg`` and ``simulate_eeg`` give it.
 
-    ``segments_s`` are the half-open stretches that were recorded without a break; empty means all of it.
-    ``eog_uv`` and ``ears_uv`` hold the eye channels and the ear or mastoid channels, if any. ``restored``
-    names the reference electrode where its row of zeros belongs in the data.
-    ``marked_bad`` are channels that the file or the user distrusts, and
-    ``trusted`` ones are never taken for noisy.
-    ``start_clock_s`` is the time of day of the first sample.
+    One that is built by hand is never converted: ``analyse`` refuses it unless it is as described here.
+
+    Attributes:
+        data_uv: ``(n_channels, n_samples)`` in µV, finite within ``segments_s``.
+        rate_hz: Samples per second, from 100 to 20,000.
+        channels: Each row's 10-05 name, such as "Fp1" or "T7".
+        segments_s: The half-open stretches that were recorded without a break; empty means all of it.
+        eog_uv: The eye channels, if any, a row each.
+        ears_uv: The ear or mastoid channels, if any.
+        mains_hz: 50 or 60, where the source states it.
+        restored: The reference electrode, where its row of zeros belongs in the data.
+        marked_bad: Channels that the file or the user distrusts.
+        trusted: Channels that are never taken for noisy.
+        start_clock_s: The time of day of the first sample, in seconds after midnight.
+        sources: The name and digest of each file that was read, or of a ``Raw``'s samples.
+        notes: What was converted, dropped or assumed.
+        simulated: Whether it is of a simulated person.
+        understood: How the source was read, channel by channel.
     """
 
     data_uv: np.ndarray
@@ -76,3 +90,12 @@ class EegRecording:
     def name(self) -> str | None:
         """The name of the main file, for messages."""
         return self.sources[0].name if self.sources else None
+
+    def _brief(self) -> list[str]:
+        size = f"{counted(len(self.channels), 'channel')}, {duration_text(self.duration_s)}"
+        origin = f", from {self.name}" if self.name else ""
+        return [
+            "Simulated. " * self.simulated + f"{size} at {self.rate_hz:g} Hz{origin}",
+            listed(self.channels, 19),
+            f"{counted(len(self.notes), 'note')} on how it was read, in notes." if self.notes else "",
+        ]

@@ -1,23 +1,26 @@
 """Is this patient a freezer? One model's answer from their resting EEG, their descriptors, or both."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fogcore.core.cards import ModelCard
-from fogcore.core.result import Finding
+from fogcore.core.result import Finding, Result
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
 from fogcore.eeg.analysis import EegAnalysis
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, PLAUSIBLE_Y
 from fogcore.eeg.model import EegModel
-from fogcore.eeg.models.bundled import demonstration_models, tel_aviv_model
+from fogcore.eeg.models.bundled import fitting_demonstration, tel_aviv_model
 from fogcore.eeg.models.inputs import in_a_row
-from fogcore.eeg.models.patient_row import doubts, eeg_columns, missing_channels
+from fogcore.eeg.models.patient_row import doubts, eeg_columns
 from fogcore.errors import FogError, NeedsInput
 from fogcore.explain.subject import PROBABILITY
 from fogcore.explain.wording import output_value
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 DEMONSTRATION_NOTE = (
     "Demonstration: the model learnt from simulated people, so this is no finding about a patient."
@@ -27,7 +30,13 @@ DEMONSTRATION_NOTE = (
 @storable("eeg.descriptors")
 @dataclass(frozen=True)
 class Descriptors:
-    """Age, years of education and years since diagnosis; None where unknown."""
+    """What is known of a patient beside the EEG; None where unknown.
+
+    Attributes:
+        age_y: Age, from 15 to 110 years.
+        education_y: Years of education, up to 35.
+        duration_y: Years since diagnosis, up to 60.
+    """
 
     age_y: float | None = None
     education_y: float | None = None
@@ -53,8 +62,19 @@ class Descriptors:
 
 @storable("eeg.classification")
 @dataclass(frozen=True, eq=False)
-class Classification:
-    """One answer, with the model and the ``row`` of inputs that gave it, to explain it later."""
+class Classification(Result):
+    """One answer, with all that is needed to explain it later.
+
+    Attributes:
+        model: The model that answered.
+        row: What it read: the EEG's powers, then the descriptors in years.
+        probabilities: Of each class, by its name.
+        descriptors: Those that were given, whether or not the model reads them.
+        sources: The name and digest of the EEG, if the model read one.
+        notes: What was converted, dropped or assumed.
+        warnings: Reasons to doubt the answer.
+        simulated: Whether the patient is simulated.
+    """
 
     model: EegModel
     row: np.ndarray
@@ -64,6 +84,11 @@ class Classification:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     simulated: bool = False
+
+    @property
+    def demonstration(self) -> bool:
+        """Whether the patient is simulated, or the model learnt from simulated people."""
+        return self.simulated or self.card.demonstration
 
     @property
     def p_fog(self) -> float:
@@ -87,12 +112,13 @@ class Classification:
 
     def finding(self) -> Finding:
         """The answer in plain words."""
-        model, score = self.model, self.card.scores[0]
+        model = self.model
         positive = model.classes[-1]
         outcome = "a freezer" if model.target.freezing else positive
         if self.card.demonstration:
             uncertainty = "From a model of simulated people: it shows how the page works, and is no finding."
         else:
+            score = self.card.scores[0]
             who = "freezers" if model.target.freezing else positive
             alone = "" if model.inputs.channels else f"From {in_a_row(self.card.inputs)} alone. "
             uncertainty = (
@@ -100,9 +126,8 @@ class Classification:
                 f"people of whom one is {outcome}, it picks that one {score.value:.0%} of the time "
                 f"({score.low:.0%} to {score.high:.0%}); chance is 50%."
             )
-        used = {
-            DESCRIPTORS[name]: f"{self.descriptors.known[name]:g} years" for name in model.inputs.descriptors
-        }
+        years = zip(model.inputs.descriptors, self.row[model.inputs.n_power :], strict=True)
+        used = {DESCRIPTORS[name]: f"{value:g} years" for name, value in years}
         eeg = {"EEG channels read": str(len(model.inputs.channels))} if model.inputs.channels else {}
         others = {name: f"{p:.0%}" for name, p in self.probabilities.items() if name != positive}
         return Finding(
@@ -115,8 +140,23 @@ class Classification:
             card=self.card,
             notes=self.notes,
             warnings=self.warnings,
-            demonstration=self.simulated or self.card.demonstration,
+            demonstration=self.demonstration,
         )
+
+    def table(self) -> "pd.DataFrame":
+        """The probability of each class, with the model's summary."""
+        import pandas as pd
+
+        rows = pd.DataFrame(self.probabilities.items(), columns=["class", "probability"])
+        return rows.assign(model=self.card.summary)
+
+    def text(self) -> str:
+        """The answer, after its stamp if it has one."""
+        return "Demonstration: " * self.demonstration + self.finding().answer
+
+    def _json(self) -> dict[str, Any]:
+        notes = list(dict.fromkeys((*self.notes, *self.warnings)))
+        return {"p_fog": self.p_fog, "probabilities": self.probabilities, "notes": notes}
 
 
 def classify(
@@ -128,8 +168,12 @@ def classify(
 ) -> Classification:
     """Score one patient. Nothing that the model needs is ever filled in.
 
-    Without ``model``, descriptors alone go to the Tel Aviv model, and an EEG to the demonstration model that
-    fits its cap. A demonstration model scores a real patient only with ``allow_demonstration``.
+    Args:
+        analysis: From ``analyse``, or None to classify by descriptors alone.
+        descriptors: Age, education and disease duration, as far as they are known.
+        model: From ``train`` or a model file. Without one, descriptors alone go to the Tel Aviv model, and
+            an EEG to the demonstration model that fits its cap.
+        allow_demonstration: Let a model of simulated people score a real patient. The answer is stamped.
     """
     descriptors = descriptors or Descriptors()
     model = model or default_model(analysis, descriptors)
@@ -168,31 +212,9 @@ def classify(
 
 
 def default_model(analysis: EegAnalysis | None, descriptors: Descriptors) -> EegModel:
-    """The bundled model that reads the most of what is at hand."""
+    """The bundled model that reads the most of what was given."""
     if analysis is None:
         return tel_aviv_model()
     return fitting_demonstration(
         analysis.channels, "both" if len(descriptors.known) == len(DESCRIPTORS) else "eeg"
     )
-
-
-def fitting_demonstration(channels: Sequence[str], modality: str = "eeg") -> EegModel:
-    """The demonstration model of the first montage that ``channels`` cover."""
-    for model in demonstration_models(modality):
-        if not missing_channels(model, channels):
-            return model
-    raise FogError(
-        "No bundled montage fits this cap: the smallest need Cz, or F3, F4, C3, C4, P3, P4, O1 and O2.",
-        "Train a model on a cohort recorded with these channels.",
-    )
-
-
-def channel_importance(channels: Sequence[str]) -> tuple[dict[str, float], ModelCard]:
-    """Importance by channel, in ``importance.IMPORTANCE_UNIT``, of the demonstration model for this cap."""
-    model = fitting_demonstration(channels)
-    return model.channel_importance, model.card
-
-
-def demonstration(analysis: EegAnalysis, freezer: bool) -> Classification:
-    """The demonstration patient's answer, from their EEG and descriptors."""
-    return classify(analysis, Descriptors(71, 15, 12) if freezer else Descriptors(66, 15, 2))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fogcore.eeg.channels import DEFAULT_CAP, positions_3d
+from fogcore.eeg.checks import require_sites
 from fogcore.eeg.recording import ChannelUse, EegRecording, Understood
 
 FREEZER_EFFECT = 0.66
@@ -30,12 +31,20 @@ def simulate_eeg(
     """One person at rest with open eyes.
 
     The signal is a spatially correlated 1/f background, posterior alpha, sensorimotor mu and beta,
-    frontal theta, midfrontal beta, temporal muscle tone, blinks and mains. The ``seed`` fixes the person:
-    the size and frequency of each part, and the blink rate unless it is given. The brain signal of a seed
-    is the same with and without blinks.
+    frontal theta, midfrontal beta, temporal muscle tone, blinks and mains.
+
+    Args:
+        freezer: Whether midfrontal beta is raised, which is all that sets freezers apart.
+        seed: Fixes the person: the size and frequency of each part, and the blink rate unless it is given.
+        channels: 10-05 names; by default a cap of 64.
+        duration_s: The length of the recording.
+        rate_hz: Samples per second.
+        blinks_per_min: By default the person's own, about 12. It leaves the brain signal as it is.
+        mains_hz: The frequency of the interference, or None for none.
     """
     from scipy import fft
 
+    require_sites(channels)
     person, brain, eyes = np.random.default_rng(seed).spawn(3)
     n = round(duration_s * rate_hz)
     n_fast = fft.next_fast_len(n, real=True)

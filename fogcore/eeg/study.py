@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fogcore.core.progress import Progress, no_progress
+from fogcore.core.result import Brief
 from fogcore.eeg.cohort.cohort import CONTROL, POSITIVE, Cohort
 from fogcore.eeg.design import SCHEMES, TASKS, Design, require_choice
 from fogcore.eeg.models.importance import attention, permutation_importance
@@ -25,10 +26,17 @@ BASELINE = Design("logistic")
 """Logistic regression on the log band power of all channels, which every model is shown against."""
 
 
-class Study:
+class Study(Brief):
     """The people, classes and folds that designs are compared on. It remembers what it has validated.
 
-    ``task`` and ``scheme`` are keys of ``design.TASKS`` and ``design.SCHEMES``.
+    Its methods take ``people`` as positions in its own ``cohort``, such as one side of one of its ``folds``.
+
+    Args:
+        cohort: From ``load_cohort`` or ``simulate_cohort``.
+        task: "patients" leaves out healthy controls, "pooled" counts them as negative, and "three" makes
+            them a class.
+        scheme: "stratified" folds, "kfold" for 10 random folds, or "loso" to hold out each person in turn.
+        seed: Fixes the folds and the models.
     """
 
     def __init__(
@@ -80,7 +88,14 @@ class Study:
         return len(self.y) - len(set(self._twins))
 
     def split(self, people: np.ndarray, n_folds: int, repeats: int = 1, stratify: bool = True) -> list[Fold]:
-        """Folds of ``people`` whose training side has every class."""
+        """Folds whose training side has every class.
+
+        Args:
+            people: Whom to split.
+            n_folds: Into how many parts.
+            repeats: How many times, each shuffled anew.
+            stratify: Whether each part has about the same share of each group.
+        """
         strata = self.cohort.groups[people] if stratify else None
         folds = patient_folds(self._twins[people], strata, n_folds=n_folds, repeats=repeats, seed=self.seed)
         folds = [(people[train], people[test]) for train, test in folds]
@@ -91,7 +106,7 @@ class Study:
         return inputs_for(design, self.cohort, self.ranking(design, people) if design.n_top else ())
 
     def ranking(self, design: Design, people: np.ndarray) -> tuple[str, ...]:
-        """Channels by permutation importance in twice-repeated cross-validation of ``people``."""
+        """Channels by their importance to the model of ``design``, in cross-validation of ``people``."""
         key = (design.model, people.tobytes())
         if key not in self._rankings:
             whole = replace(design, modality="eeg", montage=ALL, search="quick")
@@ -106,24 +121,25 @@ class Study:
         return self._rankings[key]
 
     def fit(self, design: Design, people: np.ndarray) -> Predictor:
-        """Choose channels and settings on ``people``, and fit to them."""
+        """Choose the channels and settings of ``design`` on ``people``, and fit to them."""
         inputs = self.inputs(design, people)
         rows = inputs.rows(self.cohort)
+        candidates = design.candidates(self.seed)
+        inner_folds = self.split(people, 3) if len(candidates) > 1 else []
 
         def held_out_loss(settings: dict[str, Any]) -> float:
             loss = 0.0
-            for train, test in self.split(people, 3):
+            for train, test in inner_folds:
                 fitted = fit_predictor(design.model, inputs, rows[train], self.y[train], settings, self.seed)
                 likelihood = fitted.evidence(rows[test])[np.arange(len(test)), self.y[test]]
                 loss -= np.sum(np.log(likelihood + 1e-6) / fitted.prior[self.y[test]])
             return loss
 
-        candidates = design.candidates(self.seed)
-        best = min(candidates, key=held_out_loss) if len(candidates) > 1 else candidates[0]
+        best = min(candidates, key=held_out_loss)
         return fit_predictor(design.model, inputs, rows[people], self.y[people], best, self.seed)
 
     def validate(self, design: Design, progress: Progress = no_progress) -> EegValidation:
-        """Predict everybody by a model that never saw them."""
+        """Predict everybody by a model of ``design`` that never saw them. ``progress`` hears of each fold."""
         if design not in self._validations:
             self._validations[design] = self.predict_held_out(
                 design, self.folds, "strict", self.method, progress
@@ -133,7 +149,15 @@ class Study:
     def predict_held_out(
         self, design: Design, folds: list[Fold], protocol: str, method: str, progress: Progress = no_progress
     ) -> EegValidation:
-        """Fit on each fold's training people, and predict and probe on its test people."""
+        """Fit on each fold's training people, and predict and probe on its test people.
+
+        Args:
+            design: What to fit.
+            folds: Pairs of training and test people.
+            protocol: "strict" or "published"; only the first gets intervals.
+            method: How the folds hold people out, completing "with ...".
+            progress: Called with the share done and the fold's name.
+        """
         logits, priors = np.zeros((2, len(self.y), len(self.classes)))
         importance, chosen, tokens, branches = (Counter[str]() for _ in range(4))
         for number, (train, test) in enumerate(folds):
@@ -161,8 +185,17 @@ class Study:
         )
 
     def baseline(self, progress: Progress = no_progress) -> EegValidation | None:
-        """``BASELINE`` on the same folds; None when the cohort has no EEG."""
+        """Logistic regression on all band powers; None without EEG. ``progress`` hears of each fold."""
         return None if self.cohort.power is None else self.validate(BASELINE, progress)
+
+    def _brief(self) -> list[str]:
+        sizes = ", ".join(
+            f"{size} {name}" for size, name in zip(np.bincount(self.y), self.classes, strict=True)
+        )
+        return [
+            "Simulated. " * self.cohort.simulated + f"{len(self.y)} people of {self.cohort.name}: {sizes}",
+            f"{TASKS[self.task]}, with {self.method}",
+        ]
 
 
 def usable_for(design: Design, cohort: Cohort) -> Cohort:

@@ -1,35 +1,52 @@
 """Train a model on a cohort, validate it under both protocols, and write its card."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fogcore.core.cards import ModelCard
+from fogcore.core.cards import ModelCard, Score
 from fogcore.core.progress import Progress, no_progress, stage
+from fogcore.core.result import Finding, Result
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, Cohort
 from fogcore.eeg.design import Design
 from fogcore.eeg.model import EegModel
 from fogcore.eeg.models.inputs import Inputs, in_a_row
 from fogcore.eeg.models.kinds import MODELS
+from fogcore.eeg.models.modalities import ModalityComparison, can_compare, compare_modalities
 from fogcore.eeg.models.published import published
 from fogcore.eeg.montages import MONTAGES, montage_label
 from fogcore.eeg.study import SMALL_CLASS, Study, usable_for
-from fogcore.eeg.validation import METRICS, EegValidation
+from fogcore.eeg.validation import EegValidation, score_rows
 from fogcore.explain.summary import FeatureSummary
 from fogcore.learning.portable.base import probabilities
+from fogcore.learning.scores import BASELINE, ScoreSheet
 
 if TYPE_CHECKING:
     import pandas as pd
 
 BASELINE_NAME = "logistic regression on log band power"
+SIMULATED_SCORES = "Scores of simulated people show that the method runs, never how accurate it is."
 
+_OTHER_SITES = "It has not been tested at another site or on other equipment."
 _LEAST_TRUST = 0.1
+_NAMED_CHANNELS = 8
 
 
 @dataclass(frozen=True, eq=False)
-class Training:
-    """A model and the evidence for it. ``baseline`` is None when there was no EEG to fit one to."""
+class Training(Result):
+    """A model and the evidence for it.
+
+    Attributes:
+        model: Fitted to everyone.
+        study: The people and folds.
+        strict: Predictions with people held out and every choice made inside the fold. Quote these.
+        baseline: Logistic regression on the same folds; None when there was no EEG to fit one to.
+        published: Predictions under the paper's own protocol, if it was run.
+        notes: What was converted, dropped or assumed.
+        modalities: EEG against descriptors, once ``with_modalities`` has compared them.
+    """
 
     model: EegModel
     study: Study
@@ -37,31 +54,79 @@ class Training:
     baseline: EegValidation | None
     published: EegValidation | None
     notes: tuple[str, ...]
+    modalities: ModalityComparison | None = None
+
+    @property
+    def demonstration(self) -> bool:
+        """Whether the cohort is simulated."""
+        return self.model.card.demonstration
+
+    @property
+    def rival(self) -> EegValidation | None:
+        """The baseline, unless the model is the baseline."""
+        return None if self.baseline is self.strict else self.baseline
+
+    @cached_property
+    def lead(self) -> Score | None:
+        """The model's AUROC minus the baseline's, with a paired interval."""
+        return None if self.baseline is None else self.strict.minus(self.baseline)
+
+    @property
+    def can_compare_modalities(self) -> bool:
+        """Whether there are EEG and descriptors, and the model can be trained on either alone."""
+        return can_compare(self.study, self.model.design)
+
+    def with_modalities(self, progress: Progress = no_progress) -> "Training":
+        """The same with EEG, descriptors and both compared on its folds. ``progress`` hears of each fold."""
+        return replace(self, modalities=compare_modalities(self.study, self.model.design, progress))
+
+    def score_sheet(self) -> ScoreSheet:
+        """The strict scores, those of the paper's protocol, and the baseline's."""
+        sheets = [result.score_sheet() for result in (self.strict, self.published) if result is not None]
+        if self.rival is not None:
+            sheets.append(ScoreSheet(score_rows(self.rival.scores, BASELINE)))
+        return ScoreSheet.joined(sheets)
 
     def table(self) -> "pd.DataFrame":
         """The protocols and the baseline side by side, as text."""
-        import pandas as pd
+        return self.score_sheet().side_by_side()
 
-        columns = {
-            "Strict (95% interval)": self.strict,
-            "Published": self.published,
-            "Baseline, strict": None if self.baseline is self.strict else self.baseline,
-        }
-        cells = {
-            title: [score.text() for score in validation.scores.values()]
-            for title, validation in columns.items()
-            if validation is not None
-        }
-        return pd.DataFrame({"Score": [name[0].upper() + name[1:] for name in METRICS.values()]} | cells)
+    def finding(self) -> Finding:
+        """How well the model told the classes apart in people whom it never saw."""
+        card, cohort = self.model.card, self.study.cohort
+        facts = {"People": ", ".join(f"{size} {name}" for name, size in cohort.counts.items())}
+        if self._leading_channels:
+            facts["Most important channels"] = self._leading_channels
+        return Finding(
+            question=f"How well does the model tell {in_a_row(self.model.classes)} apart?",
+            answer=f"{self.strict.auroc}, with {self.strict.method}",
+            uncertainty=SIMULATED_SCORES if self.demonstration else f"{card.caution} {_OTHER_SITES}".strip(),
+            facts=facts,
+            card=card,
+            notes=(*self.notes, *(f"{who} was left out. {why}" for who, why in cohort.skipped.items())),
+            demonstration=self.demonstration,
+        )
 
-    def to_json(self) -> dict[str, object]:
-        """What ``fogcore eeg train --json`` prints."""
-        baseline = None
-        if self.baseline is not None:
-            lead = self.strict.minus(self.baseline)
+    def text(self) -> str:
+        """The table of scores, the leading channels, and any comparison of modalities."""
+        lines = [self.table().to_string(index=False)]
+        if self._leading_channels:
+            lines.append(f"Most important channels: {self._leading_channels}")
+        if self.modalities is not None:
+            lines.append(f"\n{self.modalities.text()}")
+        return "\n".join(lines)
+
+    @property
+    def _leading_channels(self) -> str:
+        importance = self.model.channel_importance
+        return ", ".join(sorted(importance, key=lambda name: -importance[name])[:_NAMED_CHANNELS])
+
+    def _json(self) -> dict[str, Any]:
+        baseline, lead = None, self.lead
+        if self.baseline is not None and lead is not None:
             difference = {"auroc_difference": lead.value, "auroc_difference_ci": [lead.low, lead.high]}
             baseline = {"name": BASELINE_NAME} | self.baseline.to_json() | difference
-        return {
+        own: dict[str, Any] = {
             "validation": self.strict.to_json(),
             "published": self.published and self.published.to_json(),
             "baseline": baseline,
@@ -71,13 +136,11 @@ class Training:
             "n_people": len(self.study.y),
             "people": self.study.cohort.counts,
             "skipped": self.study.cohort.skipped,
-            "model": self.model.card.summary,
-            "demonstration": self.model.card.demonstration,
-            "notes": [
-                *self.notes,
-                *(f"{who} was left out. {why}" for who, why in self.study.cohort.skipped.items()),
-            ],
         }
+        if self.modalities is not None:
+            tables = self.modalities.tables()
+            own["modalities"] = {name: table.to_dict("records") for name, table in tables.items()}
+        return own
 
 
 def train(
@@ -90,7 +153,17 @@ def train(
     with_published: bool = True,
     progress: Progress = no_progress,
 ) -> Training:
-    """Validate ``design`` (by default BiSAM) with people held out, then fit it to everyone."""
+    """Validate a design with people held out, then fit it to everyone.
+
+    Args:
+        cohort: From ``load_cohort`` or ``simulate_cohort``.
+        design: What to train; by default BiSAM on the band power of all channels.
+        task: "patients", "pooled" or "three": what becomes of healthy controls, as in ``Study``.
+        scheme: "stratified", "kfold" or "loso": how people are held out, as in ``Study``.
+        seed: Fixes the folds and the models.
+        with_published: Whether to run the paper's own protocol too.
+        progress: Called with the share done, from 0 to 1, and the step's name.
+    """
     design = design or Design()
     study = Study(usable_for(design, cohort), task, scheme, seed)
     return train_in(study, design, with_published, progress)
@@ -167,7 +240,7 @@ def _card(
     prevalence = np.mean(study.y == study.y.max())
     limits = [
         f"Probabilities assume that, as in training, {prevalence:.0%} of people are positive.",
-        "It has not been tested at another site or on other equipment.",
+        _OTHER_SITES,
     ]
     if min(np.bincount(study.y)) < SMALL_CLASS:
         limits.append(f"Its smallest class had {min(np.bincount(study.y))} people, so every figure is rough.")

@@ -7,8 +7,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from fogcore.core.cards import Score
+from fogcore.core.result import Brief, plain
 from fogcore.core.storage import storable
 from fogcore.learning.metrics import auroc, bootstrap_interval
+from fogcore.learning.scores import STRICT, ScoreRow, ScoreSheet
 
 METRICS = {
     "auroc": "AUROC",
@@ -76,11 +78,13 @@ def auroc_score_interval(value: float, n_positive: int, n_negative: int) -> tupl
 
 @storable("eeg.validation")
 @dataclass(frozen=True, eq=False)
-class EegValidation:
+class EegValidation(Brief):
     """What a design predicted for people whom it was not trained on.
 
     Attributes:
+        protocol: "strict", or "published" for the paper's own.
         method: How they were held out, completing "with ...".
+        classes: Their names; the last is the positive one.
         y: Each one's class, an index into ``classes``. Under Roy's published protocol, each epoch's.
         evidence: Class probabilities as if the classes were equally common; scores are made from these.
         probability: The same with the training people's class shares; calibration is drawn from these.
@@ -105,7 +109,7 @@ class EegValidation:
     def auroc(self) -> Score:
         """The headline score. Only the strict protocol has intervals; the papers give none."""
         score = self._score("auroc")
-        if self.protocol != "strict":
+        if self.protocol != STRICT:
             return score
         n_positive = int((self.y == len(self.classes) - 1).sum())
         low, high = auroc_score_interval(score.value, n_positive, len(self.y) - n_positive)
@@ -123,15 +127,25 @@ class EegValidation:
         """Counts of true class (rows) by called class (columns)."""
         return confusion(self.y, self.evidence)
 
+    def score_sheet(self) -> ScoreSheet:
+        """Its scores, under its own protocol."""
+        return ScoreSheet(score_rows(self.scores, self.protocol), self.method)
+
+    def _brief(self) -> list[str]:
+        return [f"{self.auroc}, with {self.method}", f"{len(self.y)} predictions, {self.protocol} protocol"]
+
     def _score(self, name: str) -> Score:
         value = metric(name, self.y, self.evidence)
-        if self.protocol != "strict":
+        if self.protocol != STRICT:
             return Score(METRICS[name], value)
         interval = bootstrap_interval(partial(metric, name), self.y, self.evidence, n_resamples=500)
         return Score(METRICS[name], value, *_widened(value, interval, -1.0 if name == "kappa" else 0.0))
 
     def minus(self, other: "EegValidation", name: str = "auroc") -> Score:
-        """This design's lead over ``other`` on the same people, with a paired bootstrap interval."""
+        """This design's lead over ``other`` on the same people, with a paired bootstrap interval.
+
+        ``name`` is "auroc", "accuracy", "precision", "recall", "f1" or "kappa".
+        """
         if not np.array_equal(self.y, other.y):
             raise ValueError("A paired comparison needs the same people in the same order.")
 
@@ -150,6 +164,13 @@ class EegValidation:
         values: dict[str, object] = {}
         for name, score in self.scores.items():
             values[name] = score.value
-            if self.protocol == "strict":
+            if self.protocol == STRICT:
                 values[f"{name}_ci"] = [score.low, score.high]
-        return values | {"confusion": self.confusion, "classes": self.classes, "method": self.method}
+        return dict(
+            plain(values | {"confusion": self.confusion, "classes": self.classes, "method": self.method})
+        )
+
+
+def score_rows(scores: dict[str, Score], protocol: str = STRICT, part: str = "") -> tuple[ScoreRow, ...]:
+    """Scores by metric, as the rows of a sheet."""
+    return tuple(ScoreRow(name, score, protocol, part) for name, score in scores.items())

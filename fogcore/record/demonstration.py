@@ -4,9 +4,7 @@ import dataclasses
 import datetime
 import functools
 
-from fogcore.eeg import result
-from fogcore.eeg.analysis import analyse
-from fogcore.eeg.simulate import simulate_eeg
+from fogcore.eeg.demonstration import classification, resting_eeg
 from fogcore.imu.detection import detect
 from fogcore.imu.personal import demonstration as personal
 from fogcore.imu.result import GaitReview, review_of
@@ -16,8 +14,6 @@ from fogcore.record.patient import Patient
 from fogcore.record.visits import Visit, visit_of
 from fogcore.severity import demonstration as severity
 
-# Seeds of two simulated people whose EEG is typical of their group; many people's is not.
-_PERSON = {True: 0, False: 1}
 # Each other simulated visit: months ago, medication, and the freezer's NFOG-Q.
 _HISTORY = ((12, "OFF", 12), (12, "ON", 12), (6, "OFF", 17), (6, "ON", 17), (0, "ON", 21))
 
@@ -47,14 +43,14 @@ def _freezes(patient: Patient) -> bool:
 def _patient(freezer: bool) -> Patient:
     """Results are frozen and belong to nobody, so every browser may share them."""
     gait = _gait(freezer, seed=0)
-    eeg = analyse(simulate_eeg(freezer=freezer, seed=_PERSON[freezer]))
+    eeg = resting_eeg(freezer)
     return Patient(
         code="Demo freezer" if freezer else "Demo non-freezer",
         medication="OFF",
         demonstration=True,
         gait=gait,
         severity=severity.demonstration(freezer),
-        classification=result.demonstration(eeg, freezer),
+        classification=classification(eeg, freezer),
         eeg=eeg,
         warning=personal.demonstration(gait.recording, freezer),
         multimodal=multimodal.demonstration(freezer),
@@ -67,10 +63,7 @@ def _history(freezer: bool) -> tuple[Visit, ...]:
     for seed, (_, medication, nfogq) in enumerate(_HISTORY, 1):
         score = nfogq * freezer
         estimate = severity.demonstration(freezer, states=(medication.lower(),), nfogq=score)
-        # The same seed is the same person; a different length gives different epochs of them.
-        eeg = analyse(
-            simulate_eeg(freezer=freezer, seed=_PERSON[freezer], duration_s=60 + 4 * seed), ica=False
-        )
+        eeg = resting_eeg(freezer, duration_s=60 + 4 * seed, ica=False)
         gait = _gait(freezer and medication == "OFF", seed)
         visits.append(
             visit_of(

@@ -26,10 +26,10 @@ def draw(result: Classification) -> None:
             figure = state.remember("classification-scale", result, lambda: probability_scale(result))
             widgets.chart(figure, "probability", config={"displayModeBar": False})
         st.markdown(widgets.plain(finding.uncertainty))
-        widgets.warnings(result.warnings)
+        widgets.warnings(finding.warnings)
         widgets.model_summary(result.card)
     widgets.views({_MODEL: _relies_on, _WHY: _why}, "classification-view", result)
-    widgets.notes(result.notes)
+    widgets.notes(finding.notes)
 
 
 def _relies_on(result: Classification) -> None:

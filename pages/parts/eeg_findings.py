@@ -60,7 +60,7 @@ def quality(analysis: EegAnalysis) -> None:
         )
         st.caption("no clear peak" if analysis.posterior_peak_hz is None else "peak frequency")
     with st.container():
-        widgets.warnings(found.warnings)
+        widgets.warnings(analysis.finding().warnings)
 
 
 def _some(names: list[str], lead: str = ": ") -> str:
@@ -86,7 +86,7 @@ def _band_power(analysis: EegAnalysis) -> None:
             "and its strongest electrode is named. Point at a dot for its value."
         )
         relative = st.toggle("Relative power", key=state.key("eeg-relative"))
-        widgets.download_table(analysis.band_table(), "band_power.csv")
+        widgets.download_table(analysis.table(), "band_power.csv")
     with maps:
         drawn = state.remember(
             f"eeg-maps-{relative}", analysis, lambda: figures.band_maps(analysis, relative)
@@ -135,7 +135,7 @@ def _spectrum(analysis: EegAnalysis) -> None:
 
 
 def _importance(analysis: EegAnalysis) -> None:
-    from fogcore.eeg.result import channel_importance
+    from fogcore.eeg.demonstration import channel_importance
     from pages.parts import eeg_importance
 
     result = state.patient().classification

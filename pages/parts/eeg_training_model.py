@@ -32,7 +32,7 @@ def draw(cohort: Cohort) -> None:
         st.subheader("3. How it holds up", anchor=False)
         if not unchanged:
             st.info("Below is the model that was last trained. The settings above have changed since.")
-        with widgets.answer(training.model.card.demonstration):
+        with widgets.answer(training.demonstration):
             eeg_training_results.draw(training)
             _save(training)
 

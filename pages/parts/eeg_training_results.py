@@ -2,12 +2,13 @@
 
 import streamlit as st
 
-from fogcore.eeg.models.modalities import ModalityComparison, compare_modalities, in_words, side_by_side
+from fogcore.eeg.models.modalities import ANOVA_CAUTION, ModalityComparison
 from fogcore.eeg.training import BASELINE_NAME, Training
-from fogcore.eeg.validation import METRICS
 from fogcore.plots.validation import calibration_curves, confusion_matrix, roc_curves
 from pages.parts import eeg_importance
 from pages.shared import state, widgets
+
+_DOWNLOADS = {"strict": "eeg-modality.csv", "differences": "eeg-comparison.csv", "anova": "eeg-anova.csv"}
 
 
 def draw(training: Training) -> None:
@@ -17,21 +18,21 @@ def draw(training: Training) -> None:
     views = {"Scores": _scores, "Curves": _curves}
     if training.model.channel_importance:
         views["Channels"] = _channels
-    if cohort.descriptors and cohort.power is not None and training.model.design.model != "lstm":
+    if training.can_compare_modalities:
         views["EEG against descriptors"] = _modalities
     widgets.views(views, f"eeg-training-view-{len(views)}", training)
     widgets.notes([note for note in training.notes if note not in cohort.notes], "Notes on this model")
 
 
 def _scores(training: Training) -> None:
-    identity, strict, baseline = training.model.card.identity, training.strict, training.baseline
     table = training.table()
     st.table(table, hide_index=True)
-    lines = [f"**Strict** has {strict.method}, and makes every choice inside the fold. Quote this one."]
+    lines = [
+        f"**Strict** has {training.strict.method}, and makes every choice inside the fold. Quote this one."
+    ]
     if training.published is not None:
         lines.append(f"**Published** is the paper's protocol: {training.published.method}.")
-    if baseline is not None and baseline is not strict:
-        lead = state.remember("eeg-training-lead", identity, lambda: strict.minus(baseline))
+    if training.rival is not None and (lead := training.lead) is not None:
         lines.append(f"**The baseline** is {BASELINE_NAME}. The model's lead in AUROC is {lead.text()}.")
     st.caption("  \n".join(lines))
     widgets.download_table(table.assign(model=training.model.card.summary), "eeg-validation.csv")
@@ -39,9 +40,7 @@ def _scores(training: Training) -> None:
 
 def _curves(training: Training) -> None:
     strict, positive = training.strict, len(training.strict.classes) - 1
-    shown = {"Strict": strict, "Published": training.published}
-    if training.baseline is not strict:
-        shown["Baseline"] = training.baseline
+    shown = {"Strict": strict, "Published": training.published, "Baseline": training.rival}
     held_out = {name: result for name, result in shown.items() if result is not None}
 
     def figures() -> dict[str, object]:
@@ -75,22 +74,12 @@ def _modalities(training: Training) -> None:
         if not st.button("Compare EEG, descriptors and both"):
             return
         with widgets.progress("Training each modality") as progress:
-            st.session_state[key] = compare_modalities(training.study, training.model.design, progress)
+            st.session_state[key] = training.with_modalities(progress).modalities
     comparison: ModalityComparison = st.session_state[key]
-    parts = (
-        ("Strict scores", comparison.strict, "modality"),
-        (
-            "Strict differences, with paired bootstrap intervals over people",
-            comparison.differences,
-            "comparison",
-        ),
-    )
-    for title, table, by in parts:
+    numbers = comparison.tables()
+    for name, (title, table) in comparison.readable_tables().items():
         st.markdown(f"**{title}**")
-        st.table(side_by_side(table, by), hide_index=True)
-        widgets.download_table(table.assign(model=training.model.card.summary), f"eeg-{by}.csv")
-    st.markdown("**Published: Shapiro-Wilk, ANOVA and Tukey on BiSAM's 90 training epochs**")
-    turned = comparison.anova.set_index("metric").T.rename(index=in_words, columns=METRICS)
-    st.table(turned.style.format("{:.3g}", na_rep="not testable"))
-    st.caption("Training epochs are not independent observations, so these p values are far too small.")
-    widgets.download_table(comparison.anova, "eeg-anova.csv")
+        st.table(table, hide_index=True)
+        if name == "anova":
+            st.caption(ANOVA_CAUTION)
+        widgets.download_table(numbers[name].assign(model=training.model.card.summary), _DOWNLOADS[name])

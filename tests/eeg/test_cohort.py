@@ -95,6 +95,7 @@ def test_files_are_matched_to_the_right_people(tmp_path):
     assert notes == []
 
 
+@pytest.mark.slow
 def test_a_larger_cap_is_referenced_like_the_others(folder):
     cohort = load_cohort(folder, CohortOptions("fog", ica=False), n_jobs=1)
     assert set(cohort.channels) == set(CLINICAL_19) and "Caps differ" in " ".join(cohort.notes)
@@ -105,6 +106,7 @@ def test_a_larger_cap_is_referenced_like_the_others(folder):
     )
 
 
+@pytest.mark.slow
 def test_features_are_cached_by_content_and_bad_recordings_do_not_stop_the_rest(
     folder, tmp_path, write_person, monkeypatch
 ):
@@ -123,6 +125,7 @@ def test_features_are_cached_by_content_and_bad_recordings_do_not_stop_the_rest(
     assert not np.allclose(second.power[1], first.power[1])
 
 
+@pytest.mark.slow
 def test_a_zip_of_the_folder_is_the_same_cohort(folder, tmp_path):
     with zipfile.ZipFile(tmp_path / "study.zip", "w") as archive:
         for path in folder.iterdir():
@@ -142,6 +145,7 @@ def test_the_tel_aviv_tables_give_113_patients_in_years(data):
     assert set(cohort.descriptors) == {"age", "duration"}
 
 
+@pytest.mark.slow
 def test_one_command_trains_on_the_tel_aviv_layout(data, tmp_path, cli):
     """The real tables and sidecars, with generated signals for a few, and a walk to be ignored."""
     root = shutil.copytree(data / "eeg/telaviv", tmp_path / "ds007526", copy_function=shutil.copyfile)
@@ -227,17 +231,42 @@ CELLS = st.sampled_from(["", "0", "1", "2.5", "-3", "1e400", "n/a", "yes", "no",
 HEADERS = st.sampled_from(["age", "group", "channel", "band", "power", "beta", "Cz_beta", "O1_alpha_db"])
 
 
-@given(st.lists(HEADERS, min_size=1, max_size=4), st.data())
-def test_any_table_gives_a_cohort_or_our_own_error(tmp_path, headers, draw):
-    rows = [
-        [draw.draw(st.sampled_from("abcdef")), str(row % 2), *(draw.draw(CELLS) for _ in headers)]
-        for row in range(4)
-    ]
-    (tmp_path / "t.csv").write_text("\n".join(map(",".join, [["id", "fog", *headers], *rows])))
-    try:
-        cohort = load_cohort(tmp_path / "t.csv", "fog")
-    except FogError:
-        return
-    assert (
-        (cohort.power > 0).all() and np.isfinite(cohort.power).all() and len(cohort.power) == len(cohort.ids)
-    )
+@given(
+    st.lists(st.floats(1, 1e4), min_size=16, max_size=16),
+    st.permutations(["id", "fog", "Cz_alpha", "Cz_beta", "O1_alpha", "O1_beta"]),
+    st.sampled_from(",;\t"),
+)
+def test_a_sound_table_gives_its_powers_in_any_order_of_columns(tmp_path, powers, order, separator):
+    names = ["Cz_alpha", "Cz_beta", "O1_alpha", "O1_beta"]
+    table = pd.DataFrame(np.reshape(powers, (4, 4)), columns=names).assign(id=list("abcd"), fog=[0, 1, 0, 1])
+    table[order].to_csv(tmp_path / "t.csv", sep=separator, index=False)
+    cohort = load_cohort(tmp_path / "t.csv", "fog")
+    assert cohort.ids == tuple("abcd") and cohort.groups.tolist() == [1, 2, 1, 2]
+    for name in names:
+        channel, band = name.split("_")
+        found = cohort.power[:, cohort.channels.index(channel), cohort.bands.index(band)]
+        np.testing.assert_allclose(found, table[name], rtol=1e-6)
+
+
+def test_any_table_gives_a_cohort_or_our_own_error(tmp_path):
+    read = []
+
+    @given(st.lists(HEADERS, max_size=3), st.booleans(), st.data())
+    def load(headers, with_power, draw):
+        ids = "abcd" if with_power else [draw.draw(st.sampled_from("abcdef")) for _ in range(4)]
+        sound = ["Fz_beta"] * with_power
+        rows = [
+            [ids[row], str(row % 2), *[str(row + 2)] * with_power, *(draw.draw(CELLS) for _ in headers)]
+            for row in range(4)
+        ]
+        (tmp_path / "t.csv").write_text("\n".join(map(",".join, [["id", "fog", *sound, *headers], *rows])))
+        try:
+            cohort = load_cohort(tmp_path / "t.csv", "fog")
+        except FogError:
+            return
+        assert (cohort.power > 0).all() and np.isfinite(cohort.power).all()
+        assert len(cohort.power) == len(cohort.ids)
+        read.append(cohort)
+
+    load()
+    assert len(read) >= 3

@@ -13,6 +13,7 @@ QUICK = {"epochs": 12, "batch_size": 512, "learning_rate": 0.08, "n_members": 1,
 
 
 @pytest.mark.parametrize("network", [BisamClassifier(**QUICK), LstmClassifier(units=8, **QUICK)], ids=type)
+@pytest.mark.slow
 def test_passes_scikit_learns_checks(network):
     check_estimator(network, on_skip=None)
 
@@ -21,6 +22,7 @@ def test_passes_scikit_learns_checks(network):
     ("n_channels", "n_descriptors", "n_classes", "n_heads"),
     [(9, 0, 2, 1), (0, 3, 2, 2), (3, 2, 3, 2), (1, 1, 2, 1)],
 )
+@pytest.mark.slow
 def test_numpy_gives_what_pytorch_gives(n_channels, n_descriptors, n_classes, n_heads):
     rng = np.random.default_rng(0)
     y = np.arange(90) % n_classes
@@ -35,6 +37,7 @@ def test_numpy_gives_what_pytorch_gives(n_channels, n_descriptors, n_classes, n_
         np.testing.assert_allclose(branch.attention.sum(axis=1), 1, atol=1e-4)
 
 
+@pytest.mark.slow
 def test_the_missing_indicator_tells_an_unknown_duration_from_the_mean():
     y = np.arange(60) % 2
     duration = np.where(y, np.random.default_rng(0).normal(5, 1, 60), np.nan)
@@ -62,6 +65,7 @@ def test_one_outstanding_statistic_silences_the_rest_and_many_modest_ones_are_ke
     assert np.median(shrunken(2.5 * noise) / (2.5 * noise)) > 0.6
 
 
+@pytest.mark.slow
 def test_the_lstm_reads_order_and_stops_at_the_end_of_a_short_series():
     rng = np.random.default_rng(0)
     y = np.arange(80) % 2

@@ -9,18 +9,19 @@ from fogcore.core import storage
 from fogcore.eeg.analysis import analyse
 from fogcore.eeg.channels import CLINICAL_19
 from fogcore.eeg.cohort.load import load_cohort
+from fogcore.eeg.demonstration import classification, resting_eeg
 from fogcore.eeg.design import Design
 from fogcore.eeg.explanation import explainable
 from fogcore.eeg.lab import MontageLab
 from fogcore.eeg.model import EegModel
 from fogcore.eeg.models.bundled import DEMONSTRATIONS, MONTAGE_LAB, tel_aviv_model
 from fogcore.eeg.read import read_eeg
-from fogcore.eeg.result import Descriptors, classify, demonstration
-from fogcore.eeg.simulate import simulate_eeg
+from fogcore.eeg.result import Descriptors, classify
 from fogcore.eeg.training import train
 from fogcore.errors import FogError, NeedsInput
 from fogcore.learning.model_files import bundled_model, kept_models, load_model, save_model
 from tests.support.data import FORMATS
+from tests.support.protocol import assert_brief, assert_result
 
 
 @pytest.fixture(scope="module")
@@ -38,6 +39,7 @@ def patient(folder):
     return analyse(read_eeg(folder / "P1.edf"))
 
 
+@pytest.mark.slow
 def test_train_classify_and_explain_on_the_command_line(cli, folder, tmp_path, write_person, data_dir):
     out = tmp_path / "bisam.fogmodel"
     run = cli("eeg", "train", folder, "--label", "fog", "--out", out, "--jobs", 1, "--json")
@@ -86,11 +88,38 @@ def test_a_demonstration_model_needs_consent_for_a_real_patient(patient):
     assert classify(patient, allow_demonstration=True).finding().stamped
 
 
+@pytest.mark.slow
+def test_an_analysis_and_its_classification_follow_the_protocol(patient, model):
+    printed = assert_result(patient, demonstration=False)
+    assert patient.table().set_index("channel")["beta_uv2"].to_dict() == printed["band_power_uv2"]["beta"]
+    result = classify(patient, Descriptors(65, None, 4), model)
+    printed = assert_result(result, demonstration=False)
+    assert result.table().set_index("class")["probability"].to_dict() == printed["probabilities"]
+    assert (
+        printed["p_fog"] == printed["probabilities"]["FOG+"] and result.finding().facts["Age"] == "65 years"
+    )
+    assert printed["warnings"] and set(printed["warnings"]) < set(printed["notes"])
+    assert explainable(result).about.warnings == result.warnings
+
+
+@pytest.mark.slow
+def test_what_holds_arrays_prints_briefly(cohort, model, rest):
+    for value in (cohort, model, model.predictor, rest):
+        assert_brief(value)
+    assert "12 people" in repr(cohort) and "Simulated. 19 channels, 12.0 s at 200 Hz" in repr(rest)
+
+
+def test_the_bundled_lab_follows_the_protocol():
+    assert "all" in assert_result(bundled_model(MONTAGE_LAB, MontageLab), demonstration=True)["montages"]
+
+
+@pytest.mark.slow
 def test_a_training_person_gets_the_row_they_were_trained_with(cohort, model, folder):
     larger_cap = classify(analyse(read_eeg(folder / "P0.edf")), Descriptors(60, None, 2), model)
     np.testing.assert_allclose(larger_cap.row, model.inputs.rows(cohort)[0], rtol=1e-4)
 
 
+@pytest.mark.slow
 def test_a_short_series_is_scored_and_explained_without_padding(cohort, tmp_path, write_person):
     lstm = train(cohort, Design("lstm"), with_published=False).model
     short = analyse(read_eeg(write_person(tmp_path / "short.edf", 70, True, duration_s=33)))
@@ -100,6 +129,7 @@ def test_a_short_series_is_scored_and_explained_without_padding(cohort, tmp_path
     assert subject.predict(subject.row[None])[0, subject.shown] == result.p_fog > 0.5
 
 
+@pytest.mark.slow
 def test_a_missing_descriptor_is_asked_for_and_an_impossible_one_refused(patient, model):
     with pytest.raises(NeedsInput, match="--duration"):
         classify(patient, Descriptors(age_y=70), model)
@@ -108,6 +138,7 @@ def test_a_missing_descriptor_is_asked_for_and_an_impossible_one_refused(patient
             Descriptors(*years)
 
 
+@pytest.mark.slow
 def test_input_far_from_the_training_people_is_flagged(patient, model):
     def warnings(analysis, age):
         return " ".join(classify(analysis, Descriptors(age, None, 4), model).warnings)
@@ -117,6 +148,7 @@ def test_input_far_from_the_training_people_is_flagged(patient, model):
     assert "unlike" in warnings(replace(patient, band_covariance_uv2=100 * patient.band_covariance_uv2), 65)
 
 
+@pytest.mark.slow
 def test_a_model_of_other_measures_refuses_a_recording(make_cohort, patient):
     relative = train(make_cohort(12, unit="relative"), Design("logistic"), with_published=False).model
     with pytest.raises(FogError, match="does not measure"):
@@ -137,10 +169,10 @@ def test_every_bundled_model_is_marked_for_what_it_is():
     assert bundled_model(MONTAGE_LAB, MontageLab).card.demonstration and not tel_aviv_model().card.simulated
 
 
+@pytest.mark.slow
 def test_the_demonstration_freezer_scores_higher_and_survives_the_casebook():
-    freezer, other = (
-        demonstration(analyse(simulate_eeg(freezer=f, seed=int(not f))), f) for f in (True, False)
-    )
+    freezer, other = (classification(resting_eeg(freezes), freezes) for freezes in (True, False))
+    assert_result(freezer, demonstration=True)
     assert freezer.p_fog > 0.5 > other.p_fog and not freezer.warnings + other.warnings
     reopened = storage.unpack(storage.pack(freezer, {}))
     subject = explainable(reopened)

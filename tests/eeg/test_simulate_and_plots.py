@@ -37,6 +37,7 @@ def test_simulated_eeg_has_the_features_of_real_eeg():
     assert np.array_equal(recording.data_uv, simulate_eeg(freezer=False, seed=3, duration_s=60).data_uv)
 
 
+@pytest.mark.slow
 def test_freezers_differ_no_more_than_roy_reports():
     assert norm.cdf(FREEZER_EFFECT / np.sqrt(2)) == pytest.approx(0.68, abs=0.005)
     short = {"channels": (*CLINICAL_19, "FCz"), "duration_s": 10, "rate_hz": 128, "mains_hz": None}

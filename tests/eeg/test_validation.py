@@ -3,16 +3,18 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import stats
 from sklearn import metrics
 
 from fogcore.eeg import study as study_module
 from fogcore.eeg.cohort.simulate import TABLE_1, simulate_people
-from fogcore.eeg.design import MODELS, Design
+from fogcore.eeg.design import Design
 from fogcore.eeg.lab import compare_montages, group_differences, with_montage
 from fogcore.eeg.model import EegModel
-from fogcore.eeg.models.modalities import anova_row, compare_modalities, side_by_side
+from fogcore.eeg.models.kinds import MODELS, ModelKind
+from fogcore.eeg.models.modalities import anova_row
 from fogcore.eeg.models.published import mitin_split, published
 from fogcore.eeg.study import Study
 from fogcore.eeg.training import earned_trust, train
@@ -22,6 +24,7 @@ from fogcore.learning.estimators import installed
 from fogcore.learning.model_files import model_bytes, model_from_bytes
 from fogcore.plots.validation import calibration_points, roc_points
 from tests.support.eeg_signals import RealMinutes
+from tests.support.protocol import assert_brief, assert_result
 
 
 def held_out(y, p):
@@ -83,6 +86,7 @@ def minutes(data):
 
 
 @pytest.mark.parametrize(("channel", "hertz"), [("O2", 10), ("Fp1", 6)])
+@pytest.mark.slow
 def test_bisam_finds_a_rhythm_planted_in_real_recordings(minutes, channel, hertz):
     result = Study(minutes.cohort(0, (channel, hertz, 15))).validate(Design())
     assert result.auroc.value >= 0.85
@@ -90,6 +94,7 @@ def test_bisam_finds_a_rhythm_planted_in_real_recordings(minutes, channel, hertz
     assert max(result.attention, key=result.attention.get) == channel
 
 
+@pytest.mark.slow
 def test_bisam_stays_at_chance_with_unrelated_labels(minutes):
     score = Study(minutes.cohort(0)).validate(Design()).auroc
     assert score.low <= 0.5 <= score.high
@@ -136,6 +141,7 @@ def few_trees(monkeypatch):
     monkeypatch.setattr(Design, "candidates", candidates)
 
 
+@pytest.mark.slow
 def test_a_forest_chooses_its_own_channels_for_three_classes(make_cohort, few_trees):
     cohort = make_cohort(12, 4, channels=("Fz", "Cz", "Pz"), groups=np.arange(12) % 3)
     training = train(cohort, Design("random_forest", montage="top1"), task="three")
@@ -144,6 +150,7 @@ def test_a_forest_chooses_its_own_channels_for_three_classes(make_cohort, few_tr
 
 
 @pytest.mark.parametrize("name", MODELS)
+@pytest.mark.slow
 def test_every_model_learns_and_survives_its_file(make_cohort, name, few_trees):
     if name == "catboost" and not installed(name):
         pytest.skip("CatBoost is an optional extra")
@@ -158,6 +165,30 @@ def test_every_model_learns_and_survives_its_file(make_cohort, name, few_trees):
     np.testing.assert_array_equal(p, training.model.predict_proba(rows))
     assert metrics.roc_auc_score(groups == 2, training.strict.evidence[:, -1]) > 0.8
     assert p[groups == 2, -1].min() > p[groups != 2, -1].max()
+
+
+@pytest.mark.slow
+def test_a_training_shows_each_protocol_in_its_own_place(make_cohort):
+    training = train(make_cohort(8, effect=0.3), Design("logistic", montage="Fz,Cz"))
+    printed, sheet = assert_result(training, demonstration=False), training.score_sheet()
+    for protocol, key in (("strict", "validation"), ("published", "published"), ("baseline", "baseline")):
+        result = getattr(training, protocol)
+        assert sheet.score("auroc", protocol=protocol).value == result.auroc.value == printed[key]["auroc"]
+        assert_brief(result)
+    assert list(training.table()) == ["Score", "Strict (95% interval)", "Published", "Baseline, strict"]
+    assert training.strict.score_sheet().held_out == sheet.held_out == training.study.method
+    assert_brief(training.study)
+
+
+@pytest.mark.slow
+def test_a_new_model_takes_one_row(make_cohort, monkeypatch):
+    monkeypatch.setitem(
+        MODELS, "gradient_boosting", ModelKind(label="Boosting", grid={"n_estimators": (2, 4)})
+    )
+    model = train(
+        make_cohort(8, 8, channels=("Cz",)), Design("gradient_boosting"), with_published=False
+    ).model
+    assert model.card.name.startswith("Boosting on EEG") and model.card.scores[0].value > 0.8
 
 
 def test_the_full_search_has_the_papers_grids():
@@ -178,14 +209,17 @@ def test_the_simulated_people_follow_table_1_and_split_as_in_the_paper():
         assert [len(side) for side in mitin_split(Study(simulate_people(), task))] == sizes
 
 
+@pytest.mark.slow
 def test_pooling_controls_flatters_descriptors_and_the_card_says_so():
     people, design = simulate_people((150, 150, 150)), Design("logistic", "descriptors")
     among, pooled = (train(people, design, task=task) for task in ("patients", "pooled"))
     assert pooled.strict.auroc.value > among.strict.auroc.value + 0.1
     assert "gives a control away" in " ".join(pooled.model.card.limits)
+    assert_result(among, demonstration=True)
     assert among.model.card.summary.startswith("Demonstration") and "AUROC" not in among.model.card.summary
 
 
+@pytest.mark.slow
 def test_roys_protocol_counts_epochs_and_scales_away_a_persons_level(make_cohort):
     study, design = Study(make_cohort(effect=3)), Design("logistic", features="beta_epochs")
     result = published(study, design)
@@ -202,16 +236,23 @@ def test_mitins_statistics_on_a_case_worked_by_hand():
     assert np.isnan([flat["anova_p"], flat["eeg_shapiro_p"]]).all()
 
 
+@pytest.mark.slow
 def test_comparing_modalities_credits_the_one_with_the_signal(make_cohort):
     cohort = make_cohort(60, descriptors={"age": np.random.default_rng(5).normal(68, 8, 60)})
-    comparison = compare_modalities(Study(cohort), Design("logistic"))
-    leads = comparison.differences.query("metric == 'auroc'").set_index("comparison")
+    training = train(cohort, Design("logistic"), with_published=False).with_modalities()
+    comparison, printed = training.modalities, assert_result(training, demonstration=False)["modalities"]
+    assert_brief(comparison)
+    leads = pd.DataFrame(printed["differences"]).query("metric == 'auroc'").set_index("comparison")
     assert leads.loc["eeg - descriptors", "low"] > 0 >= leads.loc["both - eeg", "low"]
     accuracy = comparison.anova.set_index("metric").loc["accuracy"]
     assert accuracy["eeg_mean"] > accuracy["descriptors_mean"] and accuracy["anova_p"] < 0.05
-    assert list(side_by_side(comparison.strict, "modality")) == ["Score", "EEG", "Descriptors", "Both"]
+    title, strict = comparison.readable_tables()["strict"]
+    assert list(strict) == ["Score", "EEG", "Descriptors", "Both"] and title in training.text()
+    assert strict.set_index("Score").loc["AUROC", "EEG"] == training.strict.auroc.text()
+    assert list(training.table()) == ["Score", "Strict (95% interval)"]  # the model is the baseline
 
 
+@pytest.mark.slow
 def test_the_lab_finds_the_montages_that_hold_the_signal(make_cohort):
     lab = compare_montages(Study(make_cohort(60, effect=3)), Design("logistic"))
     lab = with_montage(lab, ["O2", "O1"])
@@ -220,6 +261,10 @@ def test_the_lab_finds_the_montages_that_hold_the_signal(make_cohort):
     assert lab.results["top1"].chosen == {"Cz": 1} and lab.label("cz_cluster") == "Cz cluster (2 of 5)"
     assert "mitin4" not in lab.results and [lab.n_channels(name) for name in lab.curve] == [1, 2, 4, 8]
     assert lab.table().set_index("montage").loc["O1 O2", "auroc_minus_all_high"] < 0
+    sheet, printed = lab.score_sheet(), assert_result(lab, demonstration=False)
+    assert sheet["auroc"] == auroc["all"] and sheet.score("auroc", "O1,O2") == auroc["O1,O2"]
+    assert sheet.score("auroc", protocol="baseline") == lab.baseline.auroc
+    assert sheet.score("auroc_minus_all", "O1,O2").high < 0 and printed["montages"]["top1"]["n_channels"] == 1
     beta = np.log(lab.cohort.power[:, lab.cohort.channels.index("Cz"), 2])
     g = stats.ttest_ind(beta[1::2], beta[::2]).statistic * np.sqrt(2 / 30) * (1 - 3 / 231)
     assert group_differences(lab.cohort)["beta"]["Cz"] == pytest.approx(g)

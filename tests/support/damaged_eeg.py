@@ -6,9 +6,12 @@ import re
 import shutil
 from pathlib import Path
 
+import numpy as np
+
 from fogcore.eeg.analysis import analyse
 from fogcore.eeg.channels import CLINICAL_19
 from fogcore.eeg.read import ReadOptions, read_eeg
+from fogcore.eeg.recording import EegRecording
 from fogcore.eeg.simulate import simulate_eeg
 from fogcore.errors import FogError
 from tests.support import eeg_files
@@ -16,10 +19,19 @@ from tests.support import eeg_files
 _ODD_NUMBERS = (b"0", b"-1", b"1", b"nan", b"inf", b"1e30", b"1e-30", b"99999999", b"", b"0.5")
 
 
+def sound_recording() -> EegRecording:
+    """What every one of ``seed_files`` holds."""
+    return simulate_eeg(freezer=False, seed=0, channels=CLINICAL_19[:9], duration_s=5, rate_hz=200)
+
+
+def read_as_written(path: Path) -> EegRecording:
+    """One of ``seed_files``, of which EGI's has numbered channels."""
+    return read_eeg(path, ReadOptions(cap="GSN-HydroCel-32" if path.suffix == ".raw" else None))
+
+
 def seed_files(folder: Path) -> dict[str, Path]:
     """A small sound recording in each format, each in a folder of its own."""
-    recording = simulate_eeg(freezer=False, seed=0, channels=CLINICAL_19[:9], duration_s=5, rate_hz=200)
-    paths = {}
+    recording, paths = sound_recording(), {}
     for writer in (*eeg_files.NAMED_CHANNELS, eeg_files.egi):
         (folder / writer.__name__).mkdir()
         paths[writer.__name__] = writer(folder / writer.__name__, recording)
@@ -58,12 +70,13 @@ def damaged_copy(main: Path, folder: str | Path, seed: int) -> Path:
 def check(path: Path) -> str:
     """``"read"`` or ``"refused"``. Raises on another error, a number that is not finite, or a shown path."""
     try:
-        analysis = analyse(
-            read_eeg(path, ReadOptions(cap="GSN-HydroCel-32" if path.suffix == ".raw" else None))
-        )
+        analysis = analyse(read_as_written(path))
     except FogError as error:
         if str(path.parent) in str(error) or not error.file:
             raise AssertionError(f"The refusal names a folder, or no file: {error}") from error
         return "refused"
+    # The JSON has null where a number is not finite, so the arrays themselves are looked at.
+    if not (np.isfinite(analysis.epoch_power_uv2).all() and np.isfinite(analysis.midfrontal_beta_uv2 or 0)):
+        raise AssertionError("Band power is not finite.")
     json.dumps(analysis.to_json(), allow_nan=False)
     return "read"

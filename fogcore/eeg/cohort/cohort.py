@@ -6,7 +6,9 @@ from typing import Self
 
 import numpy as np
 
+from fogcore.core.result import Brief
 from fogcore.core.storage import storable
+from fogcore.core.wording import counted
 
 CONTROL, NEGATIVE, POSITIVE = 0, 1, 2
 UNLABELLED = -1
@@ -37,17 +39,25 @@ class Target:
 
 @storable("eeg.cohort")
 @dataclass(frozen=True, eq=False)
-class Cohort:
+class Cohort(Brief):
     """One row per person.
 
     Attributes:
-        groups: ``CONTROL``, ``NEGATIVE`` (a patient without the label) or ``POSITIVE``.
+        name: What cards and messages call it.
+        ids: Each person's id.
+        groups: 0 for a healthy control, 1 for a patient without the label, 2 for one with it.
+        target: What the label means.
         descriptors: Years by key of ``DESCRIPTORS``, NaN where unknown; only those that the cohort has.
+        channels: The 10-05 names that everybody has.
+        bands: The names of the bands, such as "beta".
         power: ``(people, channels, bands)``, in ``unit``, against the average of ``channels``.
         covariance: ``(people, bands, channels, channels)`` when the recordings were read; it gives power
             against any other average.
         beta_epochs: Roy's beta power under "Cz" and "cluster", ``(people, 30)``; short ones end in NaN.
         skipped: Why each person who is not here was left out.
+        notes: What was converted, dropped or assumed.
+        simulated: Whether the people are simulated, which stamps every model of them.
+        ica: Whether ocular components were removed from the recordings.
     """
 
     name: str
@@ -67,7 +77,7 @@ class Cohort:
     ica: bool = True
 
     def take(self, rows: Sequence[int] | np.ndarray) -> Self:
-        """The same cohort with only these people."""
+        """The same cohort with only the people at the positions ``rows``."""
         rows = np.asarray(rows, dtype=int)
         return replace(
             self,
@@ -91,6 +101,16 @@ class Cohort:
         sizes = np.bincount(self.groups, minlength=len(names))
         return {name: int(size) for name, size in zip(names, sizes, strict=True) if size}
 
+    def _brief(self) -> list[str]:
+        groups = ", ".join(f"{size} {name}" for name, size in self.counts.items())
+        eeg = f"Power in {', '.join(self.bands)} ({self.unit}) at {counted(len(self.channels), 'channel')}"
+        return [
+            "Simulated. " * self.simulated + f"{len(self.ids)} people of {self.name}: {groups}",
+            "No EEG" if self.power is None else eeg,
+            f"Descriptors: {', '.join(self.descriptors) or 'none'}",
+            f"{len(self.skipped)} left out, with the reasons in skipped" if self.skipped else "",
+        ]
+
 
 @dataclass(frozen=True)
 class CohortOptions:
@@ -106,6 +126,7 @@ class CohortOptions:
         columns: The column of each descriptor; "" leaves it out.
         units: "years" or "months" for each descriptor.
         bids_task: The ``task-`` entity of the recordings to use.
+        ica: Whether to remove ocular components from the recordings.
     """
 
     label: str

@@ -38,8 +38,15 @@ def load_cohort(
 ) -> Cohort:
     """Read the labels and descriptors, and with ``signals`` the band power, of everyone who has them.
 
-    ``options`` may be just the label's column. A person without a label or a usable recording is named in
-    ``skipped``, and the rest go on. ``n_jobs`` and ``scheduler`` are those of ``parallel.map_jobs``.
+    A person without a label or a usable recording is named in ``skipped``, and the rest go on.
+
+    Args:
+        path: A BIDS folder, a folder of recordings with a participants table, or a table of band powers.
+        options: How to read it, or just the label's column.
+        signals: False reads the tables alone, which is enough for a model of descriptors.
+        n_jobs: How many processes read recordings; -1 for one per core.
+        scheduler: The address of a Dask scheduler to read them on instead.
+        progress: Called with the share done, from 0 to 1, and the step's name.
     """
     path = Path(path)
     options = CohortOptions(options) if isinstance(options, str) else options

@@ -41,7 +41,14 @@ def simulate_cohort(
     channels: tuple[str, ...] = DEFAULT_CAP,
     duration_s: float = 120,
 ) -> Cohort:
-    """``simulate_people`` with a resting EEG each, cleaned and measured like any upload."""
+    """Simulated people with descriptors and a resting EEG each, cleaned and measured like any upload.
+
+    Args:
+        sizes: How many healthy controls, non-freezers and freezers.
+        seed: Fixes everybody.
+        channels: 10-05 names; by default a cap of 64.
+        duration_s: The length of each recording.
+    """
     people = simulate_people(sizes, seed)
     features = {}
     for number, (person, group) in enumerate(zip(people.ids, people.groups, strict=True)):

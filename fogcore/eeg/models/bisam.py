@@ -108,6 +108,13 @@ class BisamClassifier(NetworkClassifier):
     - Layers are normalised before attention rather than after, so that training needs no warm-up.
     - `n_members` networks with different validation people are averaged, because one small validation
       split stops at an arbitrary epoch.
+
+    Attributes:
+        n_bands: How many columns each channel has.
+        n_descriptors: How many columns of descriptors end a row.
+        width: The size of a token's embedding.
+        n_heads: The number of attention heads, which must divide ``width``.
+        dropout: The share of activations dropped in training.
     """
 
     n_bands: int = 1

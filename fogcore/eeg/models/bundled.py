@@ -1,8 +1,12 @@
 """The models that ship with the package."""
 
+from collections.abc import Sequence
+
 from fogcore.eeg.design import Design
 from fogcore.eeg.model import EegModel
+from fogcore.eeg.models.patient_row import missing_channels
 from fogcore.eeg.montages import ALL, MONTAGES, TOP
+from fogcore.errors import FogError
 from fogcore.learning.model_files import bundled_model
 
 TEL_AVIV = "eeg-telaviv-descriptors"
@@ -24,6 +28,17 @@ def demonstration_models(modality: str) -> list[EegModel]:
     """The demonstration models of one modality, the preferred montage first."""
     names = (name for name, design in DEMONSTRATIONS.items() if design.modality == modality)
     return [bundled_model(name, EegModel) for name in names]
+
+
+def fitting_demonstration(channels: Sequence[str], modality: str = "eeg") -> EegModel:
+    """The demonstration model of the first montage that ``channels`` cover."""
+    for model in demonstration_models(modality):
+        if not missing_channels(model, channels):
+            return model
+    raise FogError(
+        "No bundled montage fits this cap: the smallest need Cz, or F3, F4, C3, C4, P3, P4, O1 and O2.",
+        "Train a model on a cohort recorded with these channels.",
+    )
 
 
 def tel_aviv_model() -> EegModel:

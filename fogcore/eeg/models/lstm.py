@@ -40,6 +40,11 @@ class LstmClassifier(NetworkClassifier):
     Departures from the paper: two softmax outputs stand for its one sigmoid, which is the same model and
     allows three classes; training stops early on validation people instead of running a fixed number of
     epochs (set `validation_fraction=0` for that); descriptors are optional and not in the paper.
+
+    Attributes:
+        n_descriptors: How many columns of descriptors end a row.
+        units: The size of the LSTM's state.
+        dropout: The share of that state dropped in training.
     """
 
     n_descriptors: int = 0

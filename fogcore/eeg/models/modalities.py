@@ -10,39 +10,93 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from fogcore.core.cards import Score
 from fogcore.core.progress import Progress, no_progress, stage
+from fogcore.core.result import Brief
+from fogcore.core.wording import figure
 from fogcore.eeg.design import MODALITIES, Design
-from fogcore.eeg.models.kinds import build
+from fogcore.eeg.models.kinds import DESCRIPTORS_ALONE, MODELS, build
 from fogcore.eeg.models.published import mitin_split
 from fogcore.eeg.study import Study
-from fogcore.eeg.validation import METRICS, metric
+from fogcore.eeg.validation import METRICS, metric, score_rows
 from fogcore.errors import FogError
+from fogcore.learning.scores import ScoreRow, ScoreSheet
 
 PAIRS = (("both", "eeg"), ("both", "descriptors"), ("eeg", "descriptors"))
 TRAINING_EPOCHS = 90
+ANOVA_CAUTION = "Training epochs are not independent observations, so these p values are far too small."
+
+_OF_CALLS = tuple(name for name in METRICS if name != "auroc")
 
 
 @dataclass(frozen=True, eq=False)
-class ModalityComparison:
-    """Tables that compare EEG, descriptors and both.
+class ModalityComparison(Brief):
+    """EEG, descriptors and both, compared on the same people and folds.
 
     Attributes:
-        strict: Each modality's strict scores.
-        differences: Strict differences between modalities, with paired bootstrap intervals over people.
+        strict: Strict scores, with a part for each modality.
+        differences: Strict differences with paired bootstrap intervals over people, with parts such as
+            "both - eeg".
         anova: Published: per metric, each modality's mean and Shapiro-Wilk p, the ANOVA, and Tukey's p for
             each pair. Its observations are training epochs of one run, which are not independent, so its
             p values are far too small.
     """
 
-    strict: pd.DataFrame
-    differences: pd.DataFrame
+    strict: ScoreSheet
+    differences: ScoreSheet
     anova: pd.DataFrame
+
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Each of the three as numbers, by its name."""
+
+        def numbers(sheet: ScoreSheet, part: str) -> pd.DataFrame:
+            return sheet.table()[["part", "metric", "value", "low", "high"]].rename(columns={"part": part})
+
+        return {
+            "strict": numbers(self.strict, "modality"),
+            "differences": numbers(self.differences, "comparison"),
+            "anova": self.anova,
+        }
+
+    def readable_tables(self) -> dict[str, tuple[str, pd.DataFrame]]:
+        """The title of each of ``tables``, and the table as text."""
+        turned = self.anova.set_index("metric").T.rename(index=_in_words, columns=METRICS)
+        anova = turned.map(lambda number: figure(number, "{:.3g}", "not testable"))
+        return {
+            "strict": ("Strict scores", _column_per_part(self.strict)),
+            "differences": (
+                "Strict differences, with paired bootstrap intervals over people",
+                _column_per_part(self.differences),
+            ),
+            "anova": (
+                f"Published: Shapiro-Wilk, ANOVA and Tukey on BiSAM's {TRAINING_EPOCHS} training epochs",
+                anova.rename_axis(index="Statistic", columns=None).reset_index(),
+            ),
+        }
+
+    def text(self) -> str:
+        """The three tables under their titles."""
+        tables = (
+            f"{title}\n{table.to_string(index=False)}" for title, table in self.readable_tables().values()
+        )
+        return "\n\n".join(tables) + f"\n{ANOVA_CAUTION}"
+
+    def _brief(self) -> list[str]:
+        return [f"{label}: {self.strict.score('auroc', name)}" for name, label in MODALITIES.items()]
+
+
+def can_compare(study: Study, design: Design) -> bool:
+    """Whether there are EEG and descriptors, and the model can be trained on either alone."""
+    cohort = study.cohort
+    return (
+        bool(cohort.descriptors)
+        and cohort.power is not None
+        and DESCRIPTORS_ALONE in MODELS[design.model].reads
+    )
 
 
 def compare_modalities(study: Study, design: Design, progress: Progress = no_progress) -> ModalityComparison:
     """Compare the three modalities of ``design``. Mitin's ANOVA is always of BiSAM on all channels."""
-    if not study.cohort.descriptors or study.cohort.power is None or design.model == "lstm":
+    if not can_compare(study, design):
         raise FogError(
             "Comparing modalities needs EEG, descriptors, and a model that can read either.",
             "Name the descriptor columns, and choose any model but the LSTM.",
@@ -54,35 +108,31 @@ def compare_modalities(study: Study, design: Design, progress: Progress = no_pro
         )
         for n, (modality, label) in enumerate(MODALITIES.items())
     }
-    strict = [
-        {"modality": modality, "metric": name, "value": score.value, "low": score.low, "high": score.high}
-        for modality, validation in held_out.items()
-        for name, score in validation.scores.items()
-    ]
-    differences = []
-    for (first, second), name in itertools.product(PAIRS, METRICS):
-        lead = held_out[first].minus(held_out[second], name)
-        pair = {"comparison": f"{first} - {second}", "metric": name}
-        differences.append(pair | {"value": lead.value, "low": lead.low, "high": lead.high})
+    strict = tuple(row for name, result in held_out.items() for row in score_rows(result.scores, part=name))
+    differences = tuple(
+        ScoreRow(name, held_out[first].minus(held_out[second], name), part=f"{first} - {second}")
+        for (first, second), name in itertools.product(PAIRS, METRICS)
+    )
     progress(0.75, "Mitin's comparison over training epochs")
     curves = {modality: _epoch_scores(study, modality) for modality in MODALITIES}
     anova = [
         {"metric": name} | anova_row({modality: curve[name] for modality, curve in curves.items()})
-        for name in METRICS
-        if name != "auroc"
+        for name in _OF_CALLS
     ]
-    return ModalityComparison(pd.DataFrame(strict), pd.DataFrame(differences), pd.DataFrame(anova))
+    return ModalityComparison(
+        ScoreSheet(strict, study.method), ScoreSheet(differences, study.method), pd.DataFrame(anova)
+    )
 
 
-def side_by_side(table: pd.DataFrame, by: str) -> pd.DataFrame:
-    """``strict`` or ``differences`` as text, with a row per metric and a column per value of ``by``."""
-    cells = [Score("", row.value, row.low, row.high).text() for row in table.itertuples()]
-    wide = table.assign(text=cells).pivot(index="metric", columns=by, values="text")
-    ordered = wide.loc[list(METRICS), table[by].unique()].rename(index=METRICS, columns=in_words)
-    return ordered.rename_axis("Score").reset_index()
+def _column_per_part(sheet: ScoreSheet) -> pd.DataFrame:
+    """The strict figures of ``side_by_side``, turned so that the parts stand beside one another."""
+    long = sheet.side_by_side()
+    wide = long.pivot(index="Score", columns="Of", values=long.columns[2])
+    ordered = wide.loc[long["Score"].unique(), long["Of"].unique()].rename(columns=_in_words)
+    return ordered.rename_axis(columns=None).reset_index()
 
 
-def in_words(name: str) -> str:
+def _in_words(name: str) -> str:
     """A column or comparison of these tables as a heading: "eeg_shapiro_p" is "EEG Shapiro-Wilk p"."""
     words = {"eeg": "EEG", "sd": "SD", "shapiro": "Shapiro-Wilk", "anova": "ANOVA", "f": "F", "-": "minus"}
     name = re.sub(r"^tukey_([a-z]+)_", r"Tukey:_\1_against_", name)
@@ -91,7 +141,7 @@ def in_words(name: str) -> str:
 
 
 def _epoch_scores(study: Study, modality: str) -> dict[str, np.ndarray]:
-    """Every metric on the test people after each of Mitin's 90 training epochs."""
+    """The metrics of calls on the test people after each of Mitin's 90 training epochs."""
     train, test = mitin_split(study)
     inputs = study.inputs(Design(modality=modality), train)
     x = inputs.encode(inputs.rows(study.cohort))
@@ -103,7 +153,7 @@ def _epoch_scores(study: Study, modality: str) -> dict[str, np.ndarray]:
         outputs.append(module(network.standardised(x[test]).float()).softmax(dim=1).numpy())
 
     network.fit(x[train], study.y[train], on_epoch=record)
-    return {name: np.array([metric(name, study.y[test], output) for output in outputs]) for name in METRICS}
+    return {name: np.array([metric(name, study.y[test], output) for output in outputs]) for name in _OF_CALLS}
 
 
 def anova_row(samples: dict[str, np.ndarray]) -> dict[str, float]:

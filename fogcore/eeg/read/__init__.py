@@ -1,7 +1,7 @@
-"""EEG files of any listed format as one :class:`~fogcore.eeg.recording.EegRecording`.
+"""A file of any listed format, or an MNE ``Raw``, as one :class:`~fogcore.eeg.recording.EegRecording`.
 
-``formats`` tells what a file is and opens it without loading; ``montage`` decides which of its channels
-are scalp electrodes; ``load`` reads those for one stretch and brings them to µV.
+``formats`` tells what a file is and opens it without loading, and ``memory`` opens a ``Raw`` likewise;
+``montage`` decides which channels are scalp electrodes; ``load`` reads those for one stretch, in µV.
 """
 
 from fogcore.eeg.read.formats import MAIN_SUFFIXES

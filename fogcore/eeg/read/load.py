@@ -1,14 +1,19 @@
-"""Reading the scalp channels of one stretch of a file, in µV."""
+"""Reading the scalp channels of one stretch of a file or a ``Raw``, in µV."""
 
 import dataclasses
-from collections.abc import Sequence
+import io
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fogcore.core.sources import source_of
 from fogcore.core.wording import listed
 from fogcore.eeg.channels import standard_name
+from fogcore.eeg.read import memory
 from fogcore.eeg.read.formats import open_recording
 from fogcore.eeg.read.montage import find_montage
 from fogcore.eeg.read.opened import Opened
@@ -24,6 +29,9 @@ from fogcore.eeg.read.units import UNITS, settle_unit, unit_named
 from fogcore.eeg.recording import ChannelUse, EegRecording, Understood
 from fogcore.errors import FogError, NeedsInput
 
+if TYPE_CHECKING:
+    from mne.io import BaseRaw
+
 Paths = str | Path | Sequence[str | Path]
 
 _VALUES_AT_ONCE = 2_000_000
@@ -31,14 +39,22 @@ _LARGEST_VALUE = 1e12
 _LARGEST_UV = 1e7
 
 
-def read_eeg(paths: Paths, options: ReadOptions | None = None, *, neighbours: bool = True) -> EegRecording:
-    """Read one recording from its file or files, in any listed format.
+def read_eeg(
+    paths: "Paths | BaseRaw", options: ReadOptions | None = None, *, neighbours: bool = True
+) -> EegRecording:
+    """Read one recording from its file or files, in any listed format, or from an ``mne.io.Raw``.
 
-    Given one file, its companions and BIDS sidecars are looked for in its folder, unless ``neighbours`` is
-    false. Given several, they are looked for among those. Whatever a header names, nothing else is opened.
+    A ``Raw`` goes through the checks that a file gets, and is left as it was. Its channel types, positions,
+    ``info["bads"]`` and BAD, EDGE and boundary annotations count; times count from its first sample.
+
+    Args:
+        paths: One file of the recording, all of its files, or a ``Raw``. Of several files, companions are
+            looked for among those. Whatever a header names, nothing else is opened.
+        options: Corrections to what the recording says, and the stretch to read.
+        neighbours: Whether the companions and BIDS sidecars of a single file are looked for in its folder.
     """
     options = options or ReadOptions()
-    with open_recording(_as_list(paths), options.member, neighbours) as opened:
+    with _open(paths, options.member, neighbours) as opened:
         montage = find_montage(opened, options)
         rows, notes = list(montage.sites), opened.notes + montage.notes
         share = opened.channels[rows[0]].rate_share
@@ -46,9 +62,7 @@ def read_eeg(paths: Paths, options: ReadOptions | None = None, *, neighbours: bo
         wanted = rows + montage.eyes + montage.ears
         start, stop = _stretch(n_samples, rate_hz, len(wanted), options, notes)
         data, missing = _load(opened, wanted, start, stop)
-        units = _to_microvolts(
-            data, [opened.channels[row].unit for row in wanted], len(rows), rate_hz, options, notes
-        )
+        units = _to_microvolts(data, opened, wanted, len(rows), rate_hz, options, notes)
         breaks = [(first * share - start, last * share - start) for first, last in opened.breaks]
         segments = _segments(missing[: len(rows)], data, breaks, rate_hz, notes)
         scalp, eyes, ears = np.split(data, [len(rows), len(rows) + len(montage.eyes)])
@@ -58,6 +72,9 @@ def read_eeg(paths: Paths, options: ReadOptions | None = None, *, neighbours: bo
             site for row, site in montage.sites.items() if opened.channels[row].bad and site not in trusted
         ]
         reference = montage.reference if options.reference is None else options.reference
+        if opened.rereferenced and not reference and options.reference is None:
+            unusable = {*marked, *_known_sites(options.bad, channels)}
+            reference = _applied_reference(scalp, missing, channels, unusable, notes)
         clock_s = opened.start_clock_s
         recording = EegRecording(
             data_uv=scalp,
@@ -85,20 +102,31 @@ def read_eeg(paths: Paths, options: ReadOptions | None = None, *, neighbours: bo
         )
         if options.reference and not standard_name(options.reference):
             raise FogError(f"{options.reference} is not a scalp site.", "Name the reference as, say, Cz.")
+        if not opened.files:
+            recording = dataclasses.replace(recording, sources=(memory.source_of_samples(recording),))
         return _with_reference(recording, standard_name(reference))
 
 
 def describe_eeg(paths: Paths, options: ReadOptions | None = None, *, neighbours: bool = True) -> Understood:
     """What the header says, with no channel placed yet: the starting point for correcting a refused file."""
-    with open_recording(_as_list(paths), options.member if options else None, neighbours) as opened:
+    with _open(paths, options.member if options else None, neighbours) as opened:
         rate_hz = opened.rate_hz or 0.0
         file_s = opened.n_samples / rate_hz if rate_hz else 0.0
         uses = tuple(ChannelUse(channel.label, None) for channel in opened.channels)
         return Understood(opened.format, rate_hz, "", file_s, (0.0, file_s), uses, opened.reference[:40])
 
 
-def _as_list(paths: Paths) -> list[Path]:
-    return [Path(paths)] if isinstance(paths, str | Path) else [Path(path) for path in paths]
+def _open(given: Any, member: str | None, neighbours: bool) -> AbstractContextManager[Opened]:
+    if memory.is_raw(given):
+        return memory.open_raw(given, member)
+    # These can be iterated too, but not as paths: text, open files, tables and MNE's epochs.
+    whole = isinstance(given, str | bytes | Mapping | io.IOBase) or hasattr(given, "ch_names")
+    several = isinstance(given, Iterable) and not whole and getattr(given, "ndim", 1) == 1
+    paths = list(given) if several else [given]
+    for path in paths:
+        if not isinstance(path, str | os.PathLike):
+            raise memory.not_readable(path if memory.is_raw(path) else given)
+    return open_recording([Path(path) for path in paths], member, neighbours)
 
 
 def _known_sites(names: Sequence[str], channels: Sequence[str]) -> list[str]:
@@ -125,7 +153,7 @@ def _rate(opened: Opened, share: float, options: ReadOptions, notes: list[str]) 
             "rate_hz",
         )
     if rate_hz != stated:
-        instead = "" if stated is None else f", in place of the file's {stated:g} Hz"
+        instead = "" if stated is None else f", in place of the {opened.holder}'s {stated:g} Hz"
         notes.append(f"The rate was taken as {rate_hz:g} Hz, as you chose{instead}.")
     return float(rate_hz)
 
@@ -184,9 +212,16 @@ def _load(opened: Opened, rows: list[int], start: int, stop: int) -> tuple[np.nd
 
 
 def _to_microvolts(
-    data: np.ndarray, written: list[str], n_scalp: int, rate_hz: float, options: ReadOptions, notes: list[str]
+    data: np.ndarray,
+    opened: Opened,
+    wanted: list[int],
+    n_scalp: int,
+    rate_hz: float,
+    options: ReadOptions,
+    notes: list[str],
 ) -> str:
-    """Scale ``data`` in place, and say which units it was in."""
+    """Scale ``data``, the ``wanted`` rows of ``opened``, in place, and say which units it was in."""
+    written = [opened.channels[row].unit for row in wanted]
     chosen = unit_named(options.units) if options.units else None
     if options.units and not chosen:
         raise NeedsInput(
@@ -201,7 +236,7 @@ def _to_microvolts(
         # One odd channel may be odd because it is bad, so its size is no evidence against its unit.
         if word == commonest or (judged and (len(judged) > 3 or not unit_named(word))):
             sample = data[:n_scalp] if len(judged) == n_scalp else data[judged]
-            unit, remarks = settle_unit(sample, rate_hz, word, chosen)
+            unit, remarks = settle_unit(sample, rate_hz, word, chosen, opened.holder)
             notes += [remark for remark in remarks if remark not in notes]
         else:
             unit = chosen or unit_named(word) or "µV"
@@ -246,6 +281,35 @@ def _segments(
     return tuple((first / rate_hz, last / rate_hz) for first, last in spans.tolist())
 
 
+def _applied_reference(
+    data: np.ndarray, missing: np.ndarray, channels: Sequence[str], unusable: set[str], notes: list[str]
+) -> str:
+    """The electrode that the others were re-referenced to, which that leaves at zero, or else "".
+
+    A dead electrode is not zero afterwards, unless it was marked as bad and so passed over. Against one
+    electrode, the others have its signal in common.
+    """
+    nobody = missing[: len(channels)].all(axis=0)
+    silent = [
+        site
+        for row, site in enumerate(channels)
+        if site not in unusable and not data[row].any() and not (missing[row] & ~nobody).any()
+    ]
+    if len(silent) != 1 or _have_little_in_common(data, 0.25):
+        return ""
+    notes.append(
+        f"{silent[0]} is zero in re-referenced data, so it was taken as the reference. "
+        "Mark it as bad if it is dead instead."
+    )
+    return silent[0]
+
+
+def _have_little_in_common(data: np.ndarray, share: float) -> bool:
+    """Whether the channels' mean is under ``share`` of one channel's size, as against their own average."""
+    sample = np.diff(data[:, :: max(1, data.shape[1] // 5000)])
+    return bool(sample.mean(axis=0).std() < share * np.median(sample.std(axis=1)))
+
+
 def _with_reference(recording: EegRecording, site: str | None) -> EegRecording:
     """Put the reference electrode among the channels: against itself its signal is zero."""
     data = recording.data_uv
@@ -254,8 +318,7 @@ def _with_reference(recording: EegRecording, site: str | None) -> EegRecording:
     if site in recording.channels:
         is_zero = not data[recording.channels.index(site)].any()
         return dataclasses.replace(recording, restored=site) if is_zero else recording
-    sample = np.diff(data[:, :: max(1, data.shape[1] // 5000)])
-    if sample.mean(axis=0).std() < 0.05 * np.median(sample.std(axis=1)):
+    if _have_little_in_common(data, 0.05):
         note = f"{site} is named as the reference but was not restored: the data have an average reference."
         return dataclasses.replace(recording, notes=(*recording.notes, note))
     return dataclasses.replace(

@@ -49,11 +49,13 @@ class FileMontage:
 def find_montage(opened: Opened, options: ReadOptions) -> FileMontage:
     """Give each scalp channel its site. Whole labels are matched, never parts of them."""
     channels, montage = opened.channels, FileMontage(reference=opened.reference)
-    chosen = _chosen_sites(channels, options)
+    chosen = _chosen_sites(opened, options)
     montage.drop([row for row, site in chosen.items() if not site], "left out as you chose")
     rows = [row for row in range(len(channels)) if row not in chosen]
     montage.eyes = [row for row in rows if channels[row].kind == "eog" or is_eye(channels[row].label)]
-    montage.drop([row for row in rows if channels[row].kind == "other"], "not EEG, as the file says")
+    montage.drop(
+        [row for row in rows if channels[row].kind == "other"], f"not EEG, as the {opened.holder} says"
+    )
     montage.drop(montage.eyes, "an eye channel, used only to recognise eye activity")
     rows = [row for row in rows if row not in montage.dropped]
 
@@ -71,10 +73,12 @@ def find_montage(opened: Opened, options: ReadOptions) -> FileMontage:
         )
     if is_numbered:
         montage.cap = options.cap or opened.cap or ""
-        montage.sites = _place_numbered(channels, rows, numbered, montage, any(chosen.values()))
+        montage.sites = _place_numbered(opened, rows, numbered, montage, any(chosen.values()))
     else:
         if options.cap:
-            montage.notes.append(f"The cap {options.cap} was not used: the file names its electrodes.")
+            montage.notes.append(
+                f"The cap {options.cap} was not used: the {opened.holder} names its electrodes."
+            )
         montage.sites = named
         montage.ears = [
             row for row in rows if split_label(channels[row].label) in {(ear, "") for ear in EARS}
@@ -87,9 +91,16 @@ def find_montage(opened: Opened, options: ReadOptions) -> FileMontage:
     )
     _keep_one_per_site(channels, montage, chosen)
     if len(montage.sites) < MIN_CHANNELS:
+        disowned = [channel.label for channel in channels if channel.kind == "other"]
+        if len(disowned := list(filter(standard_name, disowned))) >= MIN_CHANNELS:
+            raise NeedsInput(
+                f"The {opened.holder} says that its scalp channels are not EEG: {listed(disowned, 6)}.",
+                "If they hold voltages, correct their types, or name each electrode (--map LABEL=SITE).",
+                "mapping",
+            )
         raise NeedsInput(
             f"Fewer than {MIN_CHANNELS} channels have the name of a scalp electrode. "
-            f"The file has {listed([channel.label for channel in channels], 6)}.",
+            f"The {opened.holder} has {listed([channel.label for channel in channels], 6)}.",
             "Say which electrode each channel is (--map LABEL=SITE), or export it with 10-20 names.",
             "mapping",
         )
@@ -98,11 +109,11 @@ def find_montage(opened: Opened, options: ReadOptions) -> FileMontage:
     return montage
 
 
-def _chosen_sites(channels: Sequence[Channel], options: ReadOptions) -> dict[int, str]:
-    labels = [channel.label for channel in channels]
+def _chosen_sites(opened: Opened, options: ReadOptions) -> dict[int, str]:
+    labels = [channel.label for channel in opened.channels]
     for label, site in options.mapping.items():
         if label not in labels:
-            raise FogError(f"The file has no channel {label}.", f"Choose among {listed(labels)}.")
+            raise FogError(f"The {opened.holder} has no channel {label}.", f"Choose among {listed(labels)}.")
         if site and not standard_name(site):
             raise FogError(f"{site} is not a scalp site.", "Use a 10-20 or 10-05 name, such as Cz.")
     return {
@@ -113,12 +124,13 @@ def _chosen_sites(channels: Sequence[Channel], options: ReadOptions) -> dict[int
 
 
 def _place_numbered(
-    channels: Sequence[Channel],
+    opened: Opened,
     rows: list[int],
     numbered: list[int],
     montage: FileMontage,
     has_mapping: bool,
 ) -> dict[int, str]:
+    channels = opened.channels
     remedy = (
         "Name the cap (--cap), say which electrode each channel is (--map), or export it with 10-20 names."
     )
@@ -127,7 +139,9 @@ def _place_numbered(
         sites = {rows[index]: site for index, site in on_cap.items()}
         # Up to a quarter of a dense net lies on the face and neck.
         if len(sites) < max(0.6 * len(numbered), MIN_CHANNELS):
-            raise NeedsInput(f"The file's channels do not fit the cap {montage.cap}.", remedy, "cap", CAPS)
+            raise NeedsInput(
+                f"The {opened.holder}'s channels do not fit the cap {montage.cap}.", remedy, "cap", CAPS
+            )
         montage.notes.append(f"Channels were given the nearest standard sites of the cap {montage.cap}.")
         return sites
     placed = {row: position for row in numbered if (position := channels[row].position) is not None}
@@ -143,7 +157,7 @@ def _place_numbered(
         return {}
     raise NeedsInput(
         f"The channels are numbered ({listed([channels[row].label for row in numbered], 3)}), "
-        "and the file does not give their positions on the head.",
+        f"and the {opened.holder} does not give their positions on the head.",
         remedy,
         "cap",
         CAPS,

@@ -35,7 +35,8 @@ class Opened:
 
     ``load(rows, start, stop)`` returns those channels in their own units, for samples counted at their own
     rate. ``n_samples`` and ``breaks`` count at ``rate_hz``; no epoch may touch a break, and one of no length
-    marks a jump in time. ``rate_hz`` is None if the file does not say.
+    marks a jump in time. ``rate_hz`` is None if the file does not say. ``rereferenced`` is set where a
+    reference was applied but is not named. ``holder`` is what messages call the source.
     """
 
     format: str
@@ -50,6 +51,8 @@ class Opened:
     mains_hz: float | None = None
     start_clock_s: float | None = None
     notes: list[str] = field(default_factory=list)
+    rereferenced: bool = False
+    holder: str = "file"
 
 
 def damaged(what: str) -> FogError:
@@ -63,7 +66,7 @@ def check_channel_count(count: int) -> None:
         raise damaged("its header lists no channels")
     if count > MAX_CHANNELS:
         raise FogError(
-            f"The file has {count} channels, more than the limit of {MAX_CHANNELS}.",
+            f"There are {count} channels, more than the limit of {MAX_CHANNELS}.",
             "Export the scalp channels only.",
         )
 

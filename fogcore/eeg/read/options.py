@@ -17,10 +17,17 @@ MAX_MATLAB_SECONDS = 120
 class ReadOptions:
     """Corrections to what a file says, or answers to what it leaves open. None means "as in the file".
 
-    ``units`` is one of ``units.UNITS`` and ``cap`` one of ``caps.CAPS``. ``mapping`` takes a label in the
-    file to a 10-05 name, or to "" to leave the channel out. ``reference`` names the electrode that the
-    others were recorded against, or is "" if none is to be restored. ``bad`` channels are interpolated, and
-    those in ``keep`` are not, unless flat. ``member`` chooses among several recordings in a zip.
+    Attributes:
+        units: The unit of the numbers: "µV" (or "uV"), "mV", "V" or "nV".
+        rate_hz: The sampling rate, from 100 to 20,000.
+        cap: The cap of numbered channels, such as "biosemi64"; one of ``caps.CAPS``.
+        mapping: Takes a channel's label to a 10-05 name, or to "" to leave the channel out.
+        reference: The electrode that the others were recorded against, or "" if none is to be restored.
+        bad: Sites to interpolate.
+        keep: Sites not to interpolate, unless they are flat.
+        start_s: Where the stretch to read starts, counted from the first sample.
+        duration_s: Its length: up to 600 by default, and 1800 at most.
+        member: Which recording to take, of several in a zip.
     """
 
     units: str | None = None

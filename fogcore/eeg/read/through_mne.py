@@ -28,6 +28,8 @@ from fogcore.eeg.read.opened import (
 from fogcore.errors import FogError
 
 _FIF_DIRECTORY_POINTER, _FIF_DIRECTORY, _FIF_NOTHING, _FIF_OTHER_FILE = 101, 102, 108, 118
+_FIF_REFERENCE_APPLIED = 1
+_JUMPS = ("new segment", "dc correction")
 _MAX_EPOCHS_BYTES = 512 * limits.MB
 _NIHON_BLOCK_COUNT_AT = 145
 _CNT_HEADER_BYTES, _CNT_CHANNEL_BYTES = 900, 75
@@ -43,8 +45,7 @@ def open_fif(path: Path, companions: Companions) -> Opened:
         raw = mne.io.read_raw_fif(copy, on_split_missing="ignore", verbose="error")
     except ValueError:
         raw = _joined_epochs(copy, notes)
-    # A file made from a bare array calls every channel "misc", which says nothing about any of them.
-    opened = _from_raw("FIF", raw, [path], typed=set(raw.get_channel_types()) - {"stim"} != {"misc"})
+    opened = from_raw("FIF", raw, [path], typed=has_types(raw))
     opened.notes += notes
     return opened
 
@@ -101,7 +102,7 @@ def open_nihon_kohden(path: Path, companions: Companions) -> Opened:
         _place(names, companions.scratch / "recording.21E")
     raw = mne.io.read_raw_nihon(_place(path, companions.scratch / "recording.EEG"), verbose="error")
     # MNE guesses types from letters in a name, and so takes FZ, CZ and PZ for something other than EEG.
-    opened = _from_raw("Nihon Kohden", raw, [path, *filter(None, [names])], typed=False)
+    opened = from_raw("Nihon Kohden", raw, [path, *filter(None, [names])], typed=False)
     if not names:
         opened.notes.append(f"Without {path.stem}.21E, the maker's default electrode names were assumed.")
     return opened
@@ -127,7 +128,7 @@ def open_neuroscan(path: Path, companions: Companions) -> Opened:
         recompute_n_samples=True,
         verbose="error",
     )
-    opened = _from_raw("Neuroscan CNT", raw, [path])
+    opened = from_raw("Neuroscan CNT", raw, [path])
     for channel in opened.channels:
         channel.position = None
     return opened
@@ -163,7 +164,7 @@ def open_egi(path: Path, companions: Companions) -> Opened:
             file.write(head[:30] + struct.pack(">i", held))
     else:
         _place(path, copy)
-    opened = _from_raw("EGI", mne.io.read_raw_egi(copy, verbose="error"), [path])
+    opened = from_raw("EGI", mne.io.read_raw_egi(copy, verbose="error"), [path])
     if held < stated:
         opened.notes.append(cut_short_note(held / rate_hz, stated / rate_hz))
     for channel in opened.channels:
@@ -185,8 +186,8 @@ def open_mff(path: Path, companions: Companions) -> Opened:
             raise FogError("The recording's XML points to other files.", "Export it again.", part.name)
         _place(part, folder / part.name)
     raw = mne.io.read_raw_egi(folder, verbose="error")
-    opened = _from_raw("EGI", raw, [path, *parts])
-    opened.cap = CAP_OF_NET.get((raw.info["device_info"] or {}).get("type", ""))
+    opened = from_raw("EGI", raw, [path, *parts])
+    opened.cap = cap_of(raw)
     return opened
 
 
@@ -208,7 +209,18 @@ def _place(source: Path, target: Path) -> Path:
     return target
 
 
-def _from_raw(format_name: str, raw: Any, files: list[Path], typed: bool = True) -> Opened:
+def has_types(raw: Any) -> bool:
+    """False for a bare array, all of whose channels MNE calls "misc": that says nothing about any of them."""
+    return set(raw.get_channel_types()) - {"stim"} != {"misc"}
+
+
+def cap_of(raw: Any) -> str | None:
+    """The cap, if the device is a known net."""
+    return CAP_OF_NET.get((raw.info["device_info"] or {}).get("type", ""))
+
+
+def from_raw(format_name: str, raw: Any, files: list[Path], typed: bool = True) -> Opened:
+    """What MNE knows of ``raw``. Unless ``typed``, its channel types are passed over."""
     check_channel_count(len(raw.ch_names))
     channels = []
     for info, kind in zip(raw.info["chs"], raw.get_channel_types(), strict=True):
@@ -223,14 +235,6 @@ def _from_raw(format_name: str, raw: Any, files: list[Path], typed: bool = True)
             )
         )
     rate_hz, start = float(raw.info["sfreq"]), raw.info["meas_date"]
-    breaks = [
-        (
-            (mark["onset"] - raw.first_time) * rate_hz,
-            (mark["onset"] - raw.first_time + mark["duration"]) * rate_hz,
-        )
-        for mark in raw.annotations
-        if mark["description"].lower().startswith(("bad", "edge", "boundary"))
-    ]
     opened = Opened(
         format_name,
         channels,
@@ -238,9 +242,23 @@ def _from_raw(format_name: str, raw: Any, files: list[Path], typed: bool = True)
         int(raw.n_times),
         lambda rows, start, stop: raw.get_data(rows, start, stop, verbose="error"),
         files,
-        breaks,
+        _breaks(raw),
         mains_hz=raw.info["line_freq"],
+        rereferenced=raw.info["custom_ref_applied"] == _FIF_REFERENCE_APPLIED,
     )
-    if start and format_name == "FIF":
+    if start and (format_name == "FIF" or not files):
         opened.start_clock_s = (start.timestamp() + raw.first_time) % 86_400
     return opened
+
+
+def _breaks(raw: Any) -> list[tuple[float, float]]:
+    """The marked stretches and jumps, in samples from the first that ``raw`` still has."""
+    # The length of EEGLAB's boundary is that of the signal which was cut out there.
+    jumps = (*_JUMPS, "boundary") if type(raw).__name__ == "RawEEGLAB" else _JUMPS
+    rate_hz, breaks = float(raw.info["sfreq"]), []
+    for mark in raw.annotations:
+        text, onset_s = mark["description"].lower(), mark["onset"] - raw.first_time
+        if text.startswith((*jumps, "bad", "edge", "boundary")):
+            length_s = 0 if text.startswith(jumps) else mark["duration"]
+            breaks.append((onset_s * rate_hz, (onset_s + length_s) * rate_hz))
+    return breaks

@@ -32,12 +32,23 @@ def _typical_amplitude(data: np.ndarray, rate_hz: float) -> float:
     return float(np.sqrt(np.median(power))) if power.size else 0.0
 
 
-def settle_unit(data: np.ndarray, rate_hz: float, written: str, chosen: str | None) -> tuple[str, list[str]]:
+def _could_be(unit: str, data: np.ndarray) -> bool:
+    """A test signal may be all slow waves, or faint but for one channel, and yet be in the stated unit."""
+    spreads = data[:, :: max(1, data.shape[1] // 2000)].std(axis=1) * UNITS[unit]
+    return bool(spreads.max() >= 2 and np.median(spreads) <= 500)
+
+
+def implausible_size_uv(data_uv: np.ndarray, rate_hz: float, lenient: bool) -> float | None:
+    """The typical amplitude, if a file that states µV would not be believed, or with ``lenient`` a user."""
+    amplitude, (least, most) = _typical_amplitude(data_uv, rate_hz), _IF_CHOSEN if lenient else _IF_STATED
+    return None if not amplitude or least <= amplitude <= most or _could_be("µV", data_uv) else amplitude
+
+
+def settle_unit(
+    data: np.ndarray, rate_hz: float, written: str, chosen: str | None, holder: str
+) -> tuple[str, list[str]]:
     """The unit of ``(n_channels, n)`` numbers, and a note unless it is plainly the one ``written``."""
     stated, amplitude = unit_named(written), _typical_amplitude(data, rate_hz)
-    # A test signal may be all slow waves, or faint but for one channel, and yet be in the stated unit.
-    spreads = data[:, :: max(1, data.shape[1] // 2000)].std(axis=1) * UNITS.get(stated or "", 0)
-    could_be_stated = spreads.max() >= 2 and np.median(spreads) <= 500
 
     def fits(unit: str, bounds: tuple[float, float]) -> bool:
         return not amplitude or bounds[0] <= amplitude * UNITS[unit] <= bounds[1]
@@ -45,22 +56,22 @@ def settle_unit(data: np.ndarray, rate_hz: float, written: str, chosen: str | No
     if chosen and fits(chosen, _IF_CHOSEN):
         doubt = "" if fits(chosen, _IF_STATED) else ", although that makes the EEG implausibly large or small"
         return chosen, [f"The values were read as {chosen}, as you chose{doubt}."]
-    if not chosen and stated and (fits(stated, _IF_STATED) or could_be_stated):
+    if not chosen and stated and (fits(stated, _IF_STATED) or _could_be(stated, data)):
         usual = written in ("µV", "μV", "uV", "mV", "V", "nV")
         return stated, [] if usual else [f"The unit “{written}” was read as {stated}."]
     guessed = next((unit for unit in UNITS if fits(unit, _IF_GUESSED)), None)
     if guessed and not chosen:
         why = (
-            f"{stated}, as the file states, would be implausible"
+            f"{stated}, as the {holder} states, would be implausible"
             if stated
-            else "the file states no known unit"
+            else f"the {holder} states no known unit"
         )
         return guessed, [f"The values were read as {guessed}, the unit that gives the size of EEG: {why}."]
     assumed = chosen or stated or "µV"
     raise NeedsInput(
         f"Read as {assumed}, the signal is typically {amplitude * UNITS[assumed]:.3g} µV, "
         "whereas scalp EEG is about 5 to 100 µV.",
-        "Give the unit of the file's numbers (--units), or export it in µV.",
+        f"Give the unit of the {holder}'s numbers (--units), or export it in µV.",
         "units",
         tuple(UNITS),
     )

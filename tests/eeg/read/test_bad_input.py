@@ -8,6 +8,7 @@ import sys
 import tempfile
 import tracemalloc
 import zipfile
+from collections import Counter
 
 import h5py
 import numpy as np
@@ -19,7 +20,7 @@ from fogcore.core import limits
 from fogcore.eeg.read import ReadOptions, read_eeg
 from fogcore.errors import FogError, NeedsInput
 from tests.support import eeg_files as write
-from tests.support.damaged_eeg import check, damaged_copy, seed_files
+from tests.support.damaged_eeg import check, damaged_copy, read_as_written, seed_files, sound_recording
 
 
 @pytest.fixture(scope="module")
@@ -27,11 +28,22 @@ def seeds(tmp_path_factory):
     return seed_files(tmp_path_factory.mktemp("seeds"))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("writer", [*write.NAMED_CHANNELS, write.egi], ids=lambda writer: writer.__name__)
-@given(seed=st.integers(0, 2**32))
-def test_any_damage_gives_a_finite_result_or_our_error(writer, seeds, seed):
-    with tempfile.TemporaryDirectory() as folder:
-        assert check(damaged_copy(seeds[writer.__name__], folder, seed)) in ("read", "refused")
+def test_any_damage_gives_a_finite_result_or_our_error(writer, seeds):
+    main, outcomes = seeds[writer.__name__], Counter()
+
+    @given(seed=st.integers(0, 2**32))
+    def damage(seed):
+        with tempfile.TemporaryDirectory() as folder:
+            outcomes[check(damaged_copy(main, folder, seed))] += 1
+
+    damage()
+    # A zip's checksum refuses nearly any damage. In the other formats, some falls on samples alone.
+    assert outcomes["refused"] and (outcomes["read"] or writer is write.zipped)
+    found, written = read_as_written(main), sound_recording()
+    np.testing.assert_allclose(np.diff(found.data_uv), np.diff(written.data_uv), atol=0.21)
+    assert check(main) == "read"
 
 
 @pytest.mark.parametrize(
@@ -136,6 +148,7 @@ def test_of_hours_only_the_chosen_stretch_is_loaded(rest, tmp_path):
             read_eeg(path, options)
 
 
+@pytest.mark.slow
 def test_limits_are_refused_under_a_cap_on_memory_and_time(rest, tmp_path):
     resource = pytest.importorskip("resource")
     path = write.edf(tmp_path, rest)
