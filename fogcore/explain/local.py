@@ -153,7 +153,8 @@ class Explanation(Account):
                 f"{feature.label}: {quantity(feature, attributions.rows[0, j])}"
             )
         moment = f"at {self.keys['at_s']:.1f} s\n" if "at_s" in self.keys else ""
-        return moment + "\n  ".join([*lines, self.agreement_sentence, self.fit_sentence])
+        stamp = "Demonstration: " * self.demonstration
+        return moment + stamp + "\n  ".join([*lines, self.agreement_sentence, self.fit_sentence])
 
     def _json(self) -> dict[str, Any]:
         attributions = self.attributions

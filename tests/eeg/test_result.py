@@ -74,6 +74,12 @@ def test_a_file_without_a_model_gets_a_stamped_demonstration(cli, folder):
     assert "disease duration" in both["model"] and both["p_fog"] != result["p_fog"]
 
 
+@pytest.mark.slow
+def test_a_demonstrations_explanation_starts_with_its_stamp_and_keeps_the_warnings(cli, folder):
+    printed = cli("eeg", "explain", folder / "P1.edf").out
+    assert "P1.edf: Demonstration: The probability" in printed and printed.count("s are usable") == 1
+
+
 def test_descriptors_alone_go_to_the_real_model_without_opting_in(cli):
     (short,), (long,) = (
         cli("eeg", "classify", "--age=68", f"--duration={y}", "--json").json for y in (1, 12)
