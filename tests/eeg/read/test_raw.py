@@ -12,6 +12,7 @@ import pytest
 
 from fogcore.core.storage import pack, unpack
 from fogcore.eeg import EegRecording, ReadOptions, analyse, read_eeg, simulate_eeg
+from fogcore.eeg.channels import DEFAULT_CAP
 from fogcore.errors import FogError, NeedsInput
 from tests.support import eeg_files as write
 
@@ -109,13 +110,14 @@ def test_channel_types_count_unless_none_was_given(raw, rest):
     )
 
 
-def test_numbered_channels_are_placed_by_their_positions(raw, rest):
-    names = [f"E{number}" for number in range(1, 20)]
-    raw.rename_channels(dict(zip(rest.channels, names, strict=True)))
-    assert "(ReadOptions.cap)" in refusal_of(raw, kind=NeedsInput)
-    raw.rename_channels(dict(zip(names, rest.channels, strict=True))).set_montage("colin27_1005")
-    raw.rename_channels(dict(zip(rest.channels, names, strict=True)))
-    assert read_eeg(raw).channels == rest.channels
+def test_numbered_channels_are_placed_by_their_positions_as_in_a_file(labelled, tmp_path):
+    raw = write.as_raw(labelled(DEFAULT_CAP)).set_montage("colin27_1005")
+    raw.rename_channels({name: f"E{number}" for number, name in enumerate(DEFAULT_CAP, 1)})
+    raw.save(tmp_path / "saved_raw.fif")
+    found = read_eeg(raw)
+    assert found.channels == read_eeg(tmp_path / "saved_raw.fif").channels
+    assert found.understood.channels[DEFAULT_CAP.index("Cz")].site == "Cz"
+    assert "(ReadOptions.cap)" in refusal_of(raw.set_montage(None), kind=NeedsInput)
 
 
 @pytest.mark.parametrize("reference", ["average", ["Cz"], ["T7", "T8"]])
