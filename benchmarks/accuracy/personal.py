@@ -4,7 +4,6 @@
 """
 
 import argparse
-from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 from statistics import mean
@@ -13,12 +12,11 @@ from benchmarks.markdown import print_table
 from fogcore.core.wording import figure
 from fogcore.errors import FogError
 from fogcore.imu.personal.dataset import training_set
-from fogcore.imu.personal.design import ESTIMATORS, PersonalSettings
-from fogcore.imu.personal.model import PersonalModel
-from fogcore.imu.personal.studies import BothProtocols, random_freezes_control
+from fogcore.imu.personal.design import PersonalSettings
+from fogcore.imu.personal.scores import checks_of
+from fogcore.imu.personal.studies import random_freezes_control
 from fogcore.imu.personal.training import personalize
 from fogcore.imu.personal.validation import WindowScores, cross_validate
-from fogcore.imu.personal.wording import experience_rows, with_interval
 from fogcore.imu.read import read_recording
 from fogcore.imu.recording import Recording
 from tests.support.data import DATA
@@ -65,12 +63,6 @@ def _controls(recordings: list[Recording], draws: int) -> list[str]:
     ]
 
 
-def _study(model: PersonalModel) -> Iterator[tuple[str, BothProtocols]]:
-    if model.curve is not None:
-        yield from zip((f"{n} features" for n in model.curve.n_features), model.curve.scores, strict=True)
-    yield from ((ESTIMATORS[name], both) for name, both in (model.comparison or {}).items())
-
-
 def main() -> None:
     """Train each patient's model, and print the tables."""
     parser = argparse.ArgumentParser(description=__doc__)
@@ -87,7 +79,7 @@ def main() -> None:
     for patient in (*asked.patients, *(OTHERS if asked.others else ())):
         recordings = [read_recording(path, site="shank") for path in files_of(patient)]
         if not recordings:
-            print(f"{patient}: no recordings at hand.")
+            print(f"{patient}: no recordings were found.")
             continue
         try:
             model = personalize(
@@ -106,7 +98,7 @@ def main() -> None:
                 _pair(model.validation["published"]),
                 _pair(sparse),
                 *(
-                    f"{with_interval(score)}; {figure(score.baseline)}"
+                    f"{score.text(missing='none')}; {figure(score.baseline)}"
                     for score in (strict.accuracy, strict.f1["pre_fog"], strict.f1["fog"])
                 ),
             ]
@@ -115,13 +107,21 @@ def main() -> None:
             [
                 patient,
                 f"{warnings.n_warned} of {warnings.n_freezes}",
-                *(f"{value}; {chance}" for _, value, chance in experience_rows(warnings)),
+                *(
+                    f"{score.text(form, 'none')}; {figure(score.baseline, form)}"
+                    for score, form in (
+                        (warnings.share_warned, "{:.0%}"),
+                        (warnings.median_lead_s, "{:.1f}"),
+                        (warnings.false_per_hour, "{:.0f}"),
+                    )
+                ),
                 f"{warnings.p_value:.3f}",
             ]
         )
         controls.append([patient, *_controls(recordings, asked.draws)])
         studies += [
-            [patient, name, _pair(both["published"]), _pair(both["strict"])] for name, both in _study(model)
+            [patient, name, _pair(both["published"]), _pair(both["strict"])]
+            for name, both in checks_of(model).items()
         ]
 
     print_table(

@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import replace
 
-from benchmarks.accuracy.detector import stress, validation
-from benchmarks.accuracy.detector.scoring import STATISTICS, Tally, score
+from benchmarks.accuracy.detector import stress
 from fogcore.datasets.freezing import training_recordings
 from fogcore.imu.detection import RANGES_HELD
+from fogcore.imu.detector import validation
 from fogcore.imu.detector.examples import prepare
 from fogcore.imu.detector.model import Detector
+from fogcore.imu.detector.scoring import STANDING, STATISTICS, Tally, score
 from fogcore.imu.detector.training import train_detectors
 from fogcore.learning.model_files import bundled_path, save_model
 
@@ -33,9 +34,7 @@ def with_scores(detector: Detector, results: Sequence[validation.Outcome]) -> De
         both = validation.tallies(group)
         scores += [score(f"{name}, {data_set}", STATISTICS[name], *both) for name in list(STATISTICS)[:3]]
     if standing := [outcome for outcome in results if outcome.item.standing]:
-        scores.append(
-            score("% of quiet standing called frozen", Tally.percent_called, *validation.tallies(standing))
-        )
+        scores.append(score(STANDING, Tally.percent_called, *validation.tallies(standing)))
     details = {
         "F1 of the median freezer": round(ours.of_freezers(Tally.f1), 2),
         RANGES_HELD: "{} of {}".format(*stress.covered(tasks)),

@@ -1,4 +1,4 @@
-"""The flags that every worn-sensor command shares."""
+"""The flags of the worn-sensor commands: how to read a file, and how to train a personal model."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 if TYPE_CHECKING:
+    from fogcore.imu.personal.design import PersonalSettings
     from fogcore.imu.recording import Recording
 
 SiteOption = Annotated[
@@ -64,4 +65,32 @@ class SensorFlags:
             time_column=self.time_column,
             label_column=self.label_column,
             sheet=self.sheet,
+        )
+
+
+@dataclass(frozen=True)
+class PersonalFlags:
+    """How to train a personal model."""
+
+    estimator: Annotated[
+        str,
+        typer.Option(
+            "--model", metavar="NAME", help="random_forest, knn, svm, adaboost, xgboost or gradient_boosting."
+        ),
+    ] = "random_forest"
+    step: Annotated[
+        int, typer.Option(help="Step between training windows: 10, 20 or 50% of their length.")
+    ] = 10
+    smote: Annotated[bool, typer.Option(help="Balance the states in each training fold.")] = True
+    features: Annotated[int | None, typer.Option(metavar="N", help="Keep only the N best features.")] = None
+    trials: Annotated[int, typer.Option(metavar="N", help="Optuna trials in each training fold. Slow.")] = 0
+    gyro: Annotated[bool, typer.Option(help="Use the gyroscope if every file has one.")] = True
+    seed: Annotated[int, typer.Option(help="Fixes every random choice.")] = 0
+
+    def settings(self) -> "PersonalSettings":
+        """The settings that these flags make up."""
+        from fogcore.imu.personal.design import PersonalSettings
+
+        return PersonalSettings(
+            self.estimator, self.step, self.smote, self.features, self.trials, self.gyro, self.seed
         )

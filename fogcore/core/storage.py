@@ -2,7 +2,8 @@
 
 A packed value is a zip of ``contents.json`` and ``arrays.safetensors``. The JSON names dataclasses by
 the name given to :func:`storable`, never by import path, so a file cannot choose what is imported and
-classes may move between modules. A field added later needs a default, which older files then get.
+classes may move between modules. A field added later needs a default, which older files then get. A class
+whose constructor refuses what an earlier release stored is built by its ``_restored`` class method.
 """
 
 import dataclasses
@@ -175,7 +176,9 @@ def _decode(node: Any, arrays: dict[str, np.ndarray]) -> Any:
             cls = _class_named(name)
             if unknown := set(fields) - {field.name for field in dataclasses.fields(cls)}:
                 raise NewerFormatError(f"{name} has the unknown field {min(unknown)!r}")
-            return cls(**{key: _decode(item, arrays) for key, item in fields.items()})
+            return getattr(cls, "_restored", cls)(
+                **{key: _decode(item, arrays) for key, item in fields.items()}
+            )
     raise NewerFormatError(f"unknown kind of value {tag!r}")
 
 

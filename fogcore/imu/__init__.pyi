@@ -1,6 +1,7 @@
 from .annotations import read_annotations
 from .detection import Detection, detect
-from .detector.explanation import explainable
+from .detector.model import Detector
+from .explanation import explainable
 from .personal.design import PersonalSettings
 from .personal.model import PersonalModel
 from .personal.result import Replay, replay
@@ -13,6 +14,7 @@ from .simulate import simulate_recording
 
 __all__ = [
     "Detection",
+    "Detector",
     "Episode",
     "GaitReview",
     "PersonalModel",

@@ -1,21 +1,32 @@
 """Finding freezes in a worn sensor's recording."""
 
+from __future__ import annotations
+
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 
 from fogcore.core.cards import ModelCard
 from fogcore.core.progress import Progress, no_progress
+from fogcore.core.result import Finding, Result
 from fogcore.core.storage import storable
 from fogcore.errors import FogError
+from fogcore.imu import export
+from fogcore.imu.checks import check_signal
 from fogcore.imu.detector.blocks import SHORTEST_STRETCH_S, Block, blocks_of
 from fogcore.imu.detector.decision import MOVING_G, movement_g
 from fogcore.imu.detector.model import Detector, bundled_detector
 from fogcore.imu.detector.spectra import RATE_HZ, STEP_S, TOP_HZ
 from fogcore.imu.freeze_index import freeze_index
-from fogcore.imu.recording import SITE_NAMES, SITES, Recording
+from fogcore.imu.recording import SITE_NAMES, SITES, Recording, Site
 from fogcore.signal.episodes import Episode, episodes_on_timeline
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fogcore.imu.personal.model import PersonalModel
 
 REST, WALKING, PRE_FOG, FOG = 0, 1, 2, 3
 RANGES_HELD = "Recordings with freezing whose 90% range held"
@@ -29,13 +40,26 @@ _UNFAMILIAR_SHARE, _OTHER_SITE_SHARE = 0.3, 0.8
 
 @storable("imu.detection")
 @dataclass(frozen=True, eq=False)
-class Detection:
-    """What a model found, in frames of ``step_s`` centred on ``time_s``. Only analysed frames are listed.
+class Detection(Result):
+    """What a model found in a recording, frame by frame. Only analysed frames are listed.
 
-    ``state`` is `REST`, `WALKING` (any movement that is not a freeze), `PRE_FOG` or `FOG`. A frame is
-    frozen where ``p_fog`` reaches ``threshold``, after brief dips are bridged and brief calls dropped.
-    ``percent_interval`` is where video raters' % time frozen lies; None if a warning casts doubt on it.
-    ``notes`` and ``warnings`` include the recording's own.
+    Attributes:
+        time_s: The centre of each frame.
+        step_s: The length of a frame.
+        p_fog: The probability of freezing in each.
+        state: 0 for rest, 1 for walking (any movement that is not a freeze), 2 for pre-FOG, 3 for a freeze.
+        freeze_index: ``ln(100 * trembling power / walking power)`` in each.
+        episodes: The freezes.
+        analysed_s: The time analysed, without gaps.
+        percent_time_frozen: The episodes' share of that time, rest included.
+        threshold: A frame is frozen where ``p_fog`` reaches this. A detector then bridges brief dips and
+            drops brief calls.
+        card: The model's card.
+        notes: What was converted, dropped or assumed, by the reader too.
+        warnings: Reasons to doubt the result, the recording's own included.
+        percent_interval: Where video raters' % time frozen lies; None if a warning casts doubt on it.
+        simulated, site, rate_hz: As in the recording.
+        units: The unit of acceleration in the recording's file.
     """
 
     time_s: np.ndarray
@@ -51,6 +75,15 @@ class Detection:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     percent_interval: tuple[float, float] | None = None
+    simulated: bool = False
+    site: Site | None = None
+    rate_hz: float | None = None
+    units: str | None = None
+
+    @property
+    def demonstration(self) -> bool:
+        """Whether the recording or the model is simulated."""
+        return self.simulated or self.card.demonstration
 
     @property
     def uncertainty(self) -> str:
@@ -62,9 +95,36 @@ class Detection:
         record = f" Such ranges held for {held} held-out recordings with freezing." if held else ""
         return f"Raters watching a video would probably find {low} to {high}%.{record}"
 
+    def finding(self) -> Finding:
+        """The % time frozen in plain words."""
+        return export.finding_of(self, self)
+
+    def table(self) -> pd.DataFrame:
+        """One row per episode: its number, start, end and duration in seconds, and its peak probability."""
+        return export.episode_table(self, dict(enumerate(self.episodes, 1)))
+
+    def text(self) -> str:
+        """The percentage, its uncertainty and the first episodes."""
+        return export.text_of(self, self)
+
+    def _json(self) -> dict[str, Any]:
+        return export.detection_json(self)
+
+
+def made_from(recording: Recording, detection: Detection) -> Detection:
+    """The detection with what it needs to know of its recording."""
+    return replace(
+        detection,
+        simulated=recording.simulated,
+        site=recording.site,
+        rate_hz=recording.rate_hz,
+        units=recording.reading.units,
+    )
+
 
 def detector_for(recording: Recording, model: Detector | None = None) -> Detector:
     """``model`` if it suits the place where the sensor was worn; by default the bundled one that does."""
+    check_signal(recording)
     if model is not None and model.site != recording.site:
         raise FogError(
             f"The model is for the {SITE_NAMES[model.site]}, but the recording was read as from the "
@@ -75,13 +135,40 @@ def detector_for(recording: Recording, model: Detector | None = None) -> Detecto
     return model or bundled_detector(recording.site)
 
 
-def detect(
-    recording: Recording, model: Detector | None = None, progress: Progress = no_progress
-) -> Detection:
-    """Find freezes from acceleration alone, at any rate and orientation. Labels are never read.
+def personal_model(model: object) -> PersonalModel | None:
+    """``model`` if it is a personal one, None if it is a detector or None. Anything else is refused."""
+    if model is None or isinstance(model, Detector):
+        return None
+    from fogcore.imu.personal.model import PersonalModel
 
-    Gaps are left out of the timeline and of % time frozen.
+    if not isinstance(model, PersonalModel):
+        raise FogError(
+            f"This {type(model).__name__} is no model for a worn sensor.",
+            "Give a Detector or a PersonalModel, from load_model or personalize, or leave the model out.",
+        )
+    return model
+
+
+def detect(
+    recording: Recording, model: Detector | PersonalModel | None = None, progress: Progress = no_progress
+) -> Detection:
+    """Find freezes. Labels never affect a call, and gaps are left out of the timeline and of % time frozen.
+
+    Args:
+        recording: From ``read_recording``.
+        model: By default the bundled detector for the recording's site. A detector reads acceleration
+            alone, at any rate and orientation. A personal model holds for its own patient only.
+        progress: Called with the share done and the step in words.
     """
+    if personal := personal_model(model):
+        from fogcore.imu.personal.detection import detect_personal
+
+        progress(0.0, "Looking for freezes")
+        return detect_personal(recording, personal)
+    return made_from(recording, _detect(recording, cast("Detector | None", model), progress))
+
+
+def _detect(recording: Recording, model: Detector | None, progress: Progress) -> Detection:
     model = detector_for(recording, model)
     parts = []
     for block in blocks_of(recording):

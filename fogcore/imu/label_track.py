@@ -3,8 +3,10 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
+from fogcore.core.result import Brief
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
+from fogcore.core.wording import counted, duration_text
 from fogcore.imu.recording import FREEZE, UNLABELLED, Recording
 from fogcore.signal.episodes import (
     Episode,
@@ -18,10 +20,16 @@ from fogcore.signal.episodes import (
 
 @storable("imu.label_track")
 @dataclass(frozen=True)
-class LabelTrack:
-    """Freezes marked by a rater, on the rater's own clock. Sensor time is that plus ``offset_s``.
+class LabelTrack(Brief):
+    """Freezes marked by a rater.
 
-    ``rated`` is the time that the rater looked at, or ``None`` where that is not known.
+    Attributes:
+        name: Where the labels came from, in words.
+        marks: The freezes, on the rater's own clock.
+        rated: The time that the rater looked at, on that clock; None where it is not known.
+        offset_s: Sensor time is the rater's plus this.
+        source: The annotation file, if they came in one.
+        notes: What was dropped or assumed.
     """
 
     name: str
@@ -43,6 +51,10 @@ class LabelTrack:
         """The part of ``spans``, on the sensor's clock, that the rater looked at."""
         return tuple(spans) if self.rated is None else intersection(spans, self._shifted(self.rated))
 
+    def _brief(self) -> list[str]:
+        frozen = f"{counted(len(self.marks), 'freeze')}, {duration_text(total_s(self.marks))} in all"
+        return [f"{self.name}: {frozen}" + f", offset by {self.offset_s:g} s" * bool(self.offset_s)]
+
 
 def track_of(recording: Recording) -> LabelTrack | None:
     """The labels that came in the sensor file, if any did."""
@@ -61,6 +73,11 @@ class Agreement:
     """Episodes against a label track, over the time both cover and with no tolerance at onset.
 
     A ratio is ``None`` where it has no meaning, such as sensitivity when nothing is labelled.
+
+    Attributes:
+        compared_s: The time that was both analysed and rated.
+        labelled_s, called_s, both_s: How much of it is frozen by the labels, by the episodes, and by both.
+        counts: How many episodes there are on each side, and how many overlap.
     """
 
     compared_s: float

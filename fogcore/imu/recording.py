@@ -1,12 +1,16 @@
 """What every sensor reader returns."""
 
-from dataclasses import dataclass, field
-from typing import Literal
+from dataclasses import MISSING, dataclass, field, fields
+from typing import Any, Literal
 
 import numpy as np
 
+from fogcore.core.result import Brief
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
+from fogcore.core.wording import counted, duration_text
+from fogcore.errors import FogError
+from fogcore.imu.checks import USE_THE_READER, check_at_a_glance
 
 Site = Literal["shank", "back"]
 SITES: tuple[Site, ...] = ("shank", "back")
@@ -22,8 +26,13 @@ FREEZE, NO_FREEZE, UNLABELLED = 1, 0, -1
 class Reading:
     """What the reader understood of a file, so that the user can check and correct it.
 
-    ``basis`` says in plain words where each of ``rate_hz``, ``units`` and ``site`` came from.
-    ``sensors``, ``columns`` and ``sheets`` are what the file offers; the other fields are what was used.
+    Attributes:
+        format: The layout that was recognised, such as "Xsens export".
+        units: The file's unit of acceleration: ``g``, ``mg``, ``m/s2`` or ``counts``.
+        sensor: The name of the sensor that was read.
+        acc_columns, gyr_columns, time_column, label_columns: The columns that were used.
+        sensors, columns, sheets: All that the file offers.
+        basis: Where each of ``rate_hz``, ``units`` and ``site`` came from, in plain words.
     """
 
     format: str = ""
@@ -41,14 +50,26 @@ class Reading:
 
 @storable("imu.recording")
 @dataclass(frozen=True, eq=False)
-class Recording:
+class Recording(Brief):
     """One worn sensor on a uniform grid that starts at the file's first sample.
 
-    ``acc_g`` is ``(n, 3)`` float32 with gravity, in the file's own axis order. It is always finite:
-    where ``valid`` is false (gaps, rows of zeros, a sleeping device) it repeats a neighbouring sample.
-    ``labels`` holds 1 for a freeze, 0 for none and -1 where nobody looked; it never affects ``valid``.
-    ``warnings`` repeats those ``notes`` that could make the result wrong, such as an assumed site.
-    ``start_clock_s`` is the first sample's time of day in seconds, where the file has a clock.
+    Make one with ``read_recording``, which also takes a DataFrame or an array. One built by hand raises
+    ``FogError``, here or when it is analysed, unless it is what the fields below say.
+
+    Attributes:
+        acc_g: ``(n, 3)`` float32 in g with gravity, in the file's own axis order. It is always finite:
+            where ``valid`` is false it repeats a neighbouring sample.
+        rate_hz: The sampling rate.
+        valid: ``(n,)``, false in gaps, in rows of zeros and while the device slept.
+        site: ``shank`` (or ankle) or ``back``.
+        gyr_dps: ``(n, 3)`` angular velocity in deg/s, if there is a gyroscope.
+        labels: ``(n,)``, 1 for a freeze, 0 for none and -1 where nobody looked. It never affects ``valid``.
+        source: The name and digest of the file or the data.
+        notes: What was converted, dropped or assumed.
+        simulated: Whether it is simulated, which stamps every result as a demonstration.
+        warnings: Those of the notes that could make a result wrong, such as an assumed site.
+        reading: What the reader understood.
+        start_clock_s: The first sample's time of day in seconds, where the file has a clock.
     """
 
     acc_g: np.ndarray
@@ -65,10 +86,27 @@ class Recording:
     start_clock_s: float | None = None
 
     def __post_init__(self) -> None:
+        self._check_shapes()
+        if self.site not in SITES:
+            raise FogError(f"The site '{self.site}' is not known.", f"Give shank or back. {USE_THE_READER}")
+        check_at_a_glance(self)
+
+    def _check_shapes(self) -> None:
         n = len(self.valid)
         shapes = ((self.acc_g, (n, 3)), (self.gyr_dps, (n, 3)), (self.labels, (n,)))
         if any(array is not None and array.shape != shape for array, shape in shapes):
             raise ValueError("A recording's arrays need one row per sample, and its signals three axes.")
+
+    @classmethod
+    def _restored(cls, **stored: Any) -> "Recording":
+        """A stored recording opens whatever its signal, which only a new analysis would refuse."""
+        recording = cls.__new__(cls)
+        defaults = {each.name: each.default for each in fields(cls) if each.default is not MISSING}
+        vars(recording).update(defaults | {"reading": Reading()} | stored)
+        if len(vars(recording)) < len(fields(cls)):
+            raise ValueError("A stored recording lacks a field.")
+        recording._check_shapes()
+        return recording
 
     @property
     def duration_s(self) -> float:
@@ -84,3 +122,14 @@ class Recording:
     def name(self) -> str:
         """The file's name, for messages."""
         return self.source.name if self.source else "recording"
+
+    def _brief(self) -> list[str]:
+        has = {"gyroscope": self.gyr_dps, "labels": self.labels}
+        offered = " and ".join(name for name, array in has.items() if array is not None)
+        gaps_s = self.duration_s - np.count_nonzero(self.valid) / self.rate_hz
+        return [
+            f"{self.name}, {duration_text(self.duration_s)} at {self.rate_hz:.5g} Hz, {SITE_NAMES[self.site]}"
+            + f", with {offered}" * bool(offered),
+            f"{duration_text(gaps_s)} in gaps" * bool(gaps_s),
+            f"{counted(len(self.warnings), 'warning')}: {self.warnings[0]}" if self.warnings else "",
+        ]

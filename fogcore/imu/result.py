@@ -11,24 +11,24 @@ import statistics
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from fogcore.core.cards import ModelCard
-from fogcore.core.result import Finding
+from fogcore.core.result import Finding, Result
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
-from fogcore.core.wording import duration_text, percent_text
+from fogcore.core.wording import percent_text
 from fogcore.errors import FogError
+from fogcore.imu import export
+from fogcore.imu.detection import Detection, made_from
 from fogcore.imu.label_track import Agreement, LabelTrack, agreement, track_of
-from fogcore.imu.recording import FREEZE, NO_FREEZE, SITE_NAMES, UNLABELLED, Recording
+from fogcore.imu.recording import FREEZE, NO_FREEZE, UNLABELLED, Recording
 from fogcore.signal.episodes import Episode, episodes_on_timeline, intersection, merged, total_s
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from fogcore.imu.detection import Detection
 
 Status = Literal["unreviewed", "accepted", "rejected", "trimmed", "added"]
 SHORTEST_EPISODE_S = 0.1
@@ -49,7 +49,14 @@ class Edit:
 
 @dataclass(frozen=True)
 class Entry:
-    """A row of the episode table. ``number`` never changes; ``model_call`` is ``None`` for an added one."""
+    """A row of the episode table.
+
+    Attributes:
+        number: Counts from 1, and never changes.
+        episode: Its extent after review.
+        status: ``unreviewed``, ``accepted``, ``rejected``, ``trimmed`` or ``added``.
+        model_call: Its extent as the model called it; None for an added one.
+    """
 
     number: int
     episode: Episode
@@ -59,13 +66,30 @@ class Entry:
 
 @storable("imu.gait_review")
 @dataclass(frozen=True, eq=False)
-class GaitReview:
-    """A recording, what the detector found in it, the clinician's edits, and a rater's labels if any."""
+class GaitReview(Result):
+    """A detection under correction. Each edit returns a new review; ``review_of`` makes the first.
+
+    Attributes:
+        recording: The sensor's signal.
+        detection: What the model found in it, which no edit changes.
+        edits: The corrections, in the order in which they were made.
+        track: A rater's labels, if there are any.
+    """
 
     recording: Recording
     detection: Detection
     edits: tuple[Edit, ...] = ()
     track: LabelTrack | None = None
+
+    def __post_init__(self) -> None:
+        # A detection from an older casebook does not say what recording it was made from.
+        if self.detection.site is None:
+            object.__setattr__(self, "detection", made_from(self.recording, self.detection))
+
+    @property
+    def demonstration(self) -> bool:
+        """Whether the recording or the model is simulated."""
+        return self.recording.simulated or self.detection.demonstration
 
     @cached_property
     def analysed(self) -> tuple[Episode, ...]:
@@ -135,11 +159,11 @@ class GaitReview:
         return tuple(filter(None, (self.recording.source, self.track.source if self.track else None)))
 
     def entry(self, number: int | None) -> Entry | None:
-        """The entry with this number, if it exists."""
+        """The entry with this ``number``, if it exists."""
         return next((entry for entry in self.entries if entry.number == number), None)
 
     def entry_near(self, at_s: float, reach_s: float = 0.0) -> Entry | None:
-        """The entry nearest to a moment, if one lies within ``reach_s`` of it."""
+        """The entry nearest to the moment ``at_s``, if one lies within ``reach_s`` of it."""
 
         def distance(entry: Entry) -> tuple[float, bool]:
             apart_s = max(entry.episode.start_s - at_s, at_s - entry.episode.end_s, 0.0)
@@ -181,19 +205,19 @@ class GaitReview:
         return Episode(inside[0].start_s, inside[-1].end_s)
 
     def accept(self, *numbers: int) -> GaitReview:
-        """Confirm these entries, or restore them if they were rejected."""
+        """Confirm the entries with these ``numbers``, or restore them if they were rejected."""
         return self._edited("accepted", numbers)
 
     def reject(self, *numbers: int) -> GaitReview:
-        """Leave these entries out of the figures."""
+        """Leave the entries with these ``numbers`` out of the figures."""
         return self._edited("rejected", numbers)
 
     def trim(self, number: int, start_s: float, end_s: float) -> GaitReview:
-        """Move an entry's start and end, inwards or outwards."""
+        """Move the ends of the entry ``number`` to ``start_s`` and ``end_s``, inwards or outwards."""
         return self._edited("trimmed", [number], [self._span(start_s, end_s)])
 
     def add(self, start_s: float, end_s: float) -> GaitReview:
-        """Add an episode that the model missed."""
+        """Add an episode that the model missed, from ``start_s`` to ``end_s``."""
         return self._edited("added", spans=[self._span(start_s, end_s)])
 
     def adopt_labels(self) -> GaitReview:
@@ -209,7 +233,7 @@ class GaitReview:
         return replace(self, edits=self.edits[:-1])
 
     def with_track(self, track: LabelTrack | None) -> GaitReview:
-        """The same review beside other labels; ``None`` goes back to those in the sensor file."""
+        """The same review beside the labels of ``track``; ``None`` goes back to those in the sensor file."""
         return replace(self, track=track or track_of(self.recording))
 
     def agreement(self, *, reviewed: bool = False) -> Agreement | None:
@@ -238,34 +262,18 @@ class GaitReview:
 
     def table(self) -> pd.DataFrame:
         """One row per entry, with the model's own call beside the reviewed one."""
-        import pandas as pd
-
-        time_s, p_fog = self.detection.time_s, self.detection.p_fog
-        rows = []
-        for entry in self.entries:
-            span, call = entry.episode, entry.model_call
-            inside = p_fog[slice(*np.searchsorted(time_s, [span.start_s, span.end_s]))]
-            peak = float(inside.max()) if len(inside) else math.nan
-            called = (call.start_s, call.end_s) if call else (math.nan, math.nan)
-            rows.append(
-                (entry.number, span.start_s, span.end_s, span.duration_s, entry.status, peak, *called)
-            )
-        names = [
-            "episode",
-            "start_s",
-            "end_s",
-            "duration_s",
-            "status",
-            "peak_p_fog",
-            "model_start_s",
-            "model_end_s",
-        ]
-        return pd.DataFrame(rows, columns=names).round(3)
+        table = export.episode_table(self.detection, {entry.number: entry.episode for entry in self.entries})
+        table.insert(4, "status", [entry.status for entry in self.entries])
+        calls = [entry.model_call or Episode(math.nan, math.nan) for entry in self.entries]
+        return table.assign(
+            model_start_s=[call.start_s for call in calls], model_end_s=[call.end_s for call in calls]
+        ).round(3)
 
     def export_table(self) -> pd.DataFrame:
         """The table with the file and the model's summary on every row, so that they travel with it."""
-        stamped = self.recording.simulated or self.card.demonstration
-        return self.table().assign(file=self.recording.name, model=self.card.summary, demonstration=stamped)
+        return self.table().assign(
+            file=self.recording.name, model=self.card.summary, demonstration=self.demonstration
+        )
 
     @property
     def uncertainty(self) -> str:
@@ -278,24 +286,20 @@ class GaitReview:
 
     def finding(self) -> Finding:
         """The result in plain words."""
-        facts = {"Episodes": str(len(self.episodes))}
-        if self.median_episode_s and self.longest_episode_s:
-            facts["Median episode"] = duration_text(self.median_episode_s)
-            facts["Longest episode"] = duration_text(self.longest_episode_s)
-        facts["Time analysed"] = duration_text(self.detection.analysed_s)
-        facts["Sensor"] = SITE_NAMES[self.recording.site]
-        return Finding(
-            "When, and how much, do they freeze?",
-            f"{percent_text(self.percent_time_frozen)} of the time frozen",
-            self.uncertainty,
-            facts,
-            self.card,
-            tuple(dict.fromkeys((*self.recording.notes, *self.detection.notes))),
-            tuple(dict.fromkeys((*self.recording.warnings, *self.detection.warnings))),
-            self.recording.simulated or self.card.demonstration,
+        return replace(
+            export.finding_of(self, self.detection),
+            notes=tuple(dict.fromkeys((*self.recording.notes, *self.detection.notes))),
+            warnings=tuple(dict.fromkeys((*self.recording.warnings, *self.detection.warnings))),
         )
+
+    def text(self) -> str:
+        """The percentage, how far to trust it, and the first of the episodes that stand."""
+        return export.text_of(self, self.detection)
+
+    def _json(self) -> dict[str, Any]:
+        return export.review_json(self)
 
 
 def review_of(recording: Recording, detection: Detection) -> GaitReview:
-    """A review with no edits yet, beside the recording's own labels if it has any."""
+    """A review of ``detection`` with no edits yet, beside any labels that its ``recording`` has."""
     return GaitReview(recording, detection, track=track_of(recording))

@@ -44,8 +44,13 @@ def simulate_recording(
 ) -> Recording:
     """Walking with pauses, labelled, with a gyroscope. Axes are vertical, forward and sideways.
 
-    A freezer has a trembling freeze of 4 to 11 s about every 35 s, each after `DEGRADING_S` of
-    deteriorating steps. ``seed`` changes the person's pace and the timing of events.
+    Args:
+        freezer: Whether there is a trembling freeze of 4 to 11 s about every 35 s, each after 6 s of
+            deteriorating steps.
+        site: ``shank`` or ``back``.
+        duration_s: The length of the recording.
+        rate_hz: The sampling rate.
+        seed: Changes the person's pace and the timing of events.
     """
     rng = np.random.default_rng([seed, freezer])
     time_s = np.arange(round(duration_s * rate_hz)) / rate_hz

@@ -251,7 +251,7 @@ def state_f1(scores: BothProtocols) -> go.Figure:
 def estimator_comparison(comparison: Mapping[str, BothProtocols]) -> go.Figure:
     """Each estimator's pre-FOG F1 under both protocols."""
     by_name = {
-        ESTIMATORS[name]: {protocol: each.f1["pre_fog"] for protocol, each in both.items()}
+        ESTIMATORS[name].label: {protocol: each.f1["pre_fog"] for protocol, each in both.items()}
         for name, both in comparison.items()
     }
     return protocol_bars(by_name, "Pre-FOG F1")

@@ -15,7 +15,7 @@ _TOLERANCE_S = 1e-7
 @storable("imu.episode")
 @dataclass(frozen=True, order=True)
 class Episode:
-    """The half-open interval ``[start_s, end_s)``, in seconds from the file's first sample."""
+    """From ``start_s`` up to but not including ``end_s``, in seconds from the file's first sample."""
 
     start_s: float
     end_s: float

@@ -3,7 +3,6 @@
 import dataclasses
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 from fogcore.imu.personal import wording
@@ -32,7 +31,7 @@ def draw(played: Replay) -> None:
     }
     widgets.views(views, "personal-tabs", played)
     widgets.notes([*played.notes, *(note for note in model.notes if not note.startswith(f"{played.name}: "))])
-    if not state.demo_mode() and not model.card.demonstration:
+    if not state.demo_mode() and not model.demonstration:
         _saving(played)
 
 
@@ -135,9 +134,7 @@ def _replay(played: Replay) -> None:
             "model": played.model.card.summary,
             "demonstration": played.demonstration,
         }
-        widgets.download_table(
-            pd.DataFrame(played.alerts).assign(**stamp), "warnings.csv", "Download the warnings"
-        )
+        widgets.download_table(played.table().assign(**stamp), "warnings.csv", "Download the warnings")
 
 
 def _why(played: Replay) -> None:

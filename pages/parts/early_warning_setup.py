@@ -198,7 +198,10 @@ def _settings() -> tuple[PersonalSettings, dict[str, bool]]:
         left, right = st.columns(2)
         settings = PersonalSettings(
             estimator=left.selectbox(
-                "Model", list(ESTIMATORS), format_func=ESTIMATORS.__getitem__, **kept("estimator")
+                "Model",
+                list(ESTIMATORS),
+                format_func=lambda name: ESTIMATORS[name].label,
+                **kept("estimator"),
             ),
             step_percent=right.selectbox(
                 "Window step", STEP_PERCENTS, format_func="{}% of 5 s".format, **kept("step")

@@ -1,10 +1,10 @@
 """How a personal model scored under both protocols, and the optional research checks."""
 
-from collections.abc import Sequence
-
+import pandas as pd
 import streamlit as st
 
-from fogcore.imu.personal import wording
+from fogcore.core.wording import figure
+from fogcore.imu.personal import scores, wording
 from fogcore.imu.personal.design import ESTIMATORS
 from fogcore.imu.personal.explanation import described_features
 from fogcore.imu.personal.model import PersonalModel
@@ -19,16 +19,18 @@ _N_TOP_FEATURES = 10
 
 def accuracy(model: PersonalModel) -> None:
     """What the patient would feel over all training recordings, then both protocols and the control."""
-    if model.card.demonstration:
+    if model.demonstration:
         widgets.stamp(_SIMULATED)
     felt = model.experience
     st.markdown(
         f"**Over all the training recordings, with time held out: {wording.headline(felt)}.** "
-        + ("" if model.card.demonstration else wording.against_chance(felt))
+        + ("" if model.demonstration else wording.against_chance(felt))
     )
     _table(
-        ("What the patient would feel", "This model (95% interval)", "The same warnings at random times"),
-        wording.experience_rows(felt),
+        scores.warning_table(felt),
+        "What the patient would feel",
+        "This model (95% interval)",
+        "The same warnings at random times",
     )
 
     st.subheader("Two ways of testing", anchor=False)
@@ -40,8 +42,7 @@ def accuracy(model: PersonalModel) -> None:
     table, chart = st.columns([7, 6], vertical_alignment="center")
     with table:
         _table(
-            ("Windows", "Strict (95% interval)", "Published", "Baseline"),
-            wording.protocol_rows(model.validation),
+            scores.window_table(model.validation), "Windows", "Strict (95% interval)", "Published", "Baseline"
         )
         st.caption("The baseline always gives the same answer: the commonest state, or for an F1 that state.")
     with chart:
@@ -56,21 +57,21 @@ def accuracy(model: PersonalModel) -> None:
     strict, published = (model.control[protocol].f1["pre_fog"] for protocol in ("strict", "published"))
     st.markdown(
         "Nothing can foretell these, so an honest test scores no better than its baseline "
-        f"({wording.figure(strict.baseline)}). Pre-FOG F1 is **{wording.with_interval(strict)}** under "
-        f"strict, and **{wording.figure(published.value)}** under published."
+        f"({figure(strict.baseline)}). Pre-FOG F1 is **{strict.text()}** under "
+        f"strict, and **{figure(published.value)}** under published."
     )
 
 
 def features_and_models(model: PersonalModel) -> None:
     """Accuracy against the number of features, the top features, and the six estimators."""
-    if model.card.demonstration:
+    if model.demonstration:
         widgets.stamp(_SIMULATED)
     chosen = ", ".join(
         f"{name} {value:.3g}" if isinstance(value, float) else f"{name} {value}"
         for name, value in model.card.details["hyperparameters"].items()
     )
     tuning = f"Tuned in {model.settings.trials} trials" if model.settings.trials else "Untuned"
-    name = ESTIMATORS[model.settings.estimator]
+    name = ESTIMATORS[model.settings.estimator].label
     st.caption(f"{name} on {len(model.classifier.columns)} features. {tuning}: {widgets.plain(chosen)}.")
 
     st.subheader("How many features are needed", anchor=False)
@@ -104,5 +105,6 @@ def _not_run(check: str) -> None:
     st.markdown(f"Not run. Tick *{check}* under Research settings, and train again.")
 
 
-def _table(header: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
-    st.markdown("\n".join(f"| {' | '.join(row)} |" for row in (header, ["---"] * len(header), *rows)))
+def _table(table: pd.DataFrame, *header: str) -> None:
+    rows = (header, ["---"] * len(header), *table.itertuples(index=False))
+    st.markdown("\n".join(f"| {' | '.join(row)} |" for row in rows))

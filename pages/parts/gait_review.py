@@ -4,28 +4,23 @@ from pathlib import PurePath
 
 import streamlit as st
 
-from fogcore.core.wording import duration_text, percent_text
+from fogcore.core.wording import percent_text
 from fogcore.imu.result import GaitReview
 from fogcore.plots.gait import clock_text
 from pages.parts import gait_labels, gait_timeline, gait_view
 from pages.shared import state, widgets
 
 _HOUR_S = 3600
+_FACTS = ("Episodes", "Median episode", "Longest episode", "Time analysed")
 
 
-def _figures(review: GaitReview) -> None:
-    frozen, count, median, longest, analysed = st.columns([1, 0.8, 1.1, 1.1, 1.2])
+def _figures(review: GaitReview, facts: dict[str, str]) -> None:
+    frozen, *others = st.columns([1, 0.8, 1.1, 1.1, 1.2])
     frozen.metric(
         "Time frozen", percent_text(review.percent_time_frozen), help="Of the time analysed, rest included."
     )
-    count.metric("Episodes", len(review.episodes))
-    median.metric(
-        "Median episode", duration_text(review.median_episode_s) if review.median_episode_s else "–"
-    )
-    longest.metric(
-        "Longest episode", duration_text(review.longest_episode_s) if review.longest_episode_s else "–"
-    )
-    analysed.metric("Time analysed", duration_text(review.detection.analysed_s))
+    for place, label in zip(others, _FACTS, strict=True):
+        place.metric(label, facts.get(label, "–"))
 
 
 def _episode_table(review: GaitReview) -> None:
@@ -114,7 +109,7 @@ def draw(review: GaitReview) -> None:
     """Everything below the file's headline."""
     finding = review.finding()
     with st.container(gap="xxsmall"):
-        _figures(review)
+        _figures(review, finding.facts)
         st.markdown(widgets.plain(finding.uncertainty))
         widgets.model_summary(review.card)
     with st.container():

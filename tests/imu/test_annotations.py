@@ -8,6 +8,7 @@ from fogcore import FogError, NeedsInput
 from fogcore.imu.annotations import read_annotations, to_eaf_bytes
 from fogcore.signal.episodes import Episode, merged
 from fogcore.tables import to_csv_bytes
+from tests.support.protocol import assert_brief
 
 MARKS = [
     ("FOG", 1500, 4250, "Trembling "),
@@ -50,6 +51,7 @@ def test_tab_exports_in_any_time_format(read, formats, columns):
     annotations = read("\n".join(map("\t".join, rows)))
     assert annotations.track().episodes == EXPECTED
     assert annotations.values("FOG") == ("Trembling", "x")
+    assert_brief(annotations)
 
 
 def test_an_eaf_file_with_an_offset_and_a_dependent_tier(read, tmp_path):
@@ -135,3 +137,15 @@ def test_any_table_gives_sound_episodes_or_our_error(read, content):
     else:
         for tier in annotations.tiers:
             assert all(0 <= each.start_s < each.end_s < 1e8 for each in annotations.track(tier).episodes)
+
+
+@given(
+    st.lists(st.tuples(st.integers(0, 600_000), st.integers(250, 60_000)), min_size=1, max_size=8),
+    st.sampled_from(",;\t"),
+    st.sampled_from(["\n", "\r\n", "\n\n"]),
+)
+def test_any_sound_table_gives_its_episodes(read, marks, separator, newline):
+    spans = [(start / 1000, (start + length) / 1000) for start, length in marks]
+    rows = [("tier", "start_s", "end_s"), *(("FOG", f"{start:.3f}", f"{end:.3f}") for start, end in spans)]
+    annotations = read(newline.join(map(separator.join, rows)))
+    assert annotations.track().episodes == merged(Episode(*span) for span in spans)

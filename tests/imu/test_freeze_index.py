@@ -20,6 +20,7 @@ def test_a_constant_signal_gives_a_number():
     assert np.isfinite(freeze_index(np.ones(500), 100)).all()
 
 
+@pytest.mark.slow
 def test_it_agrees_with_the_freeze_index_package(data):
     recording = read_recording(data / "imu/turning/IMU/SUB27_1.txt.gz")
     vertical, rate_hz = recording.acc_g[: 60 * 128, 2].astype(float), 128

@@ -2,11 +2,12 @@
 
 import sys
 
-from benchmarks.accuracy.detector import report, validation
-from benchmarks.accuracy.detector.scoring import tally
+from benchmarks.accuracy.detector import report
 from fogcore.datasets.freezing import load_defog, one_sensor, training_recordings
 from fogcore.imu.detection import detect
+from fogcore.imu.detector import validation
 from fogcore.imu.detector.examples import prepare
+from fogcore.imu.detector.scoring import tally
 from tests.support.data import DATA
 
 PARTS = ("patients", "data-sets", "home")

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 
 from benchmarks.accuracy.detector import stress
-from benchmarks.accuracy.detector.scoring import STATISTICS, Tally, score, tally
-from benchmarks.accuracy.detector.validation import Outcome, Round, by_data_set, tallies
 from benchmarks.markdown import print_table
 from fogcore.core.cards import Score
+from fogcore.imu.detector.scoring import STATISTICS, Tally, score, tally
+from fogcore.imu.detector.validation import Outcome, Round, by_data_set, tallies
 
 
 def print_accuracy(title: str, results: Sequence[Outcome]) -> None:

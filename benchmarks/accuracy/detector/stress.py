@@ -5,9 +5,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from benchmarks.accuracy.detector.scoring import Calls
-from benchmarks.accuracy.detector.validation import Outcome, Round, calls_of
 from fogcore.imu.detection import detect
+from fogcore.imu.detector.scoring import Calls
+from fogcore.imu.detector.validation import Outcome, Round, calls_of
 from fogcore.imu.recording import NO_FREEZE, UNLABELLED, Recording
 from fogcore.signal.resampling import resample
 

@@ -13,7 +13,7 @@ __all__ = ["Annotations", "read_annotations", "to_eaf_bytes"]
 
 
 def read_annotations(path: str | Path) -> Annotations:
-    """Read an ELAN file, one of its tab exports, or any table with a start and an end per row."""
+    """Read ``path``: an ELAN file, one of its tab exports, or any table with a start and an end per row."""
     path = Path(path)
     try:
         start = files.first_bytes(path, 256)

@@ -5,7 +5,9 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
+from fogcore.core.result import Brief
 from fogcore.core.sources import Source
+from fogcore.core.wording import listed
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.label_track import LabelTrack
 from fogcore.signal.episodes import Episode, merged
@@ -36,8 +38,14 @@ _LATEST_S = 1e8
 
 
 @dataclass(frozen=True)
-class Annotations:
-    """An annotation file's marks by tier. The notes say what was dropped or assumed."""
+class Annotations(Brief):
+    """An annotation file's marks. ``track()`` gives those of freezing, for a review.
+
+    Attributes:
+        tiers: Each tier's marks by its name: a start and an end in seconds on the video's clock, and a value.
+        source: The file's name and digest.
+        notes: What was dropped or assumed.
+    """
 
     tiers: dict[str, tuple[Mark, ...]]
     source: Source
@@ -45,7 +53,10 @@ class Annotations:
 
     @classmethod
     def of(cls, tiers: Tiers, source: Source, notes: Sequence[str]) -> "Annotations":
-        """Tidy what a reader found: tiers that differ in case are one, and marks need a duration."""
+        """Tidy the ``tiers`` that a reader found in ``source``, adding to its ``notes``.
+
+        Tiers that differ in case are one, and marks need a duration.
+        """
         names: dict[str, str] = {}
         tidy: Tiers = {}
         n_dropped = 0
@@ -85,11 +96,11 @@ class Annotations:
         return found
 
     def values(self, tier: str) -> tuple[str, ...]:
-        """The different values in a tier."""
+        """The different values in the ``tier`` of this name."""
         return tuple(sorted({mark.value for mark in self.tiers[tier]}))
 
     def freezing_values(self, tier: str) -> tuple[str, ...]:
-        """The values that count as freezing unless the user says otherwise.
+        """The values of ``tier`` that count as freezing unless the user says otherwise.
 
         All but those like "no FOG". In a tier of mixed events, only those that speak of freezing.
         """
@@ -105,9 +116,14 @@ class Annotations:
         rated_tier: str | None = None,
         offset_s: float = 0.0,
     ) -> LabelTrack:
-        """A tier as a label track. ``offset_s`` is the sensor's time at the video's first frame.
+        """A tier as a label track.
 
-        ``rated_tier`` marks the stretches that the rater watched, such as the walking tasks.
+        Args:
+            tier: Its name; by default ``freezing_tier``.
+            values: The values that count as freezing; by default ``freezing_values(tier)``.
+            rated_tier: The tier that marks what the rater watched, such as the walking tasks; by default
+                they watched everything.
+            offset_s: The sensor's time at the video's first frame.
         """
         tier = self._tier(self.freezing_tier if tier is None else tier, "tier")
         if not abs(offset_s) < _LATEST_S:
@@ -128,3 +144,10 @@ class Annotations:
         return LabelTrack(
             f"{self.source.name}, tier {tier}", marks, rated, offset_s, self.source, tuple(notes)
         )
+
+    def _brief(self) -> list[str]:
+        return [
+            f"{self.source.name}, marks by tier: "
+            + listed([f"{name} ({len(marks)})" for name, marks in self.tiers.items()]),
+            f"Freezing is in the tier '{self.freezing_tier}'." if self.freezing_tier else "",
+        ]

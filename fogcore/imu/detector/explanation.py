@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -146,4 +147,4 @@ def explainable_of(review: GaitReview, at_s: float) -> Explainable:
             "These calls were made by a detector that is not installed, so they cannot be explained.",
             "Analyse the recording again.",
         )
-    return explainable(review.recording, at_s)
+    return replace(explainable(review.recording, at_s), about=review.finding())

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fogcore.core.cards import Score
+from fogcore.core.result import Brief
 from fogcore.core.storage import storable
 from fogcore.imu.personal.labels import FOG, PRE_FOG, PRE_FOG_S, WALKING
 from fogcore.imu.personal.windows import HOP_S, WINDOW_S
@@ -47,7 +48,13 @@ def raise_warnings(time_s: np.ndarray, states: np.ndarray) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Alert:
-    """One warning. ``outcome`` is one of ``OUTCOMES``, or ``unknown`` in unlabelled time."""
+    """One warning.
+
+    Attributes:
+        time_s: When it sounds.
+        outcome: ``in_time``, ``late``, ``false``, or ``unknown`` in unlabelled time.
+        lead_s: How long before the freeze it came, if it was in time.
+    """
 
     time_s: float
     outcome: str
@@ -56,12 +63,21 @@ class Alert:
 
 @storable("imu.personal.experience")
 @dataclass(frozen=True, eq=False)
-class Experience:
+class Experience(Brief):
     """What wearing the predictor would have been like. Each score's baseline is chance.
 
     Chance is the same warnings, with the same spacing, slid to other places in the time spent moving and
-    not frozen, so that telling walking from rest earns nothing. ``p_value`` is the share of such slides
-    that warn of as many freezes. ``lead_s`` has one entry per onset, NaN where no warning came in time.
+    not frozen, so that telling walking from rest earns nothing.
+
+    Attributes:
+        onset_s: When each freeze that could have been warned of began.
+        lead_s: How long before each its warning came; NaN where none came in time.
+        share_warned: The share of them that were warned of in the 5 s before onset.
+        median_lead_s: The median of the lead times.
+        false_per_hour: False warnings per hour of labelled time.
+        n_false: How many warnings were false.
+        duration_s: The labelled time in which decisions were made.
+        p_value: The share of the slides that warn of as many freezes.
     """
 
     onset_s: np.ndarray
@@ -92,6 +108,9 @@ class Experience:
     def beats_chance(self) -> bool:
         """Whether chance does as well less than one time in twenty, and lies below the share's interval."""
         return self.p_value < 0.05 and self.share_warned.exceeds_baseline(self.share_warned.low)
+
+    def _brief(self) -> list[str]:
+        return [str(score) for score in (self.share_warned, self.median_lead_s, self.false_per_hour)]
 
 
 def warnable(time_s: np.ndarray, freezes: Sequence[Episode]) -> np.ndarray:

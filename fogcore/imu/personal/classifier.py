@@ -1,35 +1,25 @@
 """One fit: balance the states, select features, train an estimator, and keep it as plain arrays."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from fogcore.core.result import Brief
 from fogcore.core.storage import storable
-from fogcore.imu.personal.design import PersonalSettings
+from fogcore.imu.personal.design import ESTIMATORS, Hyperparameters, PersonalSettings
 from fogcore.imu.personal.features import MOVEMENT_COLUMN, STILL_G
 from fogcore.imu.personal.labels import STATES, WALKING
 from fogcore.learning.estimators import NEEDS_SCALING, make_classifier
 from fogcore.learning.portable import Portable, to_portable
 
-Hyperparameters = Mapping[str, Any]
-
-# The forest follows the paper's tuned ones (its table 5), none of which bootstraps.
-DEFAULT_HYPERPARAMETERS: dict[str, Hyperparameters] = {
-    "random_forest": {"n_estimators": 60, "max_features": "log2", "bootstrap": False, "max_depth": 28},
-    "knn": {"n_neighbors": 3, "weights": "distance"},
-    "svm": {"C": 10.0},
-    "adaboost": {"n_estimators": 50, "learning_rate": 0.5},
-    "xgboost": {"n_estimators": 100, "max_depth": 6, "learning_rate": 0.2, "colsample_bynode": 0.15},
-    "gradient_boosting": {"n_estimators": 100, "max_depth": 5, "learning_rate": 0.15, "max_features": "log2"},
-}
 MAX_WINDOWS_PER_STATE = 2000
 
 
 @storable("imu.personal.classifier")
 @dataclass(frozen=True, eq=False)
-class StateClassifier:
+class StateClassifier(Brief):
     """Features of a window in, probabilities of walking, pre-FOG and freezing out.
 
     Attributes:
@@ -61,6 +51,9 @@ class StateClassifier:
         result[self.at_rest(features)] = np.eye(len(STATES))[WALKING]
         return result
 
+    def _brief(self) -> list[str]:
+        return [f"{', '.join(STATES[state] for state in self.states)} from {len(self.columns)} features"]
+
 
 def predict_each(
     classifiers: Sequence[StateClassifier], which: np.ndarray, features: np.ndarray
@@ -85,8 +78,7 @@ def fit_classifier(
         ranking = rank_features(features, states, settings) if ranking is None else ranking
         columns = np.sort(ranking[: settings.n_features])
     still_g = min([STILL_G, *features[states != WALKING, MOVEMENT_COLUMN].tolist()])
-    # The machine's probabilities are calibrated on three folds, which takes three windows of a state.
-    present = np.flatnonzero(np.bincount(states) >= (3 if settings.estimator == "svm" else 1))
+    present = np.flatnonzero(np.bincount(states) >= ESTIMATORS[settings.estimator].fewest_windows)
     if len(present) < 2:
         return StateClassifier(None, columns, present if len(present) else np.array([WALKING]), still_g)
     learnt = np.isin(states, present)
@@ -141,10 +133,9 @@ def _estimator(settings: PersonalSettings, hyperparameters: Hyperparameters, n_r
     from sklearn.pipeline import make_pipeline
     from sklearn.preprocessing import StandardScaler
 
-    chosen = {**DEFAULT_HYPERPARAMETERS[settings.estimator], **hyperparameters}
-    if settings.estimator == "random_forest":
-        chosen["n_jobs"] = -1
-    if settings.estimator == "knn":
+    known = ESTIMATORS[settings.estimator]
+    chosen = {**known.defaults, **hyperparameters, **known.running}
+    if "n_neighbors" in chosen:
         chosen["n_neighbors"] = min(chosen["n_neighbors"], n_rows)
     estimator = make_classifier(settings.estimator, seed=settings.seed, **chosen)
     return make_pipeline(StandardScaler(), estimator) if settings.estimator in NEEDS_SCALING else estimator

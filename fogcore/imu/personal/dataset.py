@@ -6,15 +6,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.result import Brief
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
 from fogcore.errors import FogError
+from fogcore.imu.checks import check_signal
 from fogcore.imu.personal.alerts import warnable
 from fogcore.imu.personal.labels import PRE_FOG, STATES, WALKING, labelled_freezes, window_states
 from fogcore.imu.personal.mounting import Mounting, align, samples_of
 from fogcore.imu.personal.overlap import movement_trace, shared_offset_s
 from fogcore.imu.personal.windows import WINDOW_S, FeatureWindows, WindowStream
-from fogcore.imu.recording import UNLABELLED, Recording, Site
+from fogcore.imu.recording import FREEZE, UNLABELLED, Recording, Site
 from fogcore.signal.episodes import Episode
 
 MIN_FREEZES = 3
@@ -25,13 +27,16 @@ _MAX_DENSE_WINDOWS = 20_000
 
 @storable("imu.personal.training_recording")
 @dataclass(frozen=True, eq=False)
-class TrainingRecording:
+class TrainingRecording(Brief):
     """A recording that a model learnt from: its file, its place on the axis, and enough to recognise it."""
 
     name: str
     source: Source | None
     start_s: float
     movement_g: np.ndarray
+
+    def _brief(self) -> list[str]:
+        return [self.name]
 
 
 @dataclass(frozen=True, eq=False)
@@ -161,10 +166,17 @@ def complete_windows(recording: Recording, samples: np.ndarray) -> FeatureWindow
     return windows
 
 
-def check_length(recording: Recording) -> None:
-    """Refuse a recording with less than one window of signal."""
+def check_usable(recording: Recording) -> None:
+    """Refuse a recording with an implausible signal, less than one window of it, or unknown label codes."""
+    check_signal(recording)
     if recording.valid.sum() < WINDOW_S * recording.rate_hz:
         raise _too_short(recording)
+    if recording.labels is not None and (recording.labels > FREEZE).any():
+        raise FogError(
+            "Its labels are not 1 for a freeze, 0 for none and -1 where nobody looked.",
+            "Recode them, and give them to read_recording in a column named fog.",
+            file=recording.name,
+        )
 
 
 def check_enough(data: TrainingSet) -> None:
@@ -208,7 +220,7 @@ def _check_recordings(recordings: Sequence[Recording]) -> None:
     if not recordings:
         raise FogError("No recording was given.", "Give at least one labelled recording of the patient.")
     for recording in recordings:
-        check_length(recording)
+        check_usable(recording)
         if recording.labels is None or not (recording.labels >= 0).any():
             raise FogError(
                 f"It has no freezing labels; a personal model needs at least {MIN_FREEZES} episodes.",

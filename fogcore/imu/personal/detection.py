@@ -1,4 +1,4 @@
-"""A personal model used as a detector, for the commands and pages that take either."""
+"""A personal model used as a detector."""
 
 from dataclasses import replace
 
@@ -36,7 +36,7 @@ def detect_personal(recording: Recording, model: PersonalModel) -> detection.Det
         detection.WALKING,
     )
     ratio = played.features[:, feature_keys(model.gyroscope).index("acc_magnitude_freeze_index")]
-    return detection.Detection(
+    found = detection.Detection(
         time_s=time_s,
         step_s=HOP_S,
         p_fog=p_fog,
@@ -50,6 +50,7 @@ def detect_personal(recording: Recording, model: PersonalModel) -> detection.Det
         notes=(*dict.fromkeys((*played.notes, *played.warnings)), *_NOTES),
         warnings=played.warnings,
     )
+    return detection.made_from(recording, found)
 
 
 def detector_card(model: PersonalModel) -> ModelCard:

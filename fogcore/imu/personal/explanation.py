@@ -43,7 +43,7 @@ def described_features(gyroscope: bool) -> tuple[Feature, ...]:
     )
 
 
-def explainable(recording: Recording, at_s: float, model: PersonalModel) -> Explainable:
+def explain_detection(recording: Recording, at_s: float, model: PersonalModel) -> Explainable:
     """Explain the probability of freezing that ``detect_personal`` gives at ``at_s``."""
     played = replay(recording, model, held_out=False)
     return _subject(played, played.time_s - WINDOW_S / 2, at_s, shown=FOG)
@@ -52,7 +52,7 @@ def explainable(recording: Recording, at_s: float, model: PersonalModel) -> Expl
 def explain_replay(played: Replay, at_s: float | None = None) -> Explainable:
     """Explain the probability of pre-FOG in the decision made at ``at_s``; by default the first warning."""
     at_s = played.telling_moment_s() if at_s is None else at_s
-    return _subject(played, played.time_s, at_s, shown=PRE_FOG)
+    return replace(_subject(played, played.time_s, at_s, shown=PRE_FOG), about=played.finding())
 
 
 def _subject(played: Replay, time_s: np.ndarray, at_s: float, shown: int) -> Explainable:

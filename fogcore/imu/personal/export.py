@@ -1,15 +1,30 @@
-"""Personal models and replays as plain data, for JSON and tables."""
+"""Personal models and replays as JSON and as text."""
+
+from __future__ import annotations
 
 from dataclasses import asdict
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fogcore.core.cards import Score
 from fogcore.imu.personal.alerts import Experience
 from fogcore.imu.personal.labels import STATES
-from fogcore.imu.personal.model import PersonalModel
-from fogcore.imu.personal.result import Replay
+from fogcore.imu.personal.scores import checks_of, window_table
 from fogcore.imu.personal.studies import BothProtocols
 from fogcore.imu.personal.validation import WindowScores
+
+if TYPE_CHECKING:
+    from fogcore.imu.personal.model import PersonalModel
+    from fogcore.imu.personal.result import Replay
+
+
+def score_tables(model: PersonalModel) -> str:
+    """The window scores, and those of each optional check, with the protocols side by side."""
+    tables = []
+    for title, both in ({"Windows": model.validation} | checks_of(model)).items():
+        heading = (title, "strict (95% interval)", "published", "baseline")
+        rows = (heading, *window_table(both).itertuples(index=False))
+        tables.append("\n".join("  {:<24}{:<24}{:<10} {}".format(*row) for row in rows))
+    return "\n\n".join(tables)
 
 
 def describe_model(model: PersonalModel) -> dict[str, Any]:
@@ -18,14 +33,11 @@ def describe_model(model: PersonalModel) -> dict[str, Any]:
     validation["strict"]["warnings"] = describe_experience(model.experience)
     described: dict[str, Any] = {
         "validation": validation,
-        "model": model.card.summary,
-        "demonstration": model.card.demonstration,
         "patient": model.patient,
         "settings": asdict(model.settings) | {"gyroscope": model.gyroscope} | model.card.details,
         "published_step_s": model.published_step_s,
         "windows": model.window_counts,
         "notes": list(dict.fromkeys((*model.notes, *model.warnings))),
-        "warnings": model.warnings,
     }
     if model.curve is not None:
         points = zip(model.curve.n_features, model.curve.scores, strict=True)
@@ -48,10 +60,7 @@ def describe_replay(played: Replay) -> dict[str, Any]:
         "latency_ms": played.latency_s * 1000,
         "timeline": {"time_s": played.time_s}
         | {f"p_{state}": played.probabilities[:, column].round(4) for column, state in enumerate(STATES)},
-        "model": played.model.card.summary,
-        "demonstration": played.demonstration,
         "notes": list(dict.fromkeys((*played.notes, *played.warnings))),
-        "warnings": played.warnings,
     }
 
 

@@ -1,12 +1,15 @@
 """A trained personal model, with everything that says how far to trust it."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from fogcore.core.cards import ModelCard
+from fogcore.core.result import Finding, Result
 from fogcore.core.storage import storable
 from fogcore.errors import FogError
+from fogcore.imu.personal import export, scores, wording
 from fogcore.imu.personal.alerts import Experience
 from fogcore.imu.personal.classifier import StateClassifier
 from fogcore.imu.personal.dataset import TrainingRecording
@@ -15,24 +18,38 @@ from fogcore.imu.personal.mounting import Mounting
 from fogcore.imu.personal.studies import BothProtocols, FeatureCurve
 from fogcore.imu.personal.validation import HeldOutClassifiers
 from fogcore.imu.recording import Recording
+from fogcore.learning.scores import ScoreSheet
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @storable("imu.personal.model")
 @dataclass(frozen=True, eq=False)
-class PersonalModel:
+class PersonalModel(Result):
     """One patient's early-warning model.
 
     Attributes:
+        card: What it was trained on, and its strict scores.
         patient: The code of the patient that it belongs to; empty if none was given.
+        settings: How it was trained.
+        site: Where the sensor was worn: ``shank`` or ``back``.
+        gyroscope: Whether it reads rotation as well as acceleration.
+        mounting: How the sensor's axes lay in training.
         classifier: Trained on all the windows, for use on new recordings.
         held_out: The classifiers of the strict protocol, for an honest replay of a training recording.
+        recordings: The name of each training recording, and enough of its movement to recognise it.
         usual_range: The (2, n_features) 1st and 99th percentiles of the training windows.
         window_counts: How many training windows each state had.
         validation: Window scores under ``strict`` and ``published``.
         published_step_s: How far apart the windows of ``published`` were.
         experience: What the patient would have felt, under ``strict``.
+        site_guessed: Whether the site of every training recording was a guess.
+        curve: The window scores against the number of features, if that was run.
         control: The same scores with the freezes placed at random, if that was run.
         comparison: The same scores for each of the six estimators, if that was run.
+        notes: What was converted, dropped or assumed.
+        warnings: Reasons to doubt the model, which every replay repeats.
     """
 
     card: ModelCard
@@ -56,12 +73,53 @@ class PersonalModel:
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
+    @property
+    def demonstration(self) -> bool:
+        """Whether it learnt from a simulated patient."""
+        return self.card.demonstration
+
+    def finding(self) -> Finding:
+        """What the patient would have felt, with stretches of time held out."""
+        answer, uncertainty, facts = wording.judged(self.experience)
+        if self.demonstration:
+            uncertainty = wording.SIMULATED.format("training")
+        return Finding(
+            wording.QUESTION,
+            answer,
+            uncertainty,
+            facts,
+            self.card,
+            self.notes,
+            self.warnings,
+            self.demonstration,
+        )
+
+    def score_sheet(self) -> ScoreSheet:
+        """Every figure of its validation.
+
+        The part ``warnings`` has ``share_warned``, ``median_lead_s`` and ``false_warnings_per_hour``, and
+        ``windows`` has ``accuracy``. ``pre-FOG``, ``freezing`` and ``walking`` have ``f1``, ``precision`` and
+        ``recall``. Each optional check adds parts such as ``30 features`` and ``30 features: pre-FOG``.
+        """
+        return scores.model_sheet(self)
+
+    def table(self) -> "pd.DataFrame":
+        """One row per figure of :meth:`score_sheet`."""
+        return self.score_sheet().table()
+
+    def text(self) -> str:
+        """What the patient would have felt, then the window scores under both protocols."""
+        return f"{super().text()}\n\n{export.score_tables(self)}"
+
+    def _json(self) -> dict[str, Any]:
+        return export.describe_model(self)
+
     def belongs_to(self, patient: str) -> bool:
-        """Whether the model was trained under this patient code. A blank code matches nobody."""
+        """Whether the model was trained under the code ``patient``. A blank code matches nobody."""
         return bool(self.patient) and self.patient.casefold() == patient.strip().casefold()
 
     def ownership_doubt(self, patient: str) -> str:
-        """Why this model may not be for the patient with this code; empty if it is theirs."""
+        """Why this model may not be for the one with the code ``patient``; empty if it is theirs."""
         if self.card.demonstration:
             return "This model was trained on a simulated patient, so its warnings are not findings."
         if self.belongs_to(patient):
@@ -71,7 +129,7 @@ class PersonalModel:
         return f"This model was trained on {whose}, and {current}. It holds for no one else."
 
     def check_fits(self, recording: Recording) -> None:
-        """Refuse a recording from another sensor site, or without a sensor that the model needs."""
+        """Refuse a ``recording`` from another sensor site, or without a sensor that the model needs."""
         if recording.site != self.site and not (self.site_guessed or recording.site_guessed):
             raise FogError(
                 f"Its sensor was read as worn on the {recording.site}, but this model was trained on the "

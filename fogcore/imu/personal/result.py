@@ -1,29 +1,30 @@
 """A recording played through a personal model as a worn device would meet it."""
 
-import math
-import time
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import pairwise
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from fogcore.core.result import Finding
+from fogcore.core.result import Finding, Result
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
-from fogcore.imu.personal import wording
+from fogcore.imu.personal import export, wording
 from fogcore.imu.personal.alerts import Alert, Experience, experience, judge, raise_warnings
 from fogcore.imu.personal.classifier import StateClassifier, predict_each
-from fogcore.imu.personal.dataset import check_length, complete_windows
+from fogcore.imu.personal.dataset import check_usable, complete_windows
 from fogcore.imu.personal.features import moving
 from fogcore.imu.personal.labels import PRE_FOG, labelled_freezes, window_states
 from fogcore.imu.personal.model import PersonalModel
 from fogcore.imu.personal.mounting import align, samples_of
 from fogcore.imu.personal.overlap import movement_trace, shared_offset_s
-from fogcore.imu.personal.stream import StreamingPredictor
-from fogcore.imu.personal.windows import HOP_S, WINDOW_S, FeatureWindows
+from fogcore.imu.personal.stream import latency_s
+from fogcore.imu.personal.windows import HOP_S, FeatureWindows
 from fogcore.imu.recording import UNLABELLED, Recording
 from fogcore.signal.episodes import Episode, episodes_of
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 TRAINED_ON = (
     "The model was trained on this recording, so this is not a test: it will do worse on a new recording."
@@ -33,7 +34,6 @@ HELD_OUT = (
     "that stretch."
 )
 
-_TIMED_STEPS = 60
 _DISPLAY_RATE_HZ = 32.0
 _MAX_DISPLAY_POINTS = 40_000
 # A window is unfamiliar when this share of its features is out of range; a recording, when this share
@@ -43,20 +43,28 @@ _UNFAMILIAR = 0.3
 
 @storable("imu.personal.replay")
 @dataclass(frozen=True, eq=False)
-class Replay:
+class Replay(Result):
     """The decisions on one recording, every 0.5 s.
 
     Attributes:
+        model: The personal model that decided.
+        name: The recording's name.
         time_s: When each decision is made: the end of the 5 s that it reads.
         probabilities: (n, 3), of walking, pre-FOG and freezing.
         warned: Which decisions sound a warning.
         labelled: Which decisions lie in labelled time.
+        features: What the model read, a row per decision.
         stretch: For a training recording, which of the model's held-out classifiers made each decision.
         trained_on: Whether the model learnt from this recording.
         freezes: The labelled freezes.
         experience: The warnings judged against them; None without labels.
         latency_s: The median time that one streaming step took on this computer.
-        signal_g: The acceleration magnitude, thinned for drawing, ``signal_step_s`` apart.
+        signal_g: The acceleration magnitude, thinned for drawing.
+        signal_step_s: How far apart its values are.
+        sources: The recording's file.
+        simulated: Whether the recording is simulated.
+        notes: What was converted, dropped or assumed.
+        warnings: Reasons to doubt the result. The cues to the patient are in ``alerts``.
         ownership_doubt: Why the model may be another patient's, if the user chose to go on regardless.
     """
 
@@ -146,9 +154,9 @@ class Replay:
             else wording.unjudged(len(self.warning_s), len(self.time_s) * HOP_S)
         )
         return Finding(
-            question="Can freezes be warned of?",
+            question=wording.QUESTION,
             answer=answer,
-            uncertainty=wording.SIMULATED if self.demonstration else uncertainty,
+            uncertainty=wording.SIMULATED.format("a replay") if self.demonstration else uncertainty,
             facts=facts | {"Time to compute a decision": f"{self.latency_s * 1000:.1f} ms"},
             card=self.model.card,
             notes=self.notes,
@@ -156,16 +164,36 @@ class Replay:
             demonstration=self.demonstration,
         )
 
+    def table(self) -> "pd.DataFrame":
+        """One row per warning: when it sounds, its outcome, and its lead time in seconds if it is in time."""
+        import pandas as pd
+
+        rows = [(alert.time_s, alert.outcome, alert.lead_s) for alert in self.alerts]
+        table = pd.DataFrame(rows, columns=["time_s", "outcome", "lead_s"])
+        return table.astype({"time_s": float, "lead_s": float})
+
+    def text(self) -> str:
+        """The finding, and when the warnings sound."""
+        times = ", ".join(f"{time_s:.1f}" for time_s in self.warning_s)
+        return super().text() + f"\n  Warnings at (s): {times}" * bool(times)
+
+    def _json(self) -> dict[str, Any]:
+        return export.describe_replay(self)
+
 
 def replay(recording: Recording, model: PersonalModel, *, held_out: bool = True) -> Replay:
     """Decide on a whole recording exactly as :class:`StreamingPredictor` does, and judge the warnings.
 
-    A recording that the model learnt from is recognised by its signal. Each stretch of it is then decided
-    by the classifier that never saw it, or, with ``held_out`` false, by the model itself under a warning.
     The axes are first matched to how the sensor was worn in training. Labels never affect a decision.
+
+    Args:
+        recording: From ``read_recording``. One that the model learnt from is recognised by its signal.
+        model: From ``personalize`` or ``load_model``.
+        held_out: Decide each stretch of a training recording by the classifier that never saw it. If
+            false, the model itself decides, under a warning that this is no test.
     """
+    check_usable(recording)
     model.check_fits(recording)
-    check_length(recording)
     samples, turned, tilted = align(samples_of(recording, model.gyroscope), model.mounting)
     windows = complete_windows(recording, samples)
     notes = [*recording.notes, *turned]
@@ -205,7 +233,7 @@ def replay(recording: Recording, model: PersonalModel, *, held_out: bool = True)
         )
         if labelled.any()
         else None,
-        latency_s=_latency_s(samples, recording.rate_hz, windows, model),
+        latency_s=latency_s(model, samples, recording.rate_hz, windows.end_s[0]),
         signal_g=signal_g,
         signal_step_s=signal_step_s,
         sources=(recording.source,) if recording.source else (),
@@ -233,18 +261,6 @@ def _unfamiliar(windows: FeatureWindows, model: PersonalModel) -> list[str]:
         f"{outside.mean():.0%} of the movement in this recording is unlike what the model was trained on. "
         "Check that it is the same patient, task and sensor position."
     ]
-
-
-def _latency_s(samples: np.ndarray, rate_hz: float, windows: FeatureWindows, model: PersonalModel) -> float:
-    """Stream the first windows half a second at a time, and time the pushes that give a decision."""
-    predictor = StreamingPredictor(model, rate_hz)
-    edges_s = windows.end_s[0] + np.arange(-WINDOW_S, _TIMED_STEPS * HOP_S, HOP_S)
-    taken_s = []
-    for start, stop in pairwise(np.rint(edges_s * rate_hz).astype(int)):
-        began = time.perf_counter()
-        if predictor.push(samples[start:stop, :3], samples[start:stop, 3:]):
-            taken_s.append(time.perf_counter() - began)
-    return float(np.median(taken_s)) if taken_s else math.nan
 
 
 def _display_signal(samples: np.ndarray, rate_hz: float) -> tuple[np.ndarray, float]:

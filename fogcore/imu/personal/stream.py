@@ -1,18 +1,27 @@
 """The predictor that a worn device would run."""
 
+import math
+import time
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fogcore.errors import FogError
+from fogcore.imu.checks import conceivable_gravity, in_another_unit, not_in_g
 from fogcore.imu.personal.alerts import WarningRule
+from fogcore.imu.personal.features import feature_keys
 from fogcore.imu.personal.labels import STATES
 from fogcore.imu.personal.model import PersonalModel
-from fogcore.imu.personal.windows import WindowStream
+from fogcore.imu.personal.windows import HOP_S, WINDOW_S, FeatureWindows, WindowStream
 
 # The freeze band reaches 8 Hz, and slower sampling leaves no margin above it.
 MIN_RATE_HZ = 20.0
+
+_TIMED_STEPS = 60
+_MEANS = [feature_keys(False).index(f"acc_{axis}_mean") for axis in "xyz"]
+_SIZE = feature_keys(False).index("acc_magnitude_median")
 
 
 @dataclass(frozen=True)
@@ -34,6 +43,10 @@ class StreamingPredictor:
 
     A decision uses no sample after its ``time_s``, and does not depend on how the samples were divided
     into chunks. The sensor must be worn as it was in training.
+
+    Args:
+        model: From ``personalize`` or ``load_model``.
+        rate_hz: The rate at which samples arrive, 20 Hz or more.
     """
 
     def __init__(self, model: PersonalModel, rate_hz: float) -> None:
@@ -44,13 +57,21 @@ class StreamingPredictor:
         self._model = model
         self._windows = WindowStream(rate_hz, model.gyroscope)
         self._rule = WarningRule()
+        self._gravity_seen = False
 
     def push(self, acc_g: ArrayLike, gyr_dps: ArrayLike | None = None) -> list[StreamDecision]:
-        """Take one sample or (n, 3) of them, gravity included, and return the decisions that they complete.
+        """Take one sample or (n, 3) of them, and return the decisions that they complete.
 
-        Push NaN for lost samples, so that time keeps counting; decisions resume 5 s after a gap.
+        Push NaN for lost samples, so that time keeps counting; decisions resume 5 s after a gap. A row of
+        zeros counts as lost too.
+
+        Args:
+            acc_g: Acceleration in g, gravity included. ``FogError`` is raised in place of the first
+                decision if its 5 s show no gravity of 1 g, and of any later one that is in another unit.
+            gyr_dps: Angular velocity in deg/s, for a model that was trained with it.
         """
         samples = _three_axes(acc_g, "Acceleration")
+        samples = np.where(samples.any(axis=1, keepdims=True), samples, np.nan)
         if self._model.gyroscope:
             rotation = None if gyr_dps is None else _three_axes(gyr_dps, "Rotation")
             if rotation is None or len(rotation) != len(samples):
@@ -60,6 +81,24 @@ class StreamingPredictor:
                 )
             samples = np.concatenate([samples, rotation], axis=1)
         windows = self._windows.push(samples)
+        if len(windows.end_s):
+            self._check_gravity(windows.features)
+        return self._decide(windows)
+
+    def _check_gravity(self, features: np.ndarray) -> None:
+        steady_g, size_g = np.linalg.norm(features[:, _MEANS], axis=1), features[:, _SIZE]
+        wrong = in_another_unit(size_g)
+        if not self._gravity_seen:
+            # While someone turns over, gravity cancels in the mean but still sets the size of each sample.
+            wrong[0] |= not (conceivable_gravity(steady_g[0]) or abs(size_g[0] - 1) < 0.2)
+        if wrong.any():
+            raise FogError(
+                not_in_g(float(steady_g[wrong][0])),
+                "Push it in g, with gravity: divide m/s² by 9.80665, or mg by 1000.",
+            )
+        self._gravity_seen = True
+
+    def _decide(self, windows: FeatureWindows) -> list[StreamDecision]:
         if not len(windows.end_s):
             return []
         probabilities = self._model.classifier.predict_proba(windows.features)
@@ -70,6 +109,21 @@ class StreamingPredictor:
             StreamDecision(time_s, STATES[state], tuple(p), self._rule(time_s, state))
             for time_s, state, p in calls
         ]
+
+
+def latency_s(model: PersonalModel, samples: np.ndarray, rate_hz: float, first_end_s: float) -> float:
+    """Stream a recording's first windows half a second at a time, and time the steps that give a decision.
+
+    Its unit is not checked again, since the reader may have let it pass under a warning.
+    """
+    predictor = StreamingPredictor(model, rate_hz)
+    edges_s = first_end_s + np.arange(-WINDOW_S, _TIMED_STEPS * HOP_S, HOP_S)
+    taken_s = []
+    for start, stop in pairwise(np.rint(edges_s * rate_hz).astype(int)):
+        began = time.perf_counter()
+        if predictor._decide(predictor._windows.push(samples[start:stop])):
+            taken_s.append(time.perf_counter() - began)
+    return float(np.median(taken_s)) if taken_s else math.nan
 
 
 def _three_axes(values: ArrayLike, what: str) -> np.ndarray:

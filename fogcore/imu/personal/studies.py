@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from fogcore.core.result import Brief
 from fogcore.core.storage import storable
+from fogcore.core.wording import listed
 from fogcore.imu.personal.classifier import fit_classifier, rank_features
 from fogcore.imu.personal.dataset import MIN_FREEZES, TrainingSet, training_set
 from fogcore.imu.personal.design import ESTIMATORS, PersonalSettings
@@ -24,12 +26,15 @@ CURVE_SIZES = (10, 30, 50, 100, 120)
 
 @storable("imu.personal.feature_curve")
 @dataclass(frozen=True, eq=False)
-class FeatureCurve:
+class FeatureCurve(Brief):
     """Scores against the number of features kept, and every feature's key, most useful first."""
 
     n_features: tuple[int, ...]
     scores: tuple[BothProtocols, ...]
     ranking: tuple[str, ...]
+
+    def _brief(self) -> list[str]:
+        return [f"scores with {listed(self.n_features)} features", f"Most useful: {listed(self.ranking, 3)}"]
 
 
 def curve_sizes(data: TrainingSet) -> tuple[int, ...]:

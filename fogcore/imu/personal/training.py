@@ -9,11 +9,12 @@ from fogcore.core.cards import ModelCard
 from fogcore.core.progress import Progress, no_progress
 from fogcore.imu.personal import studies
 from fogcore.imu.personal.alerts import Experience, experience, raise_warnings
-from fogcore.imu.personal.classifier import DEFAULT_HYPERPARAMETERS, Hyperparameters, predict_each
+from fogcore.imu.personal.classifier import predict_each
 from fogcore.imu.personal.dataset import TrainingSet, check_enough, training_set
-from fogcore.imu.personal.design import ESTIMATORS, PersonalSettings
+from fogcore.imu.personal.design import ESTIMATORS, Hyperparameters, PersonalSettings
 from fogcore.imu.personal.features import moving
 from fogcore.imu.personal.model import PersonalModel
+from fogcore.imu.personal.scores import HELD_OUT
 from fogcore.imu.personal.validation import (
     HeldOutClassifiers,
     WindowScores,
@@ -51,8 +52,14 @@ def personalize(
     - A still sensor is never called pre-FOG or frozen unless such windows were that still in training,
       since a recording of turning alone teaches nothing about standing.
 
-    ``feature_curve``, ``control`` and ``compare`` add the checks of :mod:`fogcore.imu.personal.studies`.
-    Raises ``FogError`` if there are too few labelled freezes.
+    Args:
+        recordings: From ``read_recording``, with at least 3 labelled freezes among them; else ``FogError``.
+        settings: How to train; by default an untuned random forest on all the features.
+        patient: The code of the patient that the model belongs to.
+        feature_curve: Also validate on the best 10, 30, 50, ... features.
+        control: Also validate with the freezes moved to random times, where a good score is leakage.
+        compare: Also validate each of the six estimators.
+        progress: Called with the share done and the step in words.
     """
     settings = settings or PersonalSettings()
     progress(0.0, "Cutting the recordings into windows")
@@ -144,10 +151,11 @@ def _card(
     limits = ["It applies only to the patient it was trained on, with the sensor worn in the same place."]
     if len(data.recordings) == 1:
         limits.append("It was validated within one recording; another day or medication state may differ.")
-    if settings.estimator in ("knn", "svm"):
+    estimator = ESTIMATORS[settings.estimator]
+    if estimator.keeps_windows:
         limits.append("Its file holds features of the patient's own windows: treat it as patient data.")
     return ModelCard(
-        name=f"Personal early warning ({ESTIMATORS[settings.estimator]})",
+        name=f"Personal early warning ({estimator.label})",
         kind="personal",
         trained_on=f"{felt.n_freezes} freezes in {felt.duration_s / 60:.0f} min of {whose}",
         simulated=simulated,
@@ -160,7 +168,7 @@ def _card(
             *strict.f1.values(),
         ),
         baseline="warnings at random times",
-        validation="stretches of time held out",
+        validation=HELD_OUT,
         limits=tuple(limits),
-        details={"hyperparameters": {**DEFAULT_HYPERPARAMETERS[settings.estimator], **tuned}},
+        details={"hyperparameters": {**estimator.defaults, **tuned}},
     )

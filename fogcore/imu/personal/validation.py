@@ -8,11 +8,12 @@ from itertools import pairwise
 import numpy as np
 
 from fogcore.core.cards import Score
+from fogcore.core.result import Brief
 from fogcore.core.storage import storable
 from fogcore.errors import FogError
-from fogcore.imu.personal.classifier import Hyperparameters, StateClassifier, fit_classifier
+from fogcore.imu.personal.classifier import StateClassifier, fit_classifier
 from fogcore.imu.personal.dataset import MIN_FREEZES, Examples, TrainingSet
-from fogcore.imu.personal.design import PersonalSettings
+from fogcore.imu.personal.design import Hyperparameters, PersonalSettings
 from fogcore.imu.personal.labels import PRE_FOG, STATES
 from fogcore.imu.personal.tuning import tune
 from fogcore.imu.personal.windows import WINDOW_S
@@ -31,11 +32,16 @@ Split = tuple[Examples, Examples]
 
 @storable("imu.personal.window_scores")
 @dataclass(frozen=True, eq=False)
-class WindowScores:
-    """How well held-out windows were called. ``confusion`` has a row per true state.
+class WindowScores(Brief):
+    """How well held-out windows were called.
 
     The baseline of accuracy is always calling the commonest state; that of a state's F1 is always
     calling that state, which is the most that calls unrelated to the signal can score.
+
+    Attributes:
+        accuracy: The share of windows that were called rightly.
+        f1: By state: ``walking``, ``pre_fog`` and ``fog``.
+        confusion: Counts of windows, a row per true state and a column per call, in that order.
     """
 
     accuracy: Score
@@ -54,10 +60,13 @@ class WindowScores:
         total = self.confusion.sum(axis=axis)[index]
         return float(self.confusion[index, index] / total) if total else math.nan
 
+    def _brief(self) -> list[str]:
+        return [str(score) for score in (self.accuracy, *self.f1.values())]
+
 
 @storable("imu.personal.held_out")
 @dataclass(frozen=True, eq=False)
-class HeldOutClassifiers:
+class HeldOutClassifiers(Brief):
     """The strict protocol's classifiers: the k-th never saw the k-th stretch between ``cuts_s``."""
 
     cuts_s: np.ndarray
@@ -66,6 +75,9 @@ class HeldOutClassifiers:
     def stretch_of(self, end_s: np.ndarray) -> np.ndarray:
         """The stretch of each window, by when it ends on the training set's axis."""
         return np.searchsorted(self.cuts_s, end_s)
+
+    def _brief(self) -> list[str]:
+        return [f"one for each of {len(self.classifiers)} stretches of time"]
 
 
 def stretch_cuts(data: TrainingSet) -> np.ndarray:

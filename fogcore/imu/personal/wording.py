@@ -4,14 +4,13 @@ from fogcore.core.cards import Score
 from fogcore.core.wording import counted, figure
 from fogcore.imu.personal.alerts import Alert, Experience
 from fogcore.imu.personal.labels import labelled_freezes
-from fogcore.imu.personal.studies import BothProtocols
 from fogcore.imu.recording import SITE_NAMES, UNLABELLED, Recording
 
 Digest = tuple[str, str, dict[str, str]]
 """An answer, its uncertainty, and further facts by label."""
 
-
-SIMULATED = "This only shows how a replay works: simulated warning signs are far clearer than real ones."
+QUESTION = "Can freezes be warned of?"
+SIMULATED = "This only shows how {} works: simulated warning signs are far clearer than real ones."
 
 OUTCOME_NAMES = {"in_time": "In time", "late": "Late", "false": "False warning", "unknown": "Not judged"}
 
@@ -75,27 +74,6 @@ def unjudged(n_warnings: int, duration_s: float) -> Digest:
     )
 
 
-def with_interval(score: Score, form: str = "{:.2f}") -> str:
-    """A score followed by its 95% interval, if it has one."""
-    return score.text(form, missing="none")
-
-
-def protocol_rows(scores: BothProtocols) -> list[tuple[str, str, str, str]]:
-    """For accuracy and each F1: its name, then strict with its interval, published, and the baseline."""
-    strict, published = (
-        [each.accuracy, *each.f1.values()] for each in (scores["strict"], scores["published"])
-    )
-    return [
-        (
-            ours.name[0].upper() + ours.name[1:],
-            with_interval(ours),
-            figure(theirs.value),
-            figure(ours.baseline),
-        )
-        for ours, theirs in zip(strict, published, strict=True)
-    ]
-
-
 def recording_line(recording: Recording) -> str:
     """What a recording offers a personal model, and how it was read."""
     labels = (
@@ -110,12 +88,3 @@ def recording_line(recording: Recording) -> str:
     minutes = usable.sum() / recording.rate_hz / 60
     read_as = filter(None, (recording.reading.format, f"{recording.rate_hz:.4g} Hz", recording.reading.units))
     return f"{labels} in {minutes:.1f} min; {sensors}; {', '.join(read_as)}"
-
-
-def experience_rows(felt: Experience) -> list[tuple[str, str, str]]:
-    """For the share warned, lead time and false warnings: the name, value with interval, and chance."""
-    forms = ((felt.share_warned, "{:.0%}"), (felt.median_lead_s, "{:.1f}"), (felt.false_per_hour, "{:.0f}"))
-    return [
-        (score.name.capitalize(), with_interval(score, form), figure(score.baseline, form))
-        for score, form in forms
-    ]

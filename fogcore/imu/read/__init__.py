@@ -1,25 +1,22 @@
-"""Worn-sensor files of any maker, read into one kind of recording."""
+"""Worn-sensor files of any maker, DataFrames and arrays, read into one kind of recording."""
 
-from collections.abc import Generator, Sequence
+import os
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
-from fogcore.core import files, limits
+from fogcore.core import limits
 from fogcore.core.progress import Progress, no_progress
 from fogcore.core.sources import source_of
 from fogcore.errors import FogError
-from fogcore.imu.read import apdm, layouts
+from fogcore.imu.read import formats, layouts, memory
 from fogcore.imu.read.assemble import NoSignal, assemble
-from fogcore.imu.read.samples import Request, Samples
-from fogcore.imu.read.table import read_sensor_table
+from fogcore.imu.read.samples import Request
 from fogcore.imu.read.units import checked_units
 from fogcore.imu.recording import SITES, Recording
-from fogcore.tables import content, normalise
+from fogcore.tables.memory import TableInput, as_file
 
 __all__ = ["read_recording"]
-
-# Phone apps export one file per sensor in a zip. The first of these that is present is read.
-_ARCHIVED = ("totalacceleration", "accelerometer", "raw_data")
 
 
 def _check(request: Request) -> None:
@@ -39,29 +36,11 @@ def _check(request: Request) -> None:
         )
 
 
-def _candidates(path: Path, request: Request, progress: Progress) -> Generator[Samples, None, None]:
-    start = files.first_bytes(path)
-    if start.startswith(apdm.SIGNATURE):
-        yield from apdm.read_apdm(path, request)
-        return
-    if start.startswith(content.ZIP) and not content.is_workbook(path):
-        inside = {normalise(Path(member.filename).stem) for member in files.zip_members(path)}
-        if wanted := next((stem for stem in _ARCHIVED if stem in inside), None):
-            with files.temporary_folder() as folder:
-                member = next(
-                    file for file in files.unpack_zip(path, folder) if normalise(file.stem) == wanted
-                )
-                for samples in read_sensor_table(member, request, progress):
-                    samples.notes.insert(0, f"From the archive, {member.name} was read.")
-                    yield samples
-            return
-    yield from read_sensor_table(path, request, progress)
-
-
-def _first_with_signal(path: Path, request: Request, progress: Progress) -> Recording:
+def _first_with_signal(path: Path, request: Request, notes: list[str], progress: Progress) -> Recording:
     silent: list[str] = []
-    with closing(_candidates(path, request, progress)) as candidates:
+    with closing(formats.candidates(path, request, progress)) as candidates:
         for samples in candidates:
+            samples.notes[:0] = notes
             samples.notes += [f"The sensor '{name}' recorded nothing." for name in silent]
             try:
                 return assemble(samples, request, source_of(path))
@@ -71,46 +50,65 @@ def _first_with_signal(path: Path, request: Request, progress: Progress) -> Reco
 
 
 def read_recording(
-    path: str | Path,
+    path: TableInput,
     *,
     site: str | None = None,
     rate_hz: float | None = None,
     units: str | None = None,
     sensor: str | None = None,
-    columns: Sequence[str] | None = None,
-    time_column: str | None = None,
-    label_column: str | None = None,
+    columns: Sequence[str | int] | None = None,
+    time_column: str | int | None = None,
+    label_column: str | int | None = None,
     layout: str | None = None,
     sheet: str | None = None,
     max_samples: int = limits.MAX_SENSOR_SAMPLES,
     progress: Progress = no_progress,
 ) -> Recording:
-    """Read one sensor from a table, workbook, phone app's zip, or APDM HDF5 file.
+    """Read one sensor. Every setting overrides what the data say.
 
-    Every setting overrides what the file says. ``site`` is ``"shank"`` or ``"back"``, and also picks
-    among several sensors, as ``sensor`` does by name. ``units`` is ``"g"``, ``"mg"`` or ``"m/s2"``.
-    ``columns`` names the three axes of acceleration, then optionally the gyroscope's. An empty
-    ``time_column`` or ``label_column`` means that there is none. ``layout`` is a key of
-    ``layouts.CHOICES``.
+    Args:
+        path: A table, a workbook, a phone app's zip or an APDM HDF5 file. Or a DataFrame, with time in a
+            column or in its index. Or an array of x, y and z, perhaps after a column of times and before
+            the gyroscope's three, with a row or a column per sample. Those are read as their CSV would
+            be, and are never changed.
+        site: ``shank`` (or ankle) or ``back``. It also picks among several sensors.
+        rate_hz: The sampling rate, which is needed where no time column or header gives it.
+        units: ``g``, ``mg`` or ``m/s2``, which is needed where gravity was removed. Gravity outranks it.
+        sensor: Which of several sensors, by name.
+        columns: The three columns of acceleration, then optionally the gyroscope's. Unnamed columns go by
+            their numbers, from 0.
+        time_column: The column of times; "" for none.
+        label_column: The column that is 1 in a freeze and 0 elsewhere; "" for none.
+        layout: ``plain``, ``daphnet``, ``tdcsfog``, ``defog``, ``turning``, ``multimodal`` or
+            ``geneactiv``, in place of the one that is recognised.
+        sheet: Which sheet of a workbook; by default the largest.
+        max_samples: A longer recording, gaps included, is refused.
+        progress: Called with the share done and the step in words.
 
-    Raises ``NeedsInput``, whose ``setting`` is one of these names, where the file leaves a doubt.
+    Raises:
+        NeedsInput: Where the data leave a doubt. Its ``setting`` is the argument that settles it.
+        FogError: Where they cannot be used.
     """
-    path = Path(path)
+    name = Path(path).name if isinstance(path, str | os.PathLike) else None
     try:
         request = Request(
             site,
             rate_hz,
             checked_units(units),
             sensor,
-            tuple(columns) if columns else None,
-            time_column,
-            label_column,
+            None if columns is None else tuple(map(str, columns)) or None,
+            None if time_column is None else str(time_column),
+            None if label_column is None else str(label_column),
             layout,
             sheet,
             max_samples,
         )
         _check(request)
-        return _first_with_signal(path, request, progress)
+        table, notes = memory.arranged(path, request)
+        with as_file(table) as file:
+            return _first_with_signal(file, request, notes, progress)
     except FogError as error:
-        error.file = path.name
+        error.file = name
+        if name is None:
+            memory.reword(error)
         raise

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fogcore.core import files, limits
+from fogcore.core.progress import Progress
 from fogcore.errors import FogError
 from fogcore.imu.read import layouts, site
 from fogcore.imu.read.samples import Request, Samples, Sensor, Stamps, check_length
@@ -31,7 +32,12 @@ def _sensor(listed: dict[str, Any]) -> Sensor:
     return Sensor(listed["label"], tuple(listed["paths"][:1]), tuple(listed["paths"][1:2]), place)
 
 
-def read_apdm(path: Path, request: Request) -> Iterator[Samples]:
+def is_hdf5(path: Path) -> bool:
+    """Whether the file begins as HDF5 does."""
+    return files.first_bytes(path).startswith(SIGNATURE)
+
+
+def read_apdm(path: Path, request: Request, progress: Progress) -> Iterator[Samples]:
     """The samples of each sensor that suits the request, best first."""
     with files.temporary_folder() as folder:
         listing = _extract([str(path)], folder / "sensors.json", _LISTING_SECONDS)
@@ -42,6 +48,7 @@ def read_apdm(path: Path, request: Request) -> Iterator[Samples]:
                 "Give the raw recording that Motion Studio or Mobility Lab saved, or a CSV export.",
             )
         for sensor in site.by_preference(list(sensors), request):
+            progress(0.0, "Reading the file")
             listed = sensors[sensor]
             check_length(listed["n_samples"], request)
             n_bytes, allowance = (

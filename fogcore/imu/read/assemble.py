@@ -5,6 +5,7 @@ import numpy as np
 from fogcore.core import limits
 from fogcore.core.sources import Source
 from fogcore.errors import FogError
+from fogcore.imu.checks import LARGEST_G
 from fogcore.imu.read import gaps, layouts, site, timing, units
 from fogcore.imu.read.samples import Log, Request, Samples
 from fogcore.imu.recording import Reading, Recording
@@ -79,14 +80,14 @@ def assemble(samples: Samples, request: Request, source: Source) -> Recording:
 
     grid = timing.find_grid(samples, request, log)
     usable &= gaps.awake(repeats, grid.rate_hz)
-    impossible = usable & ((acc > gaps.LARGEST_G) | (acc < -gaps.LARGEST_G)).any(axis=1)
+    impossible = usable & ((acc > LARGEST_G) | (acc < -LARGEST_G)).any(axis=1)
     if impossible.sum() > usable.sum() / 2:
         raise FogError(
-            f"In {scale.units}, the acceleration exceeds {gaps.LARGEST_G:g} g, which contradicts gravity.",
+            f"In {scale.units}, the acceleration exceeds {LARGEST_G:g} g, which contradicts gravity.",
             "Correct the unit (--units), or leave it to be inferred.",
         )
     if impossible.any():
-        log.notes.append(f"Readings above {gaps.LARGEST_G:g} g, treated as missing: {impossible.sum()}.")
+        log.notes.append(f"Readings above {LARGEST_G:g} g, treated as missing: {impossible.sum()}.")
         usable &= ~impossible
     if len(acc) < limits.MIN_SENSOR_SECONDS * grid.rate_hz:
         raise _too_short(f"{len(acc) / grid.rate_hz:.2g} s")

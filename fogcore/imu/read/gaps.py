@@ -12,7 +12,6 @@ BRIDGED_S = 0.1
 ASLEEP_S = 2.0
 # A coarse sensor on a still patient does repeat itself, for 9 s in one Daphnet recording.
 ASLEEP_IF_COARSE_S = 10.0
-LARGEST_G = 50.0
 _CHUNK = 2**20
 
 

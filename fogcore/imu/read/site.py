@@ -131,7 +131,7 @@ def decide_site(samples: Samples, request: Request, file_name: str, resembles: S
         place, basis = resembles or "back", SITE_GUESSED
         why = "a guess from the movement" if resembles else "though the movement does not tell"
         log.warn(
-            f"The file does not say where the sensor was worn. "
+            f"The recording does not say where the sensor was worn. "
             f"It is analysed as worn on the {SITE_NAMES[place]}, {why}. "
             "Confirm or correct the site (--site): the result depends on it."
         )

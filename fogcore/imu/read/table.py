@@ -77,6 +77,8 @@ class _SensorTable:
     def column(self, wanted: str, setting: str) -> str:
         """The column that the user named."""
         found = [name for name in self.names if name == wanted or normalise(name) == normalise(wanted)]
+        # A DataFrame's column of timedeltas arrives with its unit.
+        found = found or [name for name in self.names if name == f"{wanted} (s)"]
         if not found:
             remedy = f"Choose among: {', '.join(self.names[:20])}."
             raise NeedsInput(f"The table has no column named '{wanted}'.", remedy, setting, self.names)

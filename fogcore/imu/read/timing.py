@@ -6,6 +6,7 @@ import numpy as np
 
 from fogcore.core import limits
 from fogcore.errors import FogError, NeedsInput
+from fogcore.imu.checks import usable_rate
 from fogcore.imu.read import layouts
 from fogcore.imu.read.samples import Log, Request, Samples, Stamps, check_length
 from fogcore.tables import normalise
@@ -163,16 +164,12 @@ def _rounded(rate_hz: float, n_rows: int) -> float:
     return next((rate for rate in candidates if abs(rate / rate_hz - 1) * n_rows < 1.5), rate_hz)
 
 
-def _in_range(rate_hz: float) -> bool:
-    return limits.MIN_SENSOR_RATE_HZ * 0.98 <= rate_hz <= limits.MAX_SENSOR_RATE_HZ
-
-
 def _choose_rate(
     samples: Samples, measured: tuple[float, str] | None, counts_by_one: bool, request: Request, log: Log
 ) -> float:
     layout, stamps = samples.layout, samples.stamps
     found = []
-    if measured and (_in_range(measured[0]) or not samples.header_rate_hz):
+    if measured and (usable_rate(measured[0]) or not samples.header_rate_hz):
         found.append((_rounded(measured[0], len(samples.acc)), f"the time column{measured[1]}"))
     if samples.header_rate_hz:
         found.append((samples.header_rate_hz, "the file's header"))
@@ -184,10 +181,12 @@ def _choose_rate(
             and not (request.rate_hz or request.layout)
         ):
             log.warn(
-                f"The file does not state its rate. Its unit suggests the {layout.name}, at "
+                f"The recording does not state its rate. Its unit suggests the {layout.name}, at "
                 f"{layout.rate_hz:g} Hz. If the unit was converted, give the rate (--rate)."
             )
-        found.append((layout.rate_hz, f"the layout of the {layout.name}, since the file does not state it"))
+        found.append(
+            (layout.rate_hz, f"the layout of the {layout.name}, since the recording does not state it")
+        )
     if request.rate_hz:
         found.insert(0, (request.rate_hz, "your setting"))
     if not found:
@@ -198,7 +197,7 @@ def _choose_rate(
         )
         raise _ask_rate(f"The file does not tell its sampling rate: {what}.")
     rate_hz, basis = found[0]
-    if not _in_range(rate_hz):
+    if not usable_rate(rate_hz):
         raise NeedsInput(
             f"The sampling rate is {rate_hz:.4g} Hz by {basis}, but finding freezes needs "
             f"{limits.MIN_SENSOR_RATE_HZ:g} to {limits.MAX_SENSOR_RATE_HZ:g} Hz.",

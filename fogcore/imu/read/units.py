@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fogcore.errors import FogError, NeedsInput
+from fogcore.imu.checks import in_another_unit
 from fogcore.imu.read.samples import Log, Request, Samples
 from fogcore.tables import normalise
 
@@ -105,7 +106,7 @@ def decide_units(samples: Samples, usable: np.ndarray, request: Request, log: Lo
     elif not stated:
         log.notes.append("Acceleration is in g, inferred from gravity.")
     if stated and stated != measured.units:
-        who = "You chose" if request.units else "The file states"
+        who = "You chose" if request.units else "The recording states"
         log.warn(
             f"{who} the unit {UNIT_NAMES[stated]}, which contradicts gravity ({gravity:.4g}). "
             f"It was read as {UNIT_NAMES.get(measured.units, 'counts')}."
@@ -121,7 +122,7 @@ def warn_of_faults(acc_g: np.ndarray, usable: np.ndarray, names: tuple[str, ...]
         axis = f"'{names[ranges.argmin()]}'" if len(names) == 3 else "One axis"
         log.warn(f"{axis} never changes. The result needs all three axes: do not rely on it.")
     size_g = np.median(np.linalg.norm(windows, axis=2), axis=1)
-    if (share := np.mean((size_g > 5) | (size_g < 0.2))) > 0.02:
+    if (share := np.mean(in_another_unit(size_g))) > 0.02:
         log.warn(
             f"In {share:.0%} of the recording, gravity is far from 1 g, as when files in different units "
             "are joined. Do not rely on the result: give the parts one by one."
@@ -130,7 +131,7 @@ def warn_of_faults(acc_g: np.ndarray, usable: np.ndarray, names: tuple[str, ...]
 
 def restore_gravity(acc_g: np.ndarray, usable: np.ndarray, vertical_axis: int | None, log: Log) -> None:
     """Add a steady 1 g in place, so that the rest of the analysis can tell vertical from horizontal."""
-    how = "the axis that the file calls vertical"
+    how = "the axis that the recording calls vertical"
     if vertical_axis is None:
         vertical_axis = int(windows_of(acc_g, usable).var(axis=1).mean(axis=0).argmax())
         how = "the axis that moves most, assumed to be vertical"

@@ -43,6 +43,7 @@ def test_a_refused_file_does_not_stop_the_others(cli, file, tmp_path):
     assert "absent.csv" in run.err
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", [None, SAVED, bundled_path("personal-demonstration")])
 def test_explain_explains_the_number_on_the_timeline(cli, file, found, model):
     flags = (*SHANK, "--model-file", model) if model else SHANK
@@ -62,6 +63,7 @@ def test_a_personal_model_is_named_as_the_one_that_spoke(cli, file):
     assert load_model(path, PersonalModel).card.trained_on in detected["model"]
 
 
+@pytest.mark.slow
 def test_detection_loads_no_heavy_library(file):
     script = (
         "import sys; from fogcore.imu.detection import detect; from fogcore.imu.read import read_recording;"

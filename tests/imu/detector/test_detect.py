@@ -144,6 +144,7 @@ def test_real_freezes_rank_first_and_the_wrong_site_is_flagged(data, name):
     assert "Check where it was worn" in detect(replace(recording, site=other)).warnings[-1]
 
 
+@pytest.mark.slow
 def test_real_quiet_standing_is_not_frozen(data):
     paths = sorted((data / "imu/turning/IMU").glob("*standing*"))
     assert np.mean([detect(read_recording(path)).percent_time_frozen for path in paths]) < 1

@@ -21,6 +21,7 @@ def test_every_moments_row_gives_its_probability_on_the_timeline(freezer):
     assert np.array_equal(subject.row, subject.background[60])
 
 
+@pytest.mark.slow
 def test_a_long_recording_is_explained_against_the_surrounding_hour():
     recording = simulate_recording(freezer=True, duration_s=4000, rate_hz=40)
     detection, subject = detect(recording), explainable(recording, 3900.3)

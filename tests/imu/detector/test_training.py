@@ -3,14 +3,14 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from benchmarks.accuracy.detector import validation
-from benchmarks.accuracy.detector.scoring import Calls, tally
 from fogcore.errors import FogError
 from fogcore.imu.detection import detect
+from fogcore.imu.detector import validation
 from fogcore.imu.detector.augment import varied
 from fogcore.imu.detector.calibration import HeldOut, fit_decision
 from fogcore.imu.detector.examples import Labelled, prepare, shares
 from fogcore.imu.detector.model import Detector
+from fogcore.imu.detector.scoring import Calls, tally
 from fogcore.imu.detector.training import deal_patients, train_detectors
 from fogcore.imu.simulate import simulate_recording
 from fogcore.learning.metrics import auroc, f1
@@ -34,6 +34,7 @@ def examples(cohort):
     return prepare(cohort)
 
 
+@pytest.mark.slow
 def test_a_trained_detector_finds_a_new_persons_freezes_and_is_stamped(examples, freezer):
     (trained,) = train_detectors(examples, members=2, steps=48).values()
     detection = detect(freezer, model_from_bytes(model_bytes(trained), "mine", Detector))
@@ -89,7 +90,7 @@ def test_calibration_recovers_a_known_distortion():
     assert 0.25 < decision.threshold < 0.45
 
 
-def test_the_benchmarks_tally_equals_scores_taken_sample_by_sample(freezer):
+def test_a_tally_equals_scores_taken_sample_by_sample(freezer):
     time_s = 0.25 + 0.5 * np.arange(240)
     score = freezer.labels[25::50] + np.random.default_rng(0).normal(0, 0.6, 240)
     calls = Calls(

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from fogcore.imu.personal import wording
+from fogcore.imu.personal import scores, wording
 from fogcore.imu.personal.alerts import experience, judge, raise_warnings
 from fogcore.signal.episodes import Episode
 
@@ -70,4 +70,4 @@ def test_telling_movement_from_rest_earns_nothing():
 @pytest.mark.parametrize("freezes", [[], FREEZES])
 def test_no_warnings_are_put_in_words_without_nan(freezes):
     result = felt([], freezes)
-    assert "nan" not in str((wording.judged(result), wording.experience_rows(result))).lower()
+    assert "nan" not in str((wording.judged(result), scores.warning_table(result).to_numpy())).lower()

@@ -12,6 +12,7 @@ def write(recording, path, labels=True):
     return path
 
 
+@pytest.mark.slow
 def test_a_model_is_trained_saved_and_applied(cli, training, unseen, tmp_path):
     first, second, out = (
         write(training, tmp_path / "a.csv"),
@@ -41,6 +42,7 @@ def test_a_model_is_trained_saved_and_applied(cli, training, unseen, tmp_path):
     assert explained["output"] == pytest.approx(detected["timeline"]["p_fog"][row], abs=1e-3)
 
 
+@pytest.mark.slow
 def test_the_text_report_puts_the_protocols_side_by_side(cli, training, tmp_path):
     file = write(training, tmp_path / "a.csv")
     run = cli(
@@ -80,6 +82,7 @@ def test_a_recording_is_never_overwritten_by_its_model(cli, training, tmp_path):
     assert file.read_text().startswith("time_s")
 
 
+@pytest.mark.slow
 def test_a_guessed_site_is_no_ground_for_refusal_but_a_stated_one_is(cli, model, simulate, tmp_path):
     save_model(model, tmp_path / "m")
     file = write(simulate(2, site="back", duration_s=30), tmp_path / "a.csv")

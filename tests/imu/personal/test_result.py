@@ -8,10 +8,10 @@ from hypothesis import strategies as st
 from fogcore.core.storage import pack, unpack
 from fogcore.errors import FogError
 from fogcore.explain.local import explain
+from fogcore.imu import detect, explainable
 from fogcore.imu.label_track import LabelTrack
 from fogcore.imu.personal.demonstration import demonstration
-from fogcore.imu.personal.detection import detect_personal
-from fogcore.imu.personal.explanation import explain_replay, explainable
+from fogcore.imu.personal.explanation import explain_replay
 from fogcore.imu.personal.labels import labelled_freezes
 from fogcore.imu.personal.model import PersonalModel
 from fogcore.imu.personal.result import HELD_OUT, TRAINED_ON, replay
@@ -25,6 +25,9 @@ from fogcore.learning.model_files import load_model
 from fogcore.plots import warning as plots
 from fogcore.signal.episodes import Episode
 from tests.support.data import FORMATS
+
+# The model that most of these share takes seconds to train.
+pytestmark = pytest.mark.slow
 
 
 def streamed(model, acc_g, size):
@@ -103,7 +106,7 @@ def test_a_training_recording_is_replayed_held_out_or_says_that_it_is_no_test(mo
     assert np.array_equal(held_out.experience.lead_s, model.experience.lead_s, equal_nan=True)
     assert not np.array_equal(held_out.probabilities, itself.probabilities)
     assert TRAINED_ON in itself.finding().warnings
-    assert TRAINED_ON in detect_personal(training, model).warnings
+    assert TRAINED_ON in detect(training, model).warnings
 
 
 def test_a_trimmed_and_renamed_training_recording_is_recognised(model, training):
@@ -140,7 +143,7 @@ def test_a_still_sensor_is_never_warned_or_frozen(model):
     acc_g = (np.random.default_rng(0).normal(0, 0.004, (3000, 3)) + np.array([0, 0, 1])).astype(np.float32)
     lying = Recording(acc_g, 50.0, np.ones(3000, bool), "shank")
     assert not replay(lying, model).warned.any()
-    assert detect_personal(lying, model).percent_time_frozen == 0
+    assert detect(lying, model).percent_time_frozen == 0
     subject = explainable(lying, 20, model)
     assert subject.predict(subject.row[None])[0, subject.shown] == 0
 
@@ -160,7 +163,7 @@ def test_a_model_belongs_only_to_its_own_patient(model):
 
 
 def test_as_a_detector_it_places_freezes_where_they_are(model, unseen):
-    found, truth = detect_personal(unseen, model).episodes, labelled_freezes(unseen)
+    found, truth = detect(unseen, model).episodes, labelled_freezes(unseen)
     assert [(e.start_s, e.end_s) for e in found] == [
         pytest.approx((e.start_s, e.end_s), abs=1.5) for e in truth
     ]
@@ -172,7 +175,7 @@ def test_explanations_are_of_the_numbers_shown(model, training, unseen):
     subject = explain_replay(held_out, held_out.time_s[unsure])
     assert subject.predict(subject.row[None])[0, subject.shown] == held_out.probabilities[unsure, 1]
 
-    detection = detect_personal(unseen, model)
+    detection = detect(unseen, model)
     unsure = np.abs(detection.p_fog - 0.5).argmin()
     explained = explain(explainable(unseen, detection.time_s[unsure], model)).to_json()
     assert explained["base_value"] + sum(explained["shap"].values()) == pytest.approx(
@@ -184,7 +187,7 @@ def test_explanations_are_of_the_numbers_shown(model, training, unseen):
 
 def test_only_labels_that_a_person_gave_are_offered(model, unseen):
     bare = replace(unseen, labels=None)
-    review = review_of(bare, detect_personal(bare, model))
+    review = review_of(bare, detect(bare, model))
     assert labelled_versions(review) == {}
     rated = review.with_track(LabelTrack("Rater", (Episode(10, 12),), offset_s=1.5))
     assert labelled_freezes(labelled_versions(rated)["Rater"]) == (Episode(11.5, 13.5),)

@@ -15,6 +15,7 @@ from fogcore.imu.personal.labels import STATES
 from fogcore.imu.personal.training import personalize
 from fogcore.imu.read import read_recording
 from fogcore.signal.episodes import runs
+from tests.support.protocol import assert_brief
 
 
 def nothing():
@@ -31,10 +32,12 @@ def planted(n=120):
     return features, states
 
 
+@pytest.mark.slow
 def test_a_planted_warning_sign_is_learnt_and_stamped(model):
     assert model.validation["strict"].f1["pre_fog"].value > 0.7
     assert model.experience.beats_chance
     assert model.card.summary.startswith("Demonstration")
+    assert_brief(model.held_out)
 
 
 @pytest.mark.parametrize("percent", [10, 50])
@@ -48,6 +51,7 @@ def test_strict_folds_keep_a_clear_window_between_training_and_any_replayed_wind
         assert test.counts["pre_fog"]
 
 
+@pytest.mark.slow
 def test_a_fold_learns_nothing_from_its_own_stretch(training):
     """Selection, SMOTE and tuning included: spoiling the stretch leaves its classifier as it was."""
     settings = PersonalSettings("knn", step_percent=50, n_features=5, trials=2)
@@ -100,6 +104,7 @@ def test_each_estimator_finds_a_planted_feature_and_survives_saving(estimator):
     assert probabilities.sum(axis=1) == pytest.approx(1)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("estimator", ESTIMATORS)
 def test_each_estimator_tunes_and_copes_with_missing_or_single_states(estimator):
     features, states = planted(12)
@@ -122,6 +127,7 @@ def test_tuning_beats_defaults_that_overfit():
     assert tuning.tune(features, states, folds, PersonalSettings("knn", trials=5))["n_neighbors"] > 5
 
 
+@pytest.mark.slow
 def test_the_feature_curve_scores_each_size_under_both_protocols(training):
     curve = studies.feature_curve(
         training_set([training], 50, gyroscope=False), PersonalSettings("knn"), nothing
@@ -131,6 +137,7 @@ def test_the_feature_curve_scores_each_size_under_both_protocols(training):
     assert all(both[name].accuracy.value > 0.75 for both in curve.scores for name in ("strict", "published"))
 
 
+@pytest.mark.slow
 def test_random_freezes_fool_the_published_protocol_but_not_the_strict_one(data):
     recording = read_recording(data / "imu/daphnet/dataset/S07R02.txt")
     scores = studies.random_freezes_control([recording], PersonalSettings(), nothing)
@@ -138,6 +145,7 @@ def test_random_freezes_fool_the_published_protocol_but_not_the_strict_one(data)
     assert scores["strict"].f1["pre_fog"].value < 0.15
 
 
+@pytest.mark.slow
 def test_the_published_protocol_reaches_the_papers_range_on_its_patient_3(data):
     recordings = [read_recording(data / "imu/daphnet/label0_removed/S08R01.txt")]
     scores, _ = validation.cross_validate(

@@ -127,6 +127,7 @@ def test_sensor_logger_loose_and_zipped(read, walk, tmp_path):
     check(read_recording(tmp_path / "export.zip"), walk, "Sensor Logger")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("older", [False, True])
 def test_apdm(walk, tmp_path, older):
     labels = {"1": "Trunk", "2": "Lumbar", "3": "Left Lower Leg"}

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from fogcore import FogError, NeedsInput
@@ -236,6 +236,7 @@ def test_labels_of_unclear_meaning_are_left_out(read, walk):
     assert said(recording.notes, "were not used")
 
 
+@pytest.mark.slow
 @given(
     rate_hz=st.integers(40, 990),
     per_s=st.sampled_from([1, 1e3, 1e6, 1e9]),
@@ -259,6 +260,7 @@ def test_any_rate_unit_and_orientation(read, walk, rate_hz, per_s, per_g, order,
         st.tuples(st.integers(0, 9999), st.integers(0, 400), st.text('019.,-e\n"; x', max_size=6)), max_size=6
     )
 )
+@example([])
 def test_a_damaged_file_gives_a_finite_recording_or_our_error(tmp_path, walk, damage):
     text = pd.DataFrame({"time": walk[0], **axes(walk[1])})[:400].to_csv(index=False)
     for at, length, insert in damage:
@@ -267,10 +269,24 @@ def test_a_damaged_file_gives_a_finite_recording_or_our_error(tmp_path, walk, da
     try:
         recording = read_recording(tmp_path / "damaged")
     except FogError as error:
-        assert error.file == "damaged"
+        assert error.file == "damaged" and damage
     else:
         assert np.isfinite(recording.acc_g).all() and recording.valid.any()
         assert recording.rate_hz == pytest.approx(100, rel=0.03)
+
+
+@given(
+    st.dictionaries(st.integers(1, 398), st.sampled_from(["", "\n", "x", ",,,", "1.2.3,-,e,x"]), max_size=5)
+)
+def test_a_few_ruined_rows_cost_only_their_own_samples(tmp_path, walk, ruined):
+    header, *rows = pd.DataFrame({"time": walk[0], **axes(walk[1])})[:400].to_csv(index=False).splitlines()
+    (tmp_path / "ruined").write_text(
+        "\n".join([header, *(ruined.get(at, row) for at, row in enumerate(rows))])
+    )
+    recording = read_recording(tmp_path / "ruined")
+    kept = [at for at in range(400) if at not in ruined]
+    assert (recording.rate_hz, recording.valid.sum()) == (100, 400)
+    np.testing.assert_allclose(recording.acc_g[kept], walk[1][kept], atol=1e-6)
 
 
 @pytest.mark.parametrize("clock", [False, True])

@@ -1,15 +1,18 @@
 """Scores per sample, with no onset tolerance. Patients are tallied apart, so that they can be resampled."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from fogcore.core.cards import Score
+from fogcore.core.cards import ModelCard, Score
 from fogcore.imu.detector.examples import Labelled
 from fogcore.imu.recording import FREEZE, UNLABELLED
 from fogcore.learning.metrics import bootstrap_interval, icc_2_1
+from fogcore.learning.scores import ScoreRow, ScoreSheet
 from fogcore.signal.episodes import Episode, compare_episodes, episodes_of, mask_of
+
+STANDING = "% of quiet standing called frozen"
 
 _LEVELS = 4096
 
@@ -118,6 +121,21 @@ def score(name: str, statistic: Callable[[Tally], float], ours: Tally, baseline:
     low, high = bootstrap_interval(lambda rows: statistic(ours.of(rows)), np.arange(len(ours.patients)))
     lower_is_better = statistic in (Tally.false_alarms_per_hour, Tally.percent_called)
     return Score(name, statistic(ours), low, high, statistic(baseline), not lower_is_better)
+
+
+def sheet_of(card: ModelCard) -> ScoreSheet:
+    """The scores on a detector's card, where "F1" is pooled and "F1, Daphnet" is of one data set."""
+    metrics = {name: statistic.__name__ for name, statistic in STATISTICS.items()}
+    rows = []
+    for figure in card.scores:
+        name, _, data_set = figure.name.partition(", ")
+        if name == STANDING:
+            rows.append(ScoreRow("percent_called", figure, part="quiet standing"))
+        else:
+            rows.append(
+                ScoreRow(metrics.get(name, name), replace(figure, name=name), part=data_set or "pooled")
+            )
+    return ScoreSheet(tuple(rows), card.validation)
 
 
 def _ratio(numerator: float, denominator: float) -> float:

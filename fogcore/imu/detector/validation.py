@@ -5,12 +5,12 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from benchmarks.accuracy.detector.scoring import Calls, Tally, tally
 from fogcore.imu.detection import Detection, detect
 from fogcore.imu.detector.blocks import blocks_of
 from fogcore.imu.detector.decision import MOVING_G, movement_g
 from fogcore.imu.detector.examples import Example, Labelled
 from fogcore.imu.detector.model import Detector
+from fogcore.imu.detector.scoring import Calls, Tally, tally
 from fogcore.imu.detector.spectra import STEP_S
 from fogcore.imu.detector.training import deal_patients, train_detectors
 from fogcore.imu.recording import FREEZE, SITES, UNLABELLED, Site
