@@ -52,28 +52,6 @@ def show_each(files: Iterable[Path], analyse: Callable[[Path], "Result"], as_jso
         raise typer.Exit(REFUSED)
 
 
-def for_each_file(
-    files: Iterable[Path], analyse: Callable[[Path], tuple[Mapping[str, Any], str]], as_json: bool
-) -> None:
-    """Emit what ``analyse`` returns for each file. A refused file is reported and the rest go on."""
-    refused = False
-    for file in files:
-        try:
-            result, text = analyse(file)
-        except FogError as error:
-            error.file = error.file or file.name
-            report_refusal(error)
-            refused = True
-        else:
-            emit(
-                {"file": str(file), "notes": []} | dict(result) | {"file": str(file)},
-                f"{file}: {text}",
-                as_json,
-            )
-    if refused:
-        raise typer.Exit(REFUSED)
-
-
 def file_keys(files: Sequence[Path]) -> dict[str, Any]:
     """``file`` and ``files``, for one result that rests on several."""
     return {"file": str(files[0]), "files": [str(file) for file in files]}

@@ -10,7 +10,7 @@ from fogcore.core.storage import storable
 @storable("source")
 @dataclass(frozen=True)
 class Source:
-    """An input file: its name without the folder, and the digest of its bytes."""
+    """An input file: its ``name`` without the folder, and the ``sha256`` digest of its bytes."""
 
     name: str
     sha256: str
