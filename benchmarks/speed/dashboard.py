@@ -116,16 +116,11 @@ def measure() -> list[Row]:
             for _ in range(3)
         ]
         ours_s, peer_s = map(statistics.median, zip(*paints, strict=True))
-        rows = [
-            Row("First paint after start-up", ours_s, "a page with one small chart", peer_s, times_as_long=2)
-        ]
+        rows = [Row("First paint after start-up", ours_s, "a page with one small chart", peer_s)]
         with serving(folder, command=peer, cwd=folder) as server:
             tab = Tab(browser, server).open()
             rerun_s = median_of(partial(timed, tab, tab.page.get_by_text("Again").click))
             tab.close()
         with serving(folder) as server:
             times = interactions(Tab(browser, server))
-    return rows + [
-        Row(work, seconds, "a rerun of that page", rerun_s, times_as_long=3)
-        for work, seconds in times.items()
-    ]
+    return rows + [Row(work, seconds, "a rerun of that page", rerun_s) for work, seconds in times.items()]

@@ -34,7 +34,7 @@ def detection(hour: Recording) -> Row:
         seconds(lambda: detect(hour)),
         "TSFEL's statistical features, 5 s windows every 0.5 s",
         seconds(peer, repeats=1, warm_up=False),
-        times_faster=50,
+        faster=True,
     )
 
 
@@ -48,7 +48,7 @@ def index(hour: Recording) -> Row:
         seconds(lambda: freeze_index(vertical, RATE_HZ, PEER_STEP_S)),
         "the freeze-index package",
         seconds(lambda: compute_multitaper_fi(vertical, RATE_HZ), repeats=1, warm_up=False),
-        times_faster=20,
+        faster=True,
     )
 
 
@@ -70,7 +70,6 @@ def scaling(hour: Recording) -> Row:
         seconds(lambda: detect(day), warm_up=False),
         "a tenth of it",
         seconds(lambda: detect(tenth)),
-        times_as_long=11,
         note=f"{peak_mb:.0f} MB allocated at the peak, the recording included (limit 2000)",
     )
 

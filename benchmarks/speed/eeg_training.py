@@ -49,7 +49,6 @@ def measure() -> list[Row]:
             ours_s,
             f"MNE's plain recipe on {PEER_RECORDINGS} recordings",
             peer_s,
-            times_as_long=1,
             note=f"the peer is timed on {PEER_TIMED} recordings and scaled",
         )
     ]

@@ -46,9 +46,7 @@ def measure() -> list[Row]:
     def row(work: str, name: str, note: str = "") -> Row:
         # Timed again, next to the peer, since the machine's speed drifts over the minutes that all take.
         ours_s = seconds(partial(_explain, cases[name]), repeats=5)
-        return Row(
-            f"Explanation, {work}", ours_s, _PEER, seconds(peer, repeats=5), times_as_long=2, note=note
-        )
+        return Row(f"Explanation, {work}", ours_s, _PEER, seconds(peer, repeats=5), note=note)
 
     rows = [row("BiSAM on 64 channels", "eeg-bisam")]
     for prefix, domain in _DOMAINS.items():

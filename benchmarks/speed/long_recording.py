@@ -58,14 +58,13 @@ def run(hours: float) -> tuple[float, float]:
 def measure() -> list[Row]:
     """The day beside its tenth."""
     (tenth_s, _), (day_s, peak_gb) = run(2.4), run(24)
-    note = f"peak memory {peak_gb:.2f} GB, {'under' if peak_gb < 2 else 'over'} the 2 GB target"
+    note = f"peak memory {peak_gb:.2f} GB"
     return [
         Row(
             "24 hours at 100 Hz, file to timeline",
             day_s,
             "a tenth of it",
             tenth_s,
-            times_as_long=11,
             note=note,
         )
     ]

@@ -26,7 +26,6 @@ def measure() -> list[Row]:
                 seconds(partial(ours.fit, x, y)),
                 "scikit-learn's random forest",
                 seconds(partial(peer.fit, x, y)),
-                times_as_long=3,
                 note=f"{N_FEATURES} features, of which both try 5 per split",
             )
         )

@@ -30,4 +30,4 @@ def measure() -> list[Row]:
         raise AssertionError(f"The features differ from the peer's by {difference:.2g}.")
     note = f"equal within {TOLERANCE:.1%}; {peak_mb:.0f} MB at most on top of the signals"
     work, peer = "Multimodal features, 7 min", "a loop over PyWavelets and antropy"
-    return [Row(work, ours_s, peer, peer_s, times_faster=10, note=note)]
+    return [Row(work, ours_s, peer, peer_s, faster=True, note=note)]

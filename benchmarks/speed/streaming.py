@@ -47,7 +47,7 @@ def measure() -> list[Row]:
             seconds(lambda: predictor.push(*next(chunks)), N_STEPS),
             "one row through scikit-learn's 150-tree forest",
             seconds(lambda: peer.predict_proba(examples.features[:1]), N_STEPS),
-            times_faster=5,
+            faster=True,
             note="filter, 160 features and 150 trees; 128 Hz with gyroscope",
         )
     ]

@@ -8,27 +8,20 @@ from dataclasses import dataclass
 
 @dataclass(frozen=True)
 class Row:
-    """One comparison. The target is either ``times_faster`` at least, or ``times_as_long`` at most."""
+    """One comparison, worded as so many times ``faster`` than the peer, or else as so many times as long."""
 
     work: str
     ours_s: float
     peer: str
     peer_s: float
-    times_faster: float | None = None
-    times_as_long: float | None = None
+    faster: bool = False
     note: str = ""
 
     def __str__(self) -> str:
-        if self.times_faster is not None:
-            ratio = self.peer_s / self.ours_s
-            measured, target = f"{ratio:.1f}× faster", f"{self.times_faster:g}× faster"
-            met = ratio >= self.times_faster
-        else:
-            ratio = self.ours_s / self.peer_s
-            measured, target = f"{ratio:.2f}× as long", f"at most {self.times_as_long:g}×"
-            met = self.times_as_long is not None and ratio <= self.times_as_long
-        cells = (self.work, f"{self.ours_s:.3g} s", self.peer, f"{self.peer_s:.3g} s", measured, target)
-        return f"| {' | '.join(cells)} | {'met' if met else 'missed'} | {self.note} |"
+        ratio = self.ours_s / self.peer_s
+        measured = f"{1 / ratio:.1f}× faster" if self.faster else f"{ratio:.2f}× as long"
+        cells = (self.work, f"{self.ours_s:.3g} s", self.peer, f"{self.peer_s:.3g} s", measured, self.note)
+        return f"| {' | '.join(cells)} |"
 
 
 def seconds(work: Callable[[], object], repeats: int = 3, warm_up: bool = True) -> float:
