@@ -5,6 +5,12 @@ import pytest
 from tests.support.browser import CHROMIUM, Tab, chromium, serving
 
 
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "browser" in item.fixturenames:
+            item.add_marker(pytest.mark.slow)
+
+
 @pytest.fixture(scope="session")
 def browser():
     if CHROMIUM is None:

@@ -27,28 +27,29 @@ def based_on(tab, modality):
 def test_the_real_model_answers_at_once_and_a_demonstration_only_with_consent(tab, data):
     tab.open("classification").fill("Age (years)", 70).fill("Disease duration (years)", 11)
     descriptors = Descriptors(70, None, 11)
-    assert tab.metric(PROBABILITY) == classify(None, descriptors).percent
-    assert "113 patients" in tab.text and "Demonstration" not in tab.text
+    tab.reads({PROBABILITY: classify(None, descriptors).percent})
+    tab.sees("113 patients", without=["Demonstration"])
 
     path = data / "eeg/eegmmidb/S003R02.edf"
     tab.go("EEG").upload("eeg", path)
-    assert classify(None, descriptors).finding().answer in tab.go("Overview").text
+    tab.go("Overview").sees(classify(None, descriptors).finding().answer)
     based_on(tab.go("Classification"), "EEG")
-    assert PROBABILITY not in tab.text
+    tab.sees(CONSENT, without=[PROBABILITY])
     tab.press(CONSENT)
     expected = classify(analyse(read_eeg(path)), descriptors, allow_demonstration=True)
-    assert tab.metric(PROBABILITY) == expected.percent and "Clinical 19" in tab.text
-    assert tab.main.locator(".fog-stamp").count() == 1
-    assert "Enter education" in based_on(tab, "Both").text and PROBABILITY not in tab.text
-    assert based_on(tab, "Descriptors").metric(PROBABILITY) == classify(None, descriptors).percent
+    tab.reads({PROBABILITY: expected.percent})
+    tab.sees("Clinical 19")
+    tab.counts(tab.main.locator(".fog-stamp"), 1)
+    based_on(tab, "Both").sees("Enter education", without=[PROBABILITY])
+    based_on(tab, "Descriptors").reads({PROBABILITY: classify(None, descriptors).percent})
 
 
 def test_the_demonstration_patient_fills_the_page(tab):
     tab.open().demonstration().go("Classification")
-    assert tab.metric(PROBABILITY) == demonstration_patient().classification.percent
-    assert "BiSAM on EEG (64 channels), trained" in based_on(tab, "EEG").text
-    assert based_on(tab, "Both").metric(PROBABILITY) == demonstration_patient().classification.percent
-    assert "Demonstration" in tab.go("Montage lab").text and "Mitin's 8" in tab.text
+    tab.reads({PROBABILITY: demonstration_patient().classification.percent})
+    based_on(tab, "EEG").sees("BiSAM on EEG (64 channels), trained")
+    based_on(tab, "Both").reads({PROBABILITY: demonstration_patient().classification.percent})
+    tab.go("Montage lab").sees("Demonstration", "Mitin's 8")
 
 
 def test_a_cohort_becomes_a_model_and_a_montage_comparison(browser, tmp_path):
@@ -66,24 +67,23 @@ def test_a_cohort_becomes_a_model_and_a_montage_comparison(browser, tmp_path):
             .upload("eeg-cohort", path)
             .click("Read the cohort")
         )
-        assert (tab.metric("FOG+"), tab.metric("Shared channels")) == ("6", "4")
+        tab.reads({"FOG+": "6", "Shared channels": "4"})
         tab.choose("Model", "Logistic regression").click("Train and validate")
-        assert expected.model.card.summary in tab.text
-        assert "Calibration" in tab.click("Curves", role="tab").text
+        tab.sees(expected.model.card.summary)
+        tab.click("Curves", role="tab").sees("Calibration")
         tab.fill("Name", "Our *own* model").click("Save for the Classification page")
 
         tab.go("Montage lab").choose("Model", "Logistic regression").click("Compare montages")
         tab.click("Choose your own", role="tab")
         electrode = tab.main.locator(".textpoint").filter(has_text=re.compile("^Cz$")).bounding_box()
-        tab.page.mouse.click(electrode["x"] + electrode["width"] / 2, electrode["y"] + 5, delay=50)
-        assert tab.settle().click("Score this set").metric("Strict AUROC").startswith("1.00")
+        tab.click_chart(electrode["x"] + electrode["width"] / 2, electrode["y"] + 5)
+        tab.settle().click("Score this set").until(lambda: tab.metric("Strict AUROC").startswith("1.00"))
         scores = pd.read_csv(io.BytesIO(tab.click("Scores", role="tab").download("Download all scores")))
         assert scores.set_index("montage").loc[["All channels", "Cz"], "auroc"].tolist() == [
             expected.strict.auroc.value,
             1,
         ]
-        assert (
+        based_on(tab.go("Overview").demonstration().go("Classification"), "EEG").sees(
             "Our *own* model, trained on 12 people"
-            in based_on(tab.go("Overview").demonstration().go("Classification"), "EEG").text
         )
         tab.close()

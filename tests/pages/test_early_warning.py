@@ -9,11 +9,11 @@ from fogcore.learning.model_files import load_model
 def test_a_model_is_trained_kept_and_never_slips_to_another_patient(tab, data, tmp_path):
     path = data / "imu/daphnet/dataset/S03R02.txt"
     tab.open("early_warning")
-    assert "at least 3 freezes" in tab.text
+    tab.sees("at least 3 freezes")
     tab.upload("personal-recordings", path)
-    assert "6 labelled freezes" in tab.text
+    tab.sees("6 labelled freezes")
     tab.click("Train personal model")
-    assert "never saw that stretch" in tab.text
+    tab.sees("never saw that stretch")
 
     tab.click("Keep this model")
     tab.fill("Patient code", "P1")
@@ -24,46 +24,46 @@ def test_a_model_is_trained_kept_and_never_slips_to_another_patient(tab, data, t
     model = load_model(saved, PersonalModel)
     felt = replay(read_recording(path), model).experience
     assert model.patient == "P1"
-    assert tab.metric("Freezes warned in time") == f"{felt.n_warned} of {felt.n_freezes}"
-    assert tab.metric("False warnings per hour") == f"{felt.false_per_hour.value:.0f}"
+    tab.reads({"Freezes warned in time": f"{felt.n_warned} of {felt.n_freezes}"})
+    tab.reads({"False warnings per hour": f"{felt.false_per_hour.value:.0f}"})
 
     tab.click("Accuracy", role="tab")
     for protocol in ("strict", "published"):
-        assert f"{model.validation[protocol].f1['pre_fog'].value:.2f}" in tab.text
+        tab.sees(f"{model.validation[protocol].f1['pre_fog'].value:.2f}")
 
     tab.open("early_warning").upload("personal-recordings", path)
-    tab.fill("Or the patient's code, to find a kept model", "P2")
-    assert "No model is kept for patient P2" in tab.text
-    tab.upload("personal-model", saved)
-    assert tab.main.get_by_role("button", name="Replay").is_disabled()
+    tab.fill("The patient's code, to find a kept model", "P2")
+    tab.sees("No model is kept for patient P2")
+    tab.open_model("personal", saved)
+    tab.until(tab.main.get_by_role("button", name="Replay").is_disabled)
     tab.press("This is the same patient")
     tab.click("Replay")
+    tab.sees("Look at")
     assert tab.text.index("trained on patient P1, and this is patient P2") < tab.text.index("Look at")
 
     tab.open("early_warning").upload("personal-recordings", path)
-    tab.fill("Or the patient's code, to find a kept model", "P1")
+    tab.fill("The patient's code, to find a kept model", "P1")
     tab.click("Replay")
-    assert tab.metric("Freezes warned in time") == f"{felt.n_warned} of {felt.n_freezes}"
+    tab.reads({"Freezes warned in time": f"{felt.n_warned} of {felt.n_freezes}"})
 
     tab.open("early_warning").upload("personal-recordings", path).press(
         "Correct how the added files are read"
     )
-    tab.fill("Label column", "rater_b")
-    assert "rater_b" in tab.main.get_by_test_id("stAlertContentError").inner_text()
+    tab.choose("Label column", "None").click("Read again")
+    tab.sees("None of these recordings has its freezes marked", without=["6 labelled freezes"])
 
 
 def test_the_demonstration_fills_every_tab_and_a_click_picks_a_warning(tab):
     tab.open().demonstration().go("Early warning")
     played = demonstration(simulate_recording(freezer=True), freezer=True)
-    assert tab.metric("Median lead time") == f"{played.experience.median_lead_s.value:.1f} s"
-    tab.main.locator(".subplot.xy3 .point").nth(3).click(force=True, delay=100)
-    tab.settle()
+    tab.reads({"Median lead time": f"{played.experience.median_lead_s.value:.1f} s"})
+    tab.click_point(tab.main.locator(".subplot.xy3 .point").nth(3))
     for name, text in (
         ("Accuracy", "Nothing can foretell these"),
         ("Features and models", "Most useful for this patient"),
         ("Why", "The probability of pre-FOG is"),
     ):
-        assert text in tab.click(name, role="tab").text
-    assert (
-        tab.main.get_by_role("combobox", name="Look at").input_value() == played.events()[played.warning_s[3]]
+        tab.click(name, role="tab").sees(text)
+    tab.equals(
+        tab.main.get_by_role("combobox", name="Look at").input_value, played.events()[played.warning_s[3]]
     )

@@ -24,40 +24,40 @@ def test_a_real_recording_shows_fogcores_own_numbers(tab, data, tmp_path):
     path = data / "eeg/eegmmidb/S003R02.edf"
     expected = analyse(read_eeg(path))
     tab.open("eeg").upload("eeg", path)
-    assert (tab.metric("Usable time"), tab.metric("Channels mapped")) == ("60 s", "64")
-    assert tab.metric("Channels interpolated") == str(len(expected.quality.interpolated))
-    assert tab.metric("Midfrontal beta") == f"{expected.midfrontal_beta_uv2:.1f} µV²"
-    hovers = tab.main.locator(".js-plotly-plot").evaluate(HOVER_TEXTS)
-    assert f"<b>O1</b>: {expected.band_map('alpha')['O1']:.0f} µV²" in hovers
+    tab.reads({"Usable time": "60 s", "Channels mapped": "64"})
+    tab.reads({"Channels interpolated": str(len(expected.quality.interpolated))})
+    tab.reads({"Midfrontal beta": f"{expected.midfrontal_beta_uv2:.1f} µV²"})
+    at_o1 = f"<b>O1</b>: {expected.band_map('alpha')['O1']:.0f} µV²"
+    tab.until(lambda: at_o1 in tab.main.locator(".js-plotly-plot").evaluate(HOVER_TEXTS))
     saved = pd.read_csv(io.BytesIO(tab.download("Download as CSV")))
     assert saved["alpha_uv2"].to_numpy() == pytest.approx(expected.band_power_uv2["alpha"], rel=0.01)
 
-    assert "C4*" in tab.click("Traces", "tab").text
-    assert "Parietal and occipital" in tab.click("Spectrum", "tab").text
-    assert "Demonstration" in tab.click("Channel importance", "tab").text
-    assert "not this patient" in tab.text
+    tab.click("Traces", "tab").sees("C4*")
+    tab.click("Spectrum", "tab").sees("Parietal and occipital")
+    tab.click("Channel importance", "tab").sees("Demonstration")
+    tab.sees("not this patient")
 
     (tmp_path / "letter.edf").write_text("Dear colleague")
     tab.upload("eeg", tmp_path / "letter.edf")
-    assert "not EDF" in tab.text and "from S003R02.edf" in tab.text
-    assert tab.click("Remove").metric("Channels mapped") == "64"
+    tab.sees("not EDF", "from S003R02.edf")
+    tab.click("Remove").reads({"Channels mapped": "64"})
 
 
 def test_files_may_arrive_one_by_one_and_their_reading_be_corrected(tab, rest, tmp_path):
     header = write.brainvision(tmp_path, rest)
     tab.open("eeg").upload("eeg", header)
-    assert "rest.eeg is missing" in tab.text
+    tab.sees("rest.eeg is missing")
     tab.upload("eeg", header.with_suffix(".eeg"), header.with_suffix(".vmrk"))
-    assert tab.metric("Usable time") == "40 s"
+    tab.reads({"Usable time": "40 s"})
     tab.page.get_by_text("What was understood: BrainVision, 250 Hz, µV").click()
     tab.settle().fill("Length (s)", 24).click("Apply")
-    assert tab.metric("Usable time") == "24 s"
+    tab.reads({"Usable time": "24 s"})
 
     plugs = dataclasses.replace(rest, data_uv=rest.data_uv[:16], channels=[f"A{n}" for n in range(1, 17)])
     path = write.bdf(tmp_path, plugs)
-    assert "numbered" in tab.upload("eeg", path).text
+    tab.upload("eeg", path).sees("numbered")
     tab.main.evaluate("main => main.scrollTo(0, 0)")
     tab.settle().choose("Cap", "biosemi16").click("Apply")
     expected = analyse(read_eeg(path, ReadOptions(cap="biosemi16")))
-    assert tab.metric("Midfrontal beta") == f"{expected.midfrontal_beta_uv2:.1f} µV²"
-    assert "Add a resting EEG" in tab.click("Remove").text
+    tab.reads({"Midfrontal beta": f"{expected.midfrontal_beta_uv2:.1f} µV²"})
+    tab.click("Remove").sees("Add a resting EEG")

@@ -4,6 +4,8 @@ from streamlit.testing.v1 import AppTest
 
 from fogcore import demonstration_patient
 from fogcore.core.files import Upload
+from fogcore.eeg.channels import CLINICAL_19
+from fogcore.eeg.simulate import simulate_eeg
 from tests.support import eeg_files as write
 
 
@@ -15,7 +17,8 @@ def _page():
     eeg_reading.read(st.session_state["files"])
 
 
-def test_only_a_new_readable_eeg_clears_the_classification(rest, tmp_path):
+def test_only_a_new_readable_eeg_clears_the_classification(tmp_path):
+    rest = simulate_eeg(freezer=False, seed=1, channels=CLINICAL_19, duration_s=12, rate_hz=200)
     page = AppTest.from_function(_page, default_timeout=120)
 
     def give(data):

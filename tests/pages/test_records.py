@@ -26,28 +26,27 @@ def save(tab, code, medication):
     return tab.click("Save to the casebook")
 
 
-def status(tab):
-    return tab.sidebar.inner_text().replace("\u2060", "")
-
-
 def test_a_review_is_saved_compared_reopened_and_deleted(tab, server, walk):
     book = Casebook(server.data_dir)
     frozen = tab.open("gait").upload("gait", walk).metric("frozen")
-    assert "Not saved" in status(tab) and book.visits("Zoë") == []
+    tab.sees("Not saved", within=tab.sidebar)
+    assert book.visits("Zoë") == []
     save(tab, CODE, "OFF")
-    assert CODE in status(tab) and "Not saved" not in status(tab)
+    tab.sees(CODE, without=["Not saved"], within=tab.sidebar)
     save(tab, CODE, "ON").go("Change over time")
-    assert [visit.medication for visit in book.visits("Zoë")] == ["ON", "OFF"]
-    lines = tab.main.locator(".js-plotly-plot").first.evaluate(
-        "plot => plot.data.map(line => [line.name, line.y])"
-    )
-    assert [(name, f"{y[0]:.1f}%") for name, y in lines] == [("OFF", frozen), ("ON", frozen)]
+    tab.equals(lambda: [visit.medication for visit in book.visits("Zoë")], ["ON", "OFF"])
+    chart = tab.main.locator(".js-plotly-plot").first
+    firsts = "plot => plot.data.map(line => `${line.name} ${line.y[0].toFixed(1)}%`)"
+    tab.equals(lambda: chart.evaluate(firsts), [f"OFF {frozen}", f"ON {frozen}"])
 
     tab.open("casebook").fill("Search", "zoë off").click("Open visit")
-    assert frozen in tab.text and CODE in status(tab)
-    assert tab.go("Gait timeline").metric("frozen") == frozen and "Not saved" not in status(tab)
+    tab.sees(frozen)
+    tab.sees(CODE, within=tab.sidebar)
+    tab.go("Gait timeline").reads({"frozen": frozen})
+    tab.sees(without=["Not saved"], within=tab.sidebar)
     tab.go("Casebook").fill("Search", "zoë").click("Delete patient").click("Delete for good")
-    assert book.visits("Zoë") == [] and "Not saved" in status(tab)
+    tab.equals(lambda: book.visits("Zoë"), [])
+    tab.sees("Not saved", within=tab.sidebar)
 
 
 def test_browsers_are_apart_and_a_new_patient_starts_empty(tab, browser, server, walk, data):
@@ -55,20 +54,22 @@ def test_browsers_are_apart_and_a_new_patient_starts_empty(tab, browser, server,
         "severity", data / "gait/shida/visit_means.csv"
     )
     other = Tab(browser, server).open()
-    assert "of the time frozen" not in other.text and "S03R02" not in other.go("Gait timeline").text
+    other.sees("Upload a sensor file", without=["of the time frozen"])
+    other.go("Gait timeline").sees("Bring a recording", without=["S03R02"])
     other.close()
 
     tab.go("Overview").click("New patient").click("Go back")
-    assert "of the time frozen" in tab.text and "NFOG-Q about" in tab.text
+    tab.sees("of the time frozen", "NFOG-Q about")
     tab.click("New patient").click("Discard it")
-    assert "of the time frozen" not in tab.text and "NFOG-Q about" not in tab.text
-    assert "S03R02" not in tab.go("Gait timeline").text and "visit_means" not in tab.go("Severity").text
+    tab.sees("Upload a sensor file", without=["of the time frozen", "NFOG-Q about"])
+    tab.go("Gait timeline").sees("Bring a recording", without=["S03R02"])
+    tab.go("Severity").sees("Bring the patient", without=["visit_means"])
 
 
 def test_a_real_file_never_joins_the_demonstration_patient(tab, walk):
     tab.open().demonstration().go("Gait timeline").upload("gait", walk).go("Overview")
-    assert "of the time frozen" in tab.text
-    assert "NFOG-Q about" not in tab.text and "Simulated patient" not in tab.text
+    tab.sees("of the time frozen")
+    tab.sees(without=["NFOG-Q about", "Simulated patient"])
 
 
 def test_the_html_report_draws_with_no_network(browser, tmp_path):

@@ -13,42 +13,46 @@ def visit_means(data):
 
 def shows(tab, review):
     patient = review.current
-    shown = [tab.metric(label) for label in ("Estimated NFOG-Q", "Likely range", "being a freezer")]
-    assert shown == [f"about {patient.nfogq:.0f}", patient.shown_interval, patient.shown_probability]
-    assert review.card.summary in tab.text
+    tab.reads({"Estimated NFOG-Q": f"about {patient.nfogq:.0f}", "Likely range": patient.shown_interval})
+    tab.reads({"being a freezer": patient.shown_probability})
+    tab.sees(review.card.summary)
 
 
 def test_a_table_is_estimated_patient_by_patient_and_a_wrong_file_changes_nothing(tab, visit_means, tmp_path):
     table = read_gait(visit_means)
     tab.open("severity").upload("severity", visit_means).choose("Patient in view", "SUB05")
     shows(tab, estimate(table).viewing("SUB05"))
-    assert "cannot be told from" in tab.text
+    tab.sees("cannot be told from")
     tab.fill("Reported NFOG-Q, if known", 7)
     for name, expected in (
         ("ON and OFF", "Procrustes distance"),
         ("How it is worked out", "number of trees"),
     ):
-        assert expected in tab.click(name, "tab").text
-    tab.press("Use another model").press("MGWRF-MGWRF hurdle model")
+        tab.click(name, "tab").sees(expected)
+    tab.press("Use another model").choose("Model", "MGWRF-MGWRF hurdle model")
     forest = estimate(table, bundled("mgwrf")).viewing("SUB05")
     shows(tab, forest)
-    assert tab.page.get_by_label("Reported NFOG-Q, if known", exact=True).input_value() == "7"
+    tab.equals(tab.page.get_by_label("Reported NFOG-Q, if known", exact=True).input_value, "7")
 
     (wrong := tmp_path / "letter.csv").write_text("Dear colleague,thank you\nfor,referring")
-    assert "No column gives a gait measure" in tab.upload("severity", wrong).text
-    assert "The result below is from visit_means.csv" in tab.text
+    tab.upload("severity", wrong).sees("No column gives a gait measure")
+    tab.sees("The result below is from visit_means.csv")
     shows(tab, forest)
 
 
 def test_a_unit_is_corrected_on_screen_and_measures_can_be_typed(tab, tmp_path):
     (path := tmp_path / "walk.csv").write_text("id,Speed (m/s),Stride length (m)\nA,0.55,65")
     tab.open("severity").upload("severity", path)
-    assert "65 cannot be in m" in tab.text
+    tab.sees("65 cannot be in m")
     tab.press("Say what the columns hold")
     editor = tab.main.get_by_test_id("stDataFrame").locator(".dvn-scroller")
     editor.click(position={"x": 60, "y": 52})
-    for key in ["ArrowRight"] * 4 + ["Enter"]:
-        tab.page.keyboard.press(key, delay=100)
+    cell = tab.main.locator("td[aria-selected=true]")
+    for column in range(1, 5):
+        cell.wait_for(state="attached")
+        tab.page.keyboard.press("ArrowRight")
+        tab.equals(lambda: cell.get_attribute("aria-colindex"), str(column + 1))
+    tab.page.keyboard.press("Enter")
     tab.page.get_by_role("option", name="cm", exact=True).click()
     tab.settle().click("Apply")
     shows(tab, estimate(read_gait(path, columns={"Stride length (m)": "Stride length (cm)"})))
@@ -64,10 +68,10 @@ def test_a_model_trained_in_the_page_is_offered_on_the_severity_page(tab, visit_
     cohort = pd.read_csv(visit_means).query("medication == 'OFF'").drop(columns="height_cm")
     cohort.to_csv(path := tmp_path / "cohort.csv", index=False)
     tab.open("severity_training").upload("severity-cohort", path)
-    assert (tab.metric("Patients"), tab.metric("Freezers")) == ("20", "10")
+    tab.reads({"Patients": "20", "Freezers": "10"})
     tab.press("Settings").fill("Rounds of five-fold validation", 1).fill("Cohort, for the card", "of Leeds")
     tab.click("Train and validate")
-    assert "Strict (95% interval)" in tab.text
-    assert tab.click("Held-out patients", "tab").main.get_by_test_id("stPlotlyChart").count() == 2
+    tab.sees("Strict (95% interval)")
+    tab.click("Held-out patients", "tab").counts(tab.main.get_by_test_id("stPlotlyChart"), 2)
     tab.click("Save for the Severity page").go("Severity").upload("severity", path)
-    assert "20 patients of Leeds" in tab.press("Use another model").text
+    tab.press("Use another model").choose("Model", "of Leeds").sees("20 patients of Leeds")

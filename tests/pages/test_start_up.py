@@ -8,11 +8,13 @@ import zipfile
 
 import psutil
 import pytest
+from streamlit.proto.BackMsg_pb2 import BackMsg
+from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 
 from fogcore.cli.serve import streamlit_arguments
 from fogcore.core.cards import NOT_A_DEVICE
 from fogcore.errors import FogError
-from tests.support.browser import ROOT, Tab, serving
+from tests.support.browser import ROOT, SETTLED, Tab, serving
 
 
 def pip(*arguments):
@@ -24,8 +26,8 @@ def check_first_request(browser, server, address="severity"):
     """Open a link to a page as the server's first request, and return the tab."""
     tab = Tab(browser, server).open(address)
     assert tab.page.url.endswith(address)
-    assert NOT_A_DEVICE in tab.sidebar.inner_text() and "Gait timeline" in tab.sidebar.inner_text()
-    assert tab.page.get_by_test_id("stSidebarLogo").is_visible()
+    tab.sees(NOT_A_DEVICE, "Gait timeline", within=tab.sidebar)
+    tab.until(tab.page.get_by_test_id("stSidebarLogo").is_visible)
     listening = [
         c.laddr.ip for c in psutil.Process(server.process.pid).net_connections() if c.status == "LISTEN"
     ]
@@ -61,7 +63,7 @@ def test_a_wheel_runs_the_whole_dashboard_outside_the_checkout(browser, tmp_path
     with serving(tmp_path, command=command, cwd=tmp_path, env={"PYTHONPATH": str(site)}) as server:
         tab = check_first_request(browser, server).demonstration()
         assert str(site / "fogcore") in " ".join(psutil.Process(server.process.pid).cmdline())
-        assert "of the time frozen" in tab.text
+        tab.sees("of the time frozen")
         assert tab.download("PDF report").startswith(b"%PDF")
         tab.close()
 
@@ -74,14 +76,24 @@ def test_an_install_from_git_serves_the_demonstration_with_uploads_and_casebook_
     command = [site / "bin" / "fogcore", "serve", "--demo", "--no-browser", "--port", "{port}"]
     with serving(tmp_path, command=command, cwd=tmp_path, env={"PYTHONPATH": str(site)}) as server:
         tab = check_first_request(browser, server, "gait").go("Overview")
-        assert "Casebook" not in tab.sidebar.inner_text() and "Save" not in tab.sidebar.inner_text()
+        tab.sees("Overview", without=["Casebook", "Save"], within=tab.sidebar)
         for stop in range(1, 9):
-            assert f"Tour, {stop} of 8" in tab.text and "Demonstration" in tab.text
+            tab.sees(f"Tour, {stop} of 8", "Demonstration")
             assert not tab.page.locator("input[type=file]").count()
             tab.click("Next" if stop < 8 else "Start again")
-        assert "Reviews saved" not in tab.open("casebook").text
+        tab.open("casebook").sees("Tour, 1 of 8", without=["Reviews saved"])
         assert not server.data_dir.exists() and tab.foreign_requests == []
         tab.close()
+
+
+def test_the_driver_knows_streamlits_messages():
+    sent, received = BackMsg.DESCRIPTOR.fields_by_name, ForwardMsg.DESCRIPTOR.fields_by_name
+    numbers = (
+        f"RERUN = {sent['rerun_script'].number}, NEW_SESSION = {received['new_session'].number}, "
+        f"FINISHED = {received['script_finished'].number}, "
+        f"FINISHED_EARLY = {ForwardMsg.FINISHED_EARLY_FOR_RERUN};"
+    )
+    assert numbers in SETTLED.read_text("utf-8")
 
 
 def test_only_the_demonstration_may_listen_beyond_loopback():

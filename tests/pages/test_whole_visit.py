@@ -23,10 +23,9 @@ TITLES = [title for pages in SECTIONS.values() for _, title, _ in pages]
 
 def check_overview(tab, patient):
     for slot, finding in patient.findings().items():
-        card = tab.page.locator(f".st-key-card-{slot}").inner_text().replace("\u2060", "")
-        assert finding.answer in card and finding.uncertainty in card
-        assert finding.card is None or finding.card.summary in card
-        assert ("Demonstration" in card) == finding.stamped
+        words = [finding.answer, finding.uncertainty, *([finding.card.summary] if finding.card else [])]
+        stamp, none = (["Demonstration"], []) if finding.stamped else ([], ["Demonstration"])
+        tab.sees(*words, *stamp, without=none, within=tab.page.locator(f".st-key-card-{slot}"))
 
 
 def check_every_page(tab, patient):
@@ -39,11 +38,9 @@ def check_every_page(tab, patient):
         "Explanations": [reasons.sentences[0]],
     }
     for title in [*TITLES[1:], "Overview"]:
-        text = tab.go(title).text
-        assert tab.main.locator("h1").inner_text() == title
-        assert [words for words in shown.get(title, ()) if words not in text] == [], title
+        tab.go(title).sees(*shown.get(title, ()))
         if patient.demonstration and title not in ("Overview", "Casebook") and not title.startswith("Train"):
-            assert tab.main.get_by_test_id("stPlotlyChart").count() and "Demonstration" in text, title
+            tab.sees("Demonstration").until(tab.main.get_by_test_id("stPlotlyChart").count)
     check_overview(tab, patient)
 
 

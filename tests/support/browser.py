@@ -22,6 +22,8 @@ from playwright.sync_api import sync_playwright
 
 ROOT = Path(__file__).parents[2]
 PATIENCE_S = 180
+# How long something may take to show once the server has finished.
+WAIT_S = 60
 # The headless shell is Chromium without its own windows and menus, which cost the tests much of their time.
 PROGRAMS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
 CHROMIUM = os.environ.get("FOGCORE_CHROMIUM") or next(filter(None, map(shutil.which, PROGRAMS)), None)
@@ -34,16 +36,7 @@ QUIET_FLAGS = (
     "--disable-sync",
 )
 
-# True once no script has run, and nothing has been uploading or waiting to be drawn, for `ms`.
-SETTLED = """ms => {
-  const app = document.querySelector('[data-testid=stApp]');
-  const busy = !app || app.dataset.testScriptState !== 'notRunning'
-    || !document.querySelector('[data-testid=stMain] h1')
-    || document.querySelector('[data-testid=stSkeleton], [data-testid=stFileChipIconSpinner]')
-    || [...document.querySelectorAll('[data-testid=stPlotlyChart]')].some(c => !c.querySelector('.main-svg'));
-  if (busy || !window.quietSince) window.quietSince = performance.now();
-  return performance.now() - window.quietSince > ms;
-}"""
+SETTLED = Path(__file__).with_name("settled.js")
 
 
 @dataclass
@@ -95,7 +88,10 @@ def chromium():
 
 
 class Tab:
-    """One user's browser. Every action waits for the page, and fails if the page did."""
+    """One user's browser. Every action waits for the page's answer, and fails if the page did.
+
+    Assert through ``sees``, ``reads`` and ``until``, which wait for what they assert.
+    """
 
     def __init__(self, browser, server, size=(1366, 768), dark=False):
         self.server = server
@@ -104,7 +100,8 @@ class Tab:
             color_scheme="dark" if dark else "light",
             reduced_motion="reduce",
         )
-        self.page.set_default_timeout(30_000)
+        self.page.set_default_timeout(WAIT_S * 1000)
+        self.page.add_init_script(path=SETTLED)
         self.requests = []
         self.page.on("request", lambda request: self.requests.append(request.url))
         self.main = self.page.get_by_test_id("stMain")
@@ -115,12 +112,44 @@ class Tab:
         self.page.goto(f"{self.server.url}/{address}", timeout=PATIENCE_S * 1000)
         return self.settle()
 
-    def settle(self, quiet_ms=500):
-        self.page.evaluate("window.quietSince = 0")
-        self.page.wait_for_function(SETTLED, arg=quiet_ms, polling=100, timeout=PATIENCE_S * 1000)
+    def settle(self, quiet_ms=200):
+        self.page.evaluate("startSettling()")
+        self.page.wait_for_function("ms => settled(ms)", arg=quiet_ms, polling=50, timeout=PATIENCE_S * 1000)
         faults = self.page.locator(".st-key-fault, [data-testid=stException]")
         assert not faults.count(), self.server.log.read_text()[-4000:]
         return self
+
+    def until(self, read, accept=bool):
+        """What ``read()`` gives, as soon as ``accept`` is true of it."""
+        deadline = time.monotonic() + WAIT_S
+        while not accept(value := read()):
+            assert time.monotonic() < deadline, f"It stayed at {value!r}"
+            self.settle()
+        return value
+
+    def equals(self, read, expected):
+        self.until(lambda: {"found": read(), "expected": expected}, lambda pair: pair["found"] == expected)
+        return self
+
+    def sees(self, *texts, without=(), within=None):
+        """Wait until the page, or the part ``within``, has all ``texts`` and, with them, none ``without``."""
+
+        def faults():
+            shown = (within or self.main).inner_text().replace("\u2060", "")
+            wrong = [text for text in texts if text not in shown] + [
+                text for text in without if text in shown
+            ]
+            return wrong and (wrong, shown)
+
+        self.until(faults, lambda found: not found)
+        return self
+
+    def reads(self, figures):
+        """Wait until the metrics with these labels show these values."""
+        return self.equals(lambda: {label: self.metric(label) for label in figures}, figures)
+
+    def counts(self, locator, n):
+        return self.equals(locator.count, n)
 
     def link(self, title):
         links = self.sidebar.get_by_test_id("stSidebarNavLink")
@@ -129,6 +158,7 @@ class Tab:
     def go(self, title):
         """Switch page through the sidebar, keeping the patient."""
         self.link(title).click()
+        self.main.locator("h1").get_by_text(title, exact=True).wait_for(timeout=PATIENCE_S * 1000)
         return self.settle()
 
     def demonstration(self, freezer=True):
@@ -136,15 +166,26 @@ class Tab:
         if not self.page.url.endswith("/"):
             self.go("Overview")
         self.main.get_by_role("button", name=re.compile("Freezer" if freezer else "Non-freezer")).click()
+        self.sidebar.get_by_text("Demo freezer" if freezer else "Demo non-freezer").wait_for(
+            timeout=PATIENCE_S * 1000
+        )
         return self.settle()
 
     def upload(self, name, *paths):
         """Give files to the uploader made by ``uploads.upload(label, name)``."""
+        field = self.page.locator(f".st-key-upload-{name} input[type=file]")
+        classes = field.evaluate("field => field.closest('[data-testid=stElementContainer]').className")
+        key = re.search(r"st-key-\S+", classes)[0]
         with self.page.expect_response(lambda response: "upload_file" in response.url):
-            self.page.locator(f".st-key-upload-{name} input[type=file]").set_input_files(
-                [str(p) for p in paths]
-            )
-        return self.settle(1000)
+            field.set_input_files([str(path) for path in paths])
+        # The page gives the uploader a new key once it has taken the files.
+        self.page.locator(f".{key}").wait_for(state="detached", timeout=PATIENCE_S * 1000)
+        return self.settle()
+
+    def open_model(self, name, path):
+        """Give a file to the picker made by ``model_picker.pick(kind, name, ...)``."""
+        self.click("Open a model file").upload(f"{name}-model", path).page.keyboard.press("Escape")
+        return self.settle()
 
     def click(self, name, role="button"):
         self.page.get_by_role(role, name=name).first.click()
@@ -154,6 +195,24 @@ class Tab:
         """Click a toggle, an option, an expander or anything else by its text."""
         self.page.get_by_text(text, exact=True).first.click()
         return self.settle()
+
+    def click_chart(self, x, y):
+        """Click at a place on the screen, once Plotly shows a point there: it takes no click before."""
+
+        def hovered():
+            self.page.mouse.move(x + 1, y)
+            self.page.mouse.move(x, y)
+            return self.main.locator(".hoverlayer > g").count()
+
+        self.until(hovered)
+        self.page.mouse.down()
+        self.page.mouse.up()
+        return self.settle(500)
+
+    def click_point(self, point):
+        point.scroll_into_view_if_needed()
+        box = point.bounding_box()
+        return self.click_chart(box["x"] + box["width"] / 2, box["y"] + box["height"] / 2)
 
     def fill(self, label, value):
         field = self.page.get_by_label(label, exact=True).and_(self.page.locator("input, textarea"))
