@@ -4,7 +4,13 @@ from collections.abc import Sequence
 
 
 class FogError(Exception):
-    """Input that cannot be used: which file, what is wrong, and what to do about it."""
+    """Input that cannot be used.
+
+    Attributes:
+        cause: What is wrong, as a sentence.
+        remedy: What to do about it.
+        file: The name of the file, if one is at fault.
+    """
 
     def __init__(self, cause: str, remedy: str, file: str | None = None) -> None:
         super().__init__(cause, remedy)

@@ -1,10 +1,11 @@
 """Why each model gave the current patient its answer."""
 
+from fogcore.record.patient import KINDS
 from pages.shared import frame, state, widgets
 
 frame.page("Explanations", "Why each model gave its answer, in the measures it was given.")
 
-if set(state.patient().results()) - {"eeg"}:
+if any(KINDS[slot].topics for slot in state.patient().results()):
     from pages.parts import explanations_chooser
 
     explanations_chooser.draw()

@@ -4,49 +4,9 @@ import streamlit as st
 
 from fogcore.core.result import Finding
 from fogcore.core.sources import Source
-from fogcore.record.patient import QUESTIONS, Patient
+from fogcore.record.patient import KINDS, Patient
 from pages.shared import frame, state, widgets
 from pages.shared.widgets import plain
-
-# For each result: its page, the link to it with and without a result, and what the user must bring.
-WAYS = {
-    "gait": (
-        "gait",
-        "Open the timeline",
-        "Upload a sensor file",
-        "A recording from a sensor worn on the shank, ankle or lower back.",
-    ),
-    "severity": (
-        "severity",
-        "Open the estimate",
-        "Upload a gait table",
-        "A gait-lab table or C3D walks, or a few measures typed in.",
-    ),
-    "classification": (
-        "classification",
-        "Open the classification",
-        "Enter the patient's details",
-        "Age and disease duration, a resting EEG, or both.",
-    ),
-    "eeg": (
-        "eeg",
-        "Open the scalp maps",
-        "Upload an EEG",
-        "A resting EEG: EDF, BDF, BrainVision, EEGLAB, FIF and others.",
-    ),
-    "warning": (
-        "early_warning",
-        "Open the replay",
-        "Learn the warning signs",
-        "This patient's sensor recordings, with several freezes labelled or reviewed.",
-    ),
-    "multimodal": (
-        "multimodal",
-        "Open the signals",
-        "Upload the signals",
-        "EEG, EMG and acceleration recorded together while walking.",
-    ),
-}
 
 
 def _report_buttons(patient: Patient) -> None:
@@ -96,17 +56,17 @@ if current.notes:
     st.markdown(f"**Notes:** {plain(current.notes)}")
 findings = state.remember("findings", current.results(), current.findings)
 with st.grid(3, min_column_width=290):
-    for slot, (page, look, start, bring) in WAYS.items():
+    for slot, kind in KINDS.items():
         with st.container(border=True, key=f"card-{slot}", height="stretch", gap="xsmall"):
-            st.markdown(f"**{plain(findings[slot].question if slot in findings else QUESTIONS[slot])}**")
+            st.markdown(f"**{plain(findings[slot].question if slot in findings else kind.question)}**")
             if slot in findings:
                 _answer(findings[slot], current.results()[slot].sources)
             else:
-                st.markdown(bring)
+                st.markdown(kind.bring)
             st.space("stretch")
             st.page_link(
-                frame.script(page),
-                label=f":primary[{look if slot in findings else start}]",
+                frame.script(kind.page),
+                label=f":primary[{kind.look if slot in findings else kind.start}]",
                 icon=":material/arrow_forward:",
                 icon_position="right",
             )

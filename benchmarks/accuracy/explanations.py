@@ -24,7 +24,8 @@ from fogcore.imu.detection import detect
 from fogcore.imu.personal.result import replay
 from fogcore.imu.personal.training import personalize
 from fogcore.imu.result import review_of
-from fogcore.record.reasons import Topic, topics
+from fogcore.record.kinds import Topic
+from fogcore.record.reasons import topics
 from tests.support.data import DATA
 
 _RECORDINGS = ("S01R02", "S03R02", "S05R02", "S07R02")

@@ -27,10 +27,14 @@ Row = dict[str, Any]
 
 @dataclass(frozen=True)
 class Settings:
-    """What applies to every file. ``site``, ``rate_hz`` and ``units`` are for worn sensors.
+    """What applies to every file of a study.
 
-    Without a model of their kind, sensor and gait files get the bundled one. An EEG is then only measured,
-    unless ``demonstration`` lets the bundled classifier, which learnt from simulated data, score it.
+    Attributes:
+        site, rate_hz, units: For worn sensors, as in ``imu.read_recording``.
+        ica: Whether blinks are removed from EEG.
+        demonstration: Let the bundled classifier, which learnt from simulated data, score EEG.
+        sensor_model, gait_model: A freeze detector and a severity model; by default the bundled ones.
+        eeg_model: An EEG classifier. Without one, or ``demonstration``, an EEG is only measured.
     """
 
     site: str | None = None
@@ -43,7 +47,7 @@ class Settings:
     gait_model: Any = None
 
     def with_model(self, model: Any) -> "Settings":
-        """These settings with a model in the place for its kind."""
+        """These settings with ``model`` in the place for its kind."""
         from fogcore.eeg.model import EegModel
         from fogcore.imu.detector.model import Detector
         from fogcore.severity.model import SeverityModel

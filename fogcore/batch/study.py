@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 import pandas as pd
 
@@ -13,6 +14,7 @@ from fogcore.core.datadir import write_whole
 from fogcore.core.files import first_bytes
 from fogcore.core.parallel import map_jobs
 from fogcore.core.progress import Progress, no_progress
+from fogcore.core.result import Brief
 from fogcore.core.sources import source_of
 from fogcore.errors import FogError
 from fogcore.learning.model_files import BUNDLED_DIR, SUFFIX
@@ -24,8 +26,15 @@ _LOST = (
 
 
 @dataclass(frozen=True)
-class Study:
-    """``rows`` are in order of file name. ``n_resumed`` files were taken from an earlier run."""
+class Study(Brief):
+    """What a folder gave.
+
+    Attributes:
+        rows: One per recording or patient, in order of file name.
+        n_files: How many files were analysed or refused.
+        n_resumed: How many of those were taken from an earlier run.
+        passed_over: The files that are not recordings.
+    """
 
     rows: tuple[Row, ...]
     n_files: int
@@ -43,6 +52,19 @@ class Study:
         """The rows without a result."""
         return tuple(row for row in self.rows if row["status"] == FAILED)
 
+    def to_json(self) -> list[dict[str, Any]]:
+        """The objects that ``fogcore batch --json`` prints, one per row."""
+        return [
+            row | {key: [row[key]] if row[key] else [] for key in ("notes", "warnings")} for row in self.rows
+        ]
+
+    def text(self) -> str:
+        """How many rows there are, and how many failed."""
+        return f"{len(self.rows)} rows from {self.n_files} files; {len(self.failures)} failed."
+
+    def _brief(self) -> list[str]:
+        return [self.text()]
+
 
 def run_study(
     folder: str | Path,
@@ -54,11 +76,19 @@ def run_study(
     restart: bool = False,
     progress: Progress = no_progress,
 ) -> Study:
-    """Analyse every recording under ``folder``, and write the table to ``out`` as CSV.
+    """Analyse every recording under a folder into one table.
 
-    Finished files are noted in ``out`` + ``.journal``. Unless ``restart`` is set, a later run takes them
-    from there and analyses only what is new, changed or failed. The table is the same however the work was
-    divided or interrupted. For ``n_jobs`` and ``scheduler``, see :func:`fogcore.core.parallel.map_jobs`.
+    The table is the same however the work was divided or interrupted.
+
+    Args:
+        folder: Sensor, EEG and gait files, at any depth.
+        out: The CSV to write. Finished files are noted beside it, in a ``.journal``, so that a later run
+            analyses only what is new, changed or failed.
+        settings: What applies to every file.
+        n_jobs: Processes on this computer; -1 for one per core.
+        scheduler: The address of a Dask cluster that sees the same files, to use in their place.
+        restart: Analyse finished files again.
+        progress: Told of each file.
     """
     folder, out, settings = Path(folder).resolve(), Path(out).resolve(), settings or Settings()
     _check_output(out)

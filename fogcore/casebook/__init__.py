@@ -1,6 +1,7 @@
 """Saved reviews, and a patient's change between visits."""
 
 from fogcore.casebook.book import Casebook
-from fogcore.record.visits import Measure, Visit, visits_table
+from fogcore.record.kinds import Measure
+from fogcore.record.visits import Visit, visits_table
 
 __all__ = ["Casebook", "Measure", "Visit", "visits_table"]

@@ -14,8 +14,9 @@ from fogcore.casebook.database import connected, transaction
 from fogcore.core import storage
 from fogcore.core.datadir import data_dir, private_folder
 from fogcore.errors import FogError
+from fogcore.record.kinds import Measure
 from fogcore.record.patient import MEDICATION_STATES, Patient
-from fogcore.record.visits import Measure, Visit, visit_of
+from fogcore.record.visits import Visit, visit_of
 
 FILE_NAME = "casebook.sqlite"
 _LISTED = "id, code, visit_date, medication, notes, demonstration, saved_at, measures"
@@ -28,7 +29,7 @@ class Casebook:
         self.path = Path(folder or data_dir()) / FILE_NAME
 
     def save(self, patient: Patient, replaces: int | None = None) -> int:
-        """Store the review and return its visit id.
+        """Store the review of ``patient`` and return its visit id.
 
         The visit ``replaces`` gives way to it only if it has the same code, date and medication state,
         and nobody has saved over it since. Otherwise both are kept, so that no saved work is lost.
@@ -63,7 +64,7 @@ class Casebook:
         return int(added.lastrowid or 0)
 
     def visits(self, search: str = "") -> list[Visit]:
-        """Saved visits, newest first, whose code, date, medication state or notes hold every word sought."""
+        """Saved visits, newest first, with every word of ``search`` in their code, date, state or notes."""
         if not self.path.exists():
             return []
         with connected(self.path) as database:
@@ -80,7 +81,7 @@ class Casebook:
         ]
 
     def open(self, visit_id: int) -> Patient:
-        """The review as it was saved."""
+        """The review with this ``visit_id``, as it was saved."""
         row = None
         if self.path.exists():
             with connected(self.path) as database:
@@ -100,14 +101,14 @@ class Casebook:
         return patient
 
     def delete(self, *visit_ids: int) -> None:
-        """Remove visits for good, overwriting their bytes. Backups made earlier still hold them."""
+        """Remove ``visit_ids`` for good, overwriting their bytes. Backups made earlier still hold them."""
         with connected(self.path) as database, transaction(database):
             for visit_id in visit_ids:
                 if not database.execute("DELETE FROM visit WHERE id = ?", (visit_id,)).rowcount:
                     raise _no_such_visit(visit_id)
 
     def backup(self, path: str | Path) -> None:
-        """Write a consistent copy, even during a save. A folder that holds it as casebook.sqlite opens it."""
+        """Copy it to the new file ``path``, even during a save. Named casebook.sqlite, the copy opens."""
         path = Path(path)
         if not self.path.exists():
             raise FogError("There is no casebook in this data folder.", "Check --data-dir.", FILE_NAME)

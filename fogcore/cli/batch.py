@@ -63,9 +63,9 @@ def batch(
         more = ", …" * (len(study.passed_over) > 10)
         print(f"Passed over as not recordings: {', '.join(study.passed_over[:10])}{more}", file=sys.stderr)
     if as_json:
-        for row in study.rows:
-            emit(row | {key: [row[key]] if row[key] else [] for key in ("notes", "warnings")}, "", as_json)
+        for row in study.to_json():
+            emit(row, "", as_json)
     else:
-        print(f"{out}: {len(study.rows)} rows from {study.n_files} files; {len(study.failures)} failed.")
+        print(f"{out}: {study.text()}")
     if len(study.failures) == len(study.rows):
         raise FogError("No file could be analysed.", f"The reasons are in {out.name}.", folder.name)

@@ -1,6 +1,5 @@
 """``fogcore casebook``: list, back up and delete saved visits."""
 
-import dataclasses
 from pathlib import Path
 from typing import Annotated
 
@@ -21,22 +20,9 @@ def list_visits(
 ) -> None:
     """List saved visits with their figures, newest first."""
     from fogcore.casebook import Casebook
-    from fogcore.record.visits import MEASURES
 
     for visit in Casebook(data_dir).visits(search):
-        result = {
-            "id": visit.id,
-            "code": visit.code,
-            "visit_date": visit.visit_date.isoformat(),
-            "medication": visit.medication,
-            "visit_notes": visit.notes,
-            "demonstration": visit.stamped,
-            "measures": {name: dataclasses.asdict(measure) for name, measure in visit.measures.items()},
-        }
-        figures = "".join(
-            f"; {MEASURES[name]} {measure.value:.3g}" for name, measure in visit.measures.items()
-        )
-        emit(result, f"{visit.id}: {'Demonstration: ' * visit.stamped}{visit.title}{figures}", as_json)
+        emit(visit.to_json(), visit.text(), as_json)
 
 
 @app.command()

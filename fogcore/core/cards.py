@@ -14,14 +14,14 @@ NOT_A_DEVICE = "Decision support for research. Not a medical device."
 @storable("score")
 @dataclass(frozen=True)
 class Score:
-    """A figure under the strict protocol, its 95% interval, and what a trivial rule scores.
+    """A figure, its 95% interval, and what a trivial rule scores.
 
     Attributes:
-        name: What it measures, such as "AUROC".
-        value: The figure; NaN when it cannot be measured.
-        low, high: The ends of its interval; NaN when it has none.
-        baseline: What the trivial rule scores, if that is known.
-        higher_is_better: False for an error, such as RMSE.
+        name: In words, such as "AUROC".
+        value: NaN where the data cannot give it.
+        low, high: The interval; NaN where there is none.
+        baseline: The same figure for a trivial rule, or None.
+        higher_is_better: False for an error, such as an RMSE.
     """
 
     name: str
@@ -46,7 +46,7 @@ class Score:
     def text(self, form: str = "{:z.2f}", missing: str = "not measurable") -> str:
         """The value and any interval for a table's cell, such as "0.71 (0.58 to 0.82)".
 
-        ``form`` formats each number, and ``missing`` stands for a value that cannot be measured.
+        Each number is put into ``form``, and ``missing`` stands for a value that is NaN.
         """
         if not math.isfinite(self.value + self.low + self.high):
             return figure(self.value, form, missing)
@@ -69,17 +69,18 @@ class Score:
 class ModelCard:
     """What a model was trained on, what it needs, and how it scored on data that it never saw.
 
-    The text fields are phrases that complete the summary: "trained on ``trained_on``" ("47 patients of
-    tdcsfog"), "with ``validation``" ("patients held out"), "for ``baseline``" ("guessing the mean").
-    The first of ``scores`` is the headline. ``identity`` differs for every model that is trained.
-
     Attributes:
-        name: The model's name for people.
-        kind: The job that it does, such as "severity".
+        name: Opens the summary.
+        kind: The family of models, such as "severity".
+        trained_on: Completes "trained on ...", such as "47 patients of tdcsfog".
         simulated: Whether it learnt from simulated data.
         inputs: What it needs, in words.
-        limits: What it is not known to do, a sentence each.
-        details: Further facts that its own domain reads.
+        scores: Under the strict protocol. The first is the headline.
+        baseline: The trivial rule, completing "for ...", such as "guessing the mean".
+        validation: Completes "with ...", such as "patients held out".
+        limits: Sentences on where it fails or is untested.
+        details: Further facts of its training, by name.
+        identity: Differs for every model that is trained.
     """
 
     name: str

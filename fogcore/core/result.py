@@ -16,7 +16,7 @@ from fogcore.core.wording import counted
 if TYPE_CHECKING:
     import pandas as pd
 
-_WIDEST_LINE = 240
+_WIDEST_LINE = 400
 _MOST_WARNINGS = 2
 
 

@@ -42,12 +42,17 @@ def model_bytes(model: Model) -> bytes:
 
 
 def save_model(model: Model, path: str | Path) -> None:
-    """Write a model file. A file already at ``path`` is replaced only once the new one is whole."""
+    """Write any ``model`` to ``path``. A file already there is replaced only once the new one is whole."""
     write_whole(path, model_bytes(model))
 
 
 def load_model(path: str | Path, expected: type[M] | tuple[type[M], ...] | None = None) -> M:
-    """Read a model file, refusing one that is damaged, newer, or not of the ``expected`` class."""
+    """Read a model file. One that is damaged or from a later release is refused; no code is run.
+
+    Args:
+        path: A ``.fogmodel`` file.
+        expected: The class or classes that it must be of, such as ``eeg.EegModel``; by default any.
+    """
     path = Path(path)
     return model_from_bytes(_read(path), path.name, expected)
 

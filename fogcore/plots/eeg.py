@@ -22,7 +22,12 @@ def band_title(band: str) -> str:
 
 
 def band_maps(analysis: EegAnalysis, relative: bool = False) -> go.Figure:
-    """The four bands on the scalp, each on its own scale and with its strongest electrode named."""
+    """The four bands on the scalp, each on its own scale and with its strongest electrode named.
+
+    Args:
+        analysis: From ``eeg.analyse``.
+        relative: Show each band's share of the power at an electrode, not µV².
+    """
     maps = {band_title(band): analysis.band_map(band, relative) for band in BANDS}
     strongest = {title: [max(values, key=values.__getitem__)] for title, values in maps.items()}
     unit = "% of the four bands" if relative else "µV²"
@@ -95,7 +100,7 @@ def traces(
 
 
 def spectrum(analysis: EegAnalysis, channels: Sequence[str] = ()) -> go.Figure:
-    """Power against frequency, of the given ``channels`` or else of the head's front, middle and back."""
+    """An ``analysis``'s power against frequency, at ``channels`` or at the front, middle and back."""
     shown = (analysis.freqs_hz >= 1) & (analysis.freqs_hz <= BANDS["gamma"][1])
     freqs_hz, density = analysis.freqs_hz[shown], np.maximum(analysis.psd_uv2_hz[:, shown], 1e-6)
     forward = positions_2d(analysis.channels)[:, 1]

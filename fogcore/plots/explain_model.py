@@ -20,7 +20,11 @@ _OWN_MARKER = {"symbol": "diamond", "size": 13, "color": RAISES, "line": {"color
 
 
 def importance_and_beeswarm(attributions: Attributions) -> go.Figure:
-    """The leading features' mean absolute SHAP value, and beside it every row's value, coloured by level."""
+    """The leading features' mean absolute SHAP value, and beside it every row's value, coloured by level.
+
+    Args:
+        attributions: From ``explain.of_model``.
+    """
     factor, unit = shown_factor(attributions.scale), safe(change_unit(attributions.scale))
     shown = attributions.ranking[:_N_ROWS]
     labels = [wrapped(attributions.features[j].label, 44) for j in shown]
@@ -77,7 +81,11 @@ def importance_and_beeswarm(attributions: Attributions) -> go.Figure:
 
 
 def dependence_curves(dependence: Dependence) -> go.Figure:
-    """For each output, the PDP over its ICE lines, with the result's own curve and value."""
+    """For each output, the PDP over its ICE lines, with the result's own curve and value.
+
+    Args:
+        dependence: From ``explain.partial_dependence``.
+    """
     sweep, factor = dependence.sweep, shown_factor(dependence.scale)
     lines = dependence.individual[spaced(len(dependence.individual), _N_ICE_LINES)] * factor
     n_outputs = len(dependence.outputs)

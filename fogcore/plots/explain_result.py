@@ -46,7 +46,11 @@ def listed_axis(labels: Sequence[str]) -> dict[str, Any]:
 
 
 def waterfall(attributions: Attributions) -> go.Figure:
-    """SHAP's steps from the base value at the top to the result at the bottom."""
+    """SHAP's steps from the base value at the top to the result at the bottom.
+
+    Args:
+        attributions: An explanation's ``attributions``.
+    """
     scale, factor = attributions.scale, shown_factor(attributions.scale)
     values, row = attributions.values[0], attributions.rows[0]
     measured = attributions.ranking
@@ -84,7 +88,11 @@ def waterfall(attributions: Attributions) -> go.Figure:
 
 
 def lime_rules(explanation: Explanation) -> go.Figure:
-    """The conditions that the result meets, and what each adds in LIME's imitation of the model."""
+    """The conditions that the result meets, and what each adds in LIME's imitation of the model.
+
+    Args:
+        explanation: From ``explain.explain``.
+    """
     rules, attributions = explanation.rules, explanation.attributions
     shown = [j for j in np.argsort(-np.abs(rules.weights), kind="stable")[:N_BARS] if rules.weights[j]]
     labels = [_with_value(attributions.features[j].label, rules.conditions[j]) for j in shown]

@@ -213,7 +213,7 @@ def timeline(
     moment_s: float | None = None,
     dark: bool = False,
 ) -> go.Figure:
-    """The whole recording, or the stretch ``view``, with a spectrogram when that is short.
+    """A ``review``'s whole recording, or the stretch ``view``, with a spectrogram when that is short.
 
     The figure holds a few thousand points however long the view is. ``pre_fog`` are a personal model's
     warnings; ``selected`` and ``moment_s`` are marked with upright lines. ``dark`` suits a dark page.

@@ -12,7 +12,11 @@ from fogcore.plots.validation import error_bars, score_intervals
 
 
 def importance_maps(lab: MontageLab) -> go.Figure:
-    """Each montage's channel importance on one colour scale, under its strict AUROC."""
+    """Each montage's channel importance on one colour scale, under its strict AUROC.
+
+    Args:
+        lab: From ``eeg.compare_montages``.
+    """
     maps = {}
     for montage in lab.compared:
         maps[f"{lab.label(montage)}: {lab.scores[montage]['auroc'].value:.2f}"] = lab.importance(montage)
@@ -20,7 +24,11 @@ def importance_maps(lab: MontageLab) -> go.Figure:
 
 
 def montage_scores(lab: MontageLab) -> go.Figure:
-    """Each montage's strict AUROC and interval, against chance and the baseline."""
+    """Each montage's strict AUROC and interval, against chance and the baseline.
+
+    Args:
+        lab: From ``eeg.compare_montages``.
+    """
     scores = {lab.label(montage): lab.scores[montage]["auroc"] for montage in lab.compared}
     return _stamped(score_intervals(scores, "Strict AUROC, 95% interval", _references(lab)), lab)
 

@@ -27,7 +27,12 @@ _ONSET_COLUMNS = 4
 
 
 def stacked_signals(review: MultimodalReview, view: Episode | None = None) -> go.Figure:
-    """Lanes of episodes, the probability of freezing, and each signal, with the freezes found shaded."""
+    """Lanes of episodes, the probability of freezing, and each signal, with the freezes found shaded.
+
+    Args:
+        review: From ``multimodal.review_of``.
+        view: The stretch to draw; by default all of it.
+    """
     view = view or Episode(0.0, review.duration_s)
     lanes = _lanes(review)
     rows: list[tuple[str, int, list[dict[str, Any]], dict[str, Any]]] = []

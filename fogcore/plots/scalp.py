@@ -46,7 +46,16 @@ def scalp_map(
     highlight: Collection[str] = (),
     height: int = 380,
 ) -> go.Figure:
-    """One map, with electrode names on hover. Electrodes in ``highlight`` are ringed and named."""
+    """One map, with electrode names on hover. Electrodes in ``highlight`` are ringed and named.
+
+    Args:
+        values: By electrode name.
+        unit: Titles the colour bar.
+        title: Stands above the head.
+        diverging: Centre the colours on zero, for a difference.
+        limits: The lowest and highest value of the colour scale; by default those of the values.
+        height: In pixels.
+    """
     return scalp_maps(
         {title: values},
         unit=unit,
@@ -68,7 +77,13 @@ def scalp_maps(
     columns: int = 4,
     height: int | None = None,
 ) -> go.Figure:
-    """Maps side by side under their titles, on one colour scale unless ``shared_scale`` is false."""
+    """Maps side by side under their titles, on one colour scale unless ``shared_scale`` is false.
+
+    Args:
+        maps: By title, the values by electrode name.
+        columns: How many maps stand in a row.
+        unit, diverging, limits, highlight, height: As in :func:`scalp_map`.
+    """
     maps = {title: _finite(values) for title, values in maps.items()}
     columns = max(1, min(columns, len(maps)))
     rows = max(1, math.ceil(len(maps) / columns))

@@ -34,7 +34,11 @@ _RADAR_EDGE = 250
 
 
 def score_scale(patient: PatientEstimate) -> go.Figure:
-    """The estimate and its range on the whole scale, beside the minimal detectable change."""
+    """The estimate and its range on the whole scale, beside the minimal detectable change.
+
+    Args:
+        patient: One of a severity review's ``patients``.
+    """
     low, high = patient.interval
     rows = ["Estimate and range", "Minimal detectable change"]
     start = float(

@@ -42,7 +42,12 @@ _BEFORE_S, _AFTER_S, _FRAME_S = 10.0, 8.0, 0.25
 
 
 def replay_timeline(played: Replay, moment_s: float | None = None) -> go.Figure:
-    """The whole recording: warnings, the signal over the labelled freezes, and the probabilities."""
+    """The whole recording: warnings, the signal over the labelled freezes, and the probabilities.
+
+    Args:
+        played: From ``imu.replay``.
+        moment_s: A moment to mark with an upright line.
+    """
     view = Episode(0.0, float(played.time_s[-1]) + HOP_S)
     traces = _traces(played, view)
     if played.labelled.any() and not played.labelled.all():

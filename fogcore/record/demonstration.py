@@ -19,7 +19,7 @@ _HISTORY = ((12, "OFF", 12), (12, "ON", 12), (6, "OFF", 17), (6, "ON", 17), (0, 
 
 
 def demonstration_patient(freezer: bool = True) -> Patient:
-    """A simulated freezer or non-freezer with a result for every question."""
+    """A simulated patient with a result for every question, who freezes unless ``freezer`` is false."""
     return dataclasses.replace(_patient(freezer), visit_date=datetime.date.today())
 
 

@@ -3,12 +3,19 @@
 from __future__ import annotations
 
 import datetime
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from fogcore.core.result import Finding
+from fogcore.core.result import Brief, Finding
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
+from fogcore.record.kinds import Kind
+from fogcore.record.kinds.classification import CLASSIFICATION
+from fogcore.record.kinds.eeg import EEG
+from fogcore.record.kinds.gait import GAIT
+from fogcore.record.kinds.multimodal import MULTIMODAL
+from fogcore.record.kinds.severity import SEVERITY
+from fogcore.record.kinds.warning import WARNING
 
 if TYPE_CHECKING:
     from fogcore.eeg.analysis import EegAnalysis
@@ -19,37 +26,39 @@ if TYPE_CHECKING:
     from fogcore.severity.result import SeverityReview
     from fogcore.signal.episodes import Episode
 
-QUESTIONS = {
-    "gait": "When, and how much, do they freeze?",
-    "severity": "How severe is it?",
-    "classification": "Is this patient a freezer?",
-    "eeg": "What does the resting EEG show?",
-    "warning": "Can freezes be warned of?",
-    "multimodal": "Which sensors see it?",
-}
-"""The question behind each field of :class:`Patient` that holds a result, in the order of the findings."""
-
-SLOTS = tuple(QUESTIONS)
-
 MEDICATION_STATES = ("ON", "OFF", "unknown")
 
 
 @storable("patient")
 @dataclass(eq=False)
-class Patient:
-    """A review in progress. The results are frozen; a change puts a new one in its slot."""
+class Patient(Brief):
+    """One patient at one visit. The results are frozen; a change puts a new one in its slot.
+
+    Attributes:
+        code: A study or record code, not a name.
+        visit_date: By default today.
+        medication: "ON", "OFF" or "unknown".
+        notes: The clinician's own words.
+        demonstration: Whether the patient is simulated.
+        gait: From ``imu.review_of``.
+        severity: From ``severity.estimate``.
+        classification: From ``eeg.classify``.
+        eeg: From ``eeg.analyse``.
+        warning: From ``imu.replay``.
+        multimodal: From ``multimodal.review_of``.
+    """
 
     code: str = ""
     visit_date: datetime.date = field(default_factory=datetime.date.today)
     medication: str = "unknown"
     notes: str = ""
     demonstration: bool = False
-    gait: GaitReview | None = None
-    severity: SeverityReview | None = None
-    classification: Classification | None = None
-    eeg: EegAnalysis | None = None
-    warning: Replay | None = None
-    multimodal: MultimodalReview | None = None
+    gait: GaitReview | None = field(default=None, metadata={"kind": GAIT})
+    severity: SeverityReview | None = field(default=None, metadata={"kind": SEVERITY})
+    classification: Classification | None = field(default=None, metadata={"kind": CLASSIFICATION})
+    eeg: EegAnalysis | None = field(default=None, metadata={"kind": EEG})
+    warning: Replay | None = field(default=None, metadata={"kind": WARNING})
+    multimodal: MultimodalReview | None = field(default=None, metadata={"kind": MULTIMODAL})
 
     def results(self) -> dict[str, Any]:
         """The results that exist, by slot."""
@@ -86,3 +95,17 @@ class Patient:
     def sources(self) -> tuple[Source, ...]:
         """Every file behind the results, once."""
         return tuple(dict.fromkeys(source for result in self.results().values() for source in result.sources))
+
+    def _brief(self) -> list[str]:
+        who = f"{self.code or 'no code'}, {self.visit_date}, medication {self.medication}"
+        answers = (
+            f"{slot}: {'Demonstration. ' * finding.stamped}{finding.answer}"
+            for slot, finding in self.findings().items()
+        )
+        return ["Demonstration. " * self.demonstration + who, *answers]
+
+
+KINDS: dict[str, Kind] = {each.name: each.metadata["kind"] for each in fields(Patient) if each.metadata}
+"""By slot, each field of :class:`Patient` that holds a result, in the order of the findings."""
+
+SLOTS = tuple(KINDS)

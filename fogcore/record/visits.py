@@ -8,47 +8,28 @@ import itertools
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from fogcore.core.result import Finding
-from fogcore.core.sources import Source
-from fogcore.record.patient import Patient
+from fogcore.core.result import Brief
+from fogcore.record.kinds import Measure
+from fogcore.record.patient import KINDS, Patient
 
 if TYPE_CHECKING:
     import pandas as pd
 
-MEASURES = {
-    "percent_time_frozen": "Time frozen (%)",
-    "episodes": "Episodes",
-    "nfogq_estimated": "NFOG-Q, estimated",
-    "nfogq_reported": "NFOG-Q, reported",
-    "midfrontal_beta_uv2": "Midfrontal beta (µV²)",
-}
+MEASURES = {name: label for kind in KINDS.values() for name, label in kind.followed.items()}
 
 
 @dataclass(frozen=True)
-class Measure:
-    """One figure at one visit.
+class Visit(Brief):
+    """A review as the casebook lists it.
 
-    ``model`` identifies the model or processing behind it, and ``summary`` describes that. Figures with
-    different ``model`` are not strictly comparable. ``detail`` says what the figure was measured over,
-    and ``sha256`` is the digest of the recording that it came from.
+    Attributes:
+        code, visit_date, medication, notes, demonstration: As in ``Patient``.
+        measures: Its figures by name, such as ``percent_time_frozen``.
+        id: Its number in the casebook; 0 until it is saved.
+        saved_at: None until it is saved.
     """
-
-    value: float
-    low: float | None = None
-    high: float | None = None
-    model: str = ""
-    summary: str = ""
-    detail: str = ""
-    demonstration: bool = False
-    warning: str = ""
-    sha256: str = ""
-
-
-@dataclass(frozen=True)
-class Visit:
-    """A review as the casebook lists it. ``id`` is 0 and ``saved_at`` None until it is saved."""
 
     code: str
     visit_date: datetime.date
@@ -69,51 +50,38 @@ class Visit:
         """Whether the patient, or the model behind any figure, is simulated."""
         return self.demonstration or any(measure.demonstration for measure in self.measures.values())
 
+    def to_json(self) -> dict[str, Any]:
+        """What ``fogcore casebook list --json`` prints."""
+        return {
+            "id": self.id,
+            "code": self.code,
+            "visit_date": self.visit_date.isoformat(),
+            "medication": self.medication,
+            "visit_notes": self.notes,
+            "demonstration": self.stamped,
+            "measures": {name: dataclasses.asdict(measure) for name, measure in self.measures.items()},
+        }
+
+    def text(self) -> str:
+        """The visit and its figures on one line."""
+        figures = "".join(f"; {MEASURES[name]} {each.value:.3g}" for name, each in self.measures.items())
+        return f"{self.id}: {'Demonstration: ' * self.stamped}{self.title}{figures}"
+
+    def _brief(self) -> list[str]:
+        return [self.text()]
+
 
 def visit_of(patient: Patient) -> Visit:
     """The figures of a review. Time frozen and episodes include the clinician's corrections."""
-    measures = {}
-    if (gait := patient.gait) is not None:
-        detail = f"over {gait.detection.analysed_s / 60:.1f} min{', reviewed' if gait.edits else ''}"
-        least, most = (None if gait.edits else gait.detection.percent_interval) or (None, None)
-        walk = _digest(gait.sources)
-        frozen = Measure(float(gait.percent_time_frozen), least, most, detail=detail, sha256=walk)
-        measures["percent_time_frozen"] = _of(gait.finding(), frozen)
-        measures["episodes"] = _of(
-            gait.finding(), Measure(float(len(gait.episodes)), detail=detail, sha256=walk)
-        )
-    if (severity := patient.severity) is not None:
-        low, high = map(float, severity.current.interval)
-        measures["nfogq_estimated"] = _of(
-            severity.finding(), Measure(float(severity.current.nfogq), low, high)
-        )
-        if severity.reported_nfogq is not None:
-            measures["nfogq_reported"] = Measure(float(severity.reported_nfogq))
-    if (eeg := patient.eeg) is not None and eeg.midfrontal_beta_uv2 is not None:
-        # Power against the average reference depends on which electrodes make up the average.
-        basis = f"{', '.join(eeg.midfrontal_channels)} against the average of {len(eeg.channels)} channels"
-        beta = Measure(
-            float(eeg.midfrontal_beta_uv2),
-            model=basis,
-            summary=f"Beta power at {basis}.",
-            sha256=_digest(eeg.sources),
-        )
-        measures["midfrontal_beta_uv2"] = _of(eeg.finding(), beta)
+    measures = {
+        name: measure
+        for slot, result in patient.results().items()
+        for name, measure in KINDS[slot].measures(result).items()
+    }
     measured = {name: measure for name, measure in measures.items() if math.isfinite(measure.value)}
     return Visit(
         patient.code, patient.visit_date, patient.medication, patient.notes, patient.demonstration, measured
     )
-
-
-def _digest(sources: Sequence[Source]) -> str:
-    return sources[0].sha256 if sources else ""
-
-
-def _of(finding: Finding, measure: Measure) -> Measure:
-    """``measure`` with the model, the stamp and the warnings of the finding that it belongs to."""
-    if finding.card is not None:
-        measure = dataclasses.replace(measure, model=finding.card.identity, summary=finding.card.summary)
-    return dataclasses.replace(measure, demonstration=finding.stamped, warning=" ".join(finding.warnings))
 
 
 def in_order(visits: Iterable[Visit], measure: str) -> list[Visit]:
@@ -149,7 +117,7 @@ def on_against_off(visits: Sequence[Visit]) -> pd.DataFrame:
 
 
 def visits_table(visits: Sequence[Visit]) -> pd.DataFrame:
-    """One row per visit, with its figures and the summaries of the models behind them."""
+    """One row for each of ``visits``, with its figures and the summaries of the models behind them."""
     import pandas as pd
 
     return pd.DataFrame(

@@ -11,18 +11,10 @@ from fogcore.core.cards import NOT_A_DEVICE, ModelCard
 from fogcore.core.result import Finding
 from fogcore.errors import FogError
 from fogcore.plots.gait import clock_text
-from fogcore.record.patient import Patient
+from fogcore.record.patient import KINDS, Patient
 from fogcore.record.reasons import Reasons, main_reasons
 
 LIBRARIES = ("numpy", "scipy", "pandas", "scikit-learn", "mne", "torch", "shap")
-TOPICS = {
-    "gait": "Gait timeline",
-    "severity": "Severity",
-    "classification": "Classification",
-    "eeg": "Resting EEG",
-    "warning": "Early warning",
-    "multimodal": "Multimodal recording",
-}
 MOST_EPISODES = 60
 MOST_REASONS = 5
 
@@ -55,7 +47,7 @@ def content_of(patient: Patient, cautions: Sequence[str]) -> dict[str, Any]:
 def _finding(slot: str, finding: Finding, stamped: bool) -> dict[str, Any]:
     return {
         "slot": slot,
-        "topic": TOPICS[slot],
+        "topic": KINDS[slot].title,
         "question": finding.question,
         "answer": finding.answer,
         "uncertainty": finding.uncertainty,

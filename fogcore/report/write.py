@@ -9,7 +9,7 @@ from fogcore.record.patient import Patient
 
 
 def report_bytes(patient: Patient, suffix: str, cautions: Sequence[str] = ()) -> bytes:
-    """The report as ``".pdf"`` or ``".html"``, with ``cautions`` above its findings."""
+    """The report of ``patient``, with ``cautions`` above its findings. ``suffix`` is ".pdf" or ".html"."""
     if checked_suffix(f"report{suffix}") == ".pdf":
         from fogcore.report.pdf import pdf_report
 
@@ -20,7 +20,7 @@ def report_bytes(patient: Patient, suffix: str, cautions: Sequence[str] = ()) ->
 
 
 def write_report(patient: Patient, path: str | Path, cautions: Sequence[str] = ()) -> None:
-    """Write the report in the format that the file's name ends in."""
+    """Write the report of ``patient``, with ``cautions`` on top, as the PDF or HTML that ``path`` names."""
     write_whole(path, report_bytes(patient, checked_suffix(path), cautions))
 
 

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -14,7 +15,7 @@ import pyarrow.csv
 from fogcore.core import files, limits
 from fogcore.errors import FogError
 
-TableInput = str | os.PathLike[str] | pd.DataFrame | np.ndarray
+TableInput: TypeAlias = str | os.PathLike[str] | pd.DataFrame | np.ndarray
 
 _ADVICE = "Give a file's path, a DataFrame, or a two-dimensional array with one row per sample."
 

@@ -1,8 +1,5 @@
 """What the classification is based on: modality, descriptors, model, and consent to a demonstration."""
 
-from dataclasses import astuple
-from functools import partial
-
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
@@ -14,8 +11,8 @@ from fogcore.eeg.models.inputs import in_a_row
 from fogcore.eeg.models.patient_row import can_read, missing_channels
 from fogcore.eeg.result import Classification, Descriptors, classify
 from fogcore.errors import FogError
-from fogcore.learning.model_files import kept_models, model_from_bytes
-from pages.shared import frame, state, uploads, widgets
+from fogcore.record import stale
+from pages.shared import frame, model_picker, state, widgets
 
 _MODALITIES = {"descriptors": "Descriptors", "eeg": "EEG", "both": "Both"}
 
@@ -61,12 +58,7 @@ def classify_as_chosen(below: DeltaGenerator) -> Classification | None:
         if _ready(model, descriptors, held):
             same = held and (held.card.identity, held.descriptors) == (model.card.identity, descriptors)
             result = held if same else classify(analysis, descriptors, model, allow_demonstration=True)
-    # A look at a choice that gives no answer yet does not cost the patient a real one.
-    still_true = held and not held.card.demonstration and held.model.modality != modality
-    if still_true and held is not None and held.model.inputs.descriptors:
-        still_true = astuple(held.descriptors) == tuple(years)
-    if result is not None or not still_true:
-        patient.classification = result
+    stale.replace_classification(patient, result, modality or "eeg", tuple(years))
     return result
 
 
@@ -81,90 +73,57 @@ def _choose_model(
     modality: str, analysis: EegAnalysis | None, held: Classification | None, place: DeltaGenerator
 ) -> EegModel:
     """Models of real people come first, and of those the ones that can read this recording."""
-    own = [] if state.demo_mode() else kept_models(EegModel)
-    panel = place.expander("Use another model or montage", expanded=bool(own))
-    listing, opener = panel.columns([3.6, 1], vertical_alignment="bottom")
-    with opener, widgets.guarded():
-        own = _opened_file() + own
     first = st.session_state.get(state.key("classification-first-model"))
-    demonstrations = [model for model in demonstration_models(modality) if can_read(model, analysis)]
-    everything = [*own, tel_aviv_model(), *demonstrations, *([first] if first else [])]
-    if own and (elsewhere := {_MODALITIES[model.modality] for model in own} - {_MODALITIES[modality]}):
+    own: list[EegModel] = []
+    models: list[EegModel] = []
+
+    def offer(opened: list[EegModel], kept: list[EegModel]) -> list[EegModel]:
+        own.extend(opened + kept)
+        demonstrations = [model for model in demonstration_models(modality) if can_read(model, analysis)]
+        everything = [*own, tel_aviv_model(), *demonstrations, *([first] if first else [])]
+        fitting = sorted(everything, key=lambda model: not can_read(model, analysis))
+        models.extend(model for model in fitting if model.modality == modality)
+        return models
+
+    with place.expander("Use another model or montage", expanded=model_picker.any_kept(EegModel)):
+        model = model_picker.pick(
+            EegModel,
+            "eeg",
+            offer,
+            start=held and held.model,
+            context=(modality, analysis and analysis.channels),
+            remark=lambda model: "" if can_read(model, analysis) else "does not fit",
+        )
+    if elsewhere := {_MODALITIES[model.modality] for model in own} - {_MODALITIES[modality]}:
         st.caption(f"You also have models under {' and '.join(sorted(elsewhere))}.")
-    fitting = sorted(everything, key=lambda model: not can_read(model, analysis))
-    models = {model.card.identity: model for model in fitting if model.modality == modality}
-    if not models:
+    if not isinstance(model, EegModel):
         raise FogError(
             "No model fits this cap: the smallest bundled ones need Cz, or F3, F4, C3, C4, P3, P4, O1 and "
             "O2.",
             "Choose Descriptors, or train a model on a cohort recorded with these channels.",
         )
-
-    def label(identity: str) -> str:
-        card = models[identity].card
-        origin = "demonstration" if card.demonstration else card.trained_on
-        mark = f" · {identity[:4]}" if any(model.card.identity == identity for model in own) else ""
-        return f"{card.name} · {origin}{mark}" + (
-            "" if can_read(models[identity], analysis) else " · does not fit"
-        )
-
-    # A new recording or a new model of one's own makes a new list, which starts again from its best entry.
-    news = (analysis and analysis.channels, [model.card.identity for model in own])
-    known = st.session_state.setdefault(state.key("classification-lists"), [])
-    if news not in known:
-        known.append(news)
-    keep = held is not None and held.card.identity in models and len(known) == 1
-    chosen = listing.selectbox(
-        "Model",
-        list(models),
-        index=list(models).index(held.card.identity) if held and keep else 0,
-        format_func=label,
-        key=state.key(f"classification-model-{modality}-{known.index(news)}"),
-        persist_state="session",
-    )
-    model = models[chosen]
     if analysis is not None and (missing := missing_channels(model, analysis.channels)):
-        offer = next((other.card.name for other in models.values() if can_read(other, analysis)), None)
+        match = next((other.card.name for other in models if can_read(other, analysis)), None)
         raise FogError(
             f"This recording lacks {len(missing)} of the channels that the model needs, such as "
             f"{', '.join(missing[:6])}.",
-            f"A montage that matches it is under “Use another model or montage”: {offer}."
-            if offer
+            f"A montage that matches it is under “Use another model or montage”: {match}."
+            if match
             else "Train a model for this cap.",
         )
     return model
 
 
-def _opened_file() -> list[EegModel]:
-    if state.demo_mode():
-        return []
-    with st.popover("Open a model file", width="stretch"):
-        files = uploads.upload("Model file (.fogmodel)", "eeg-model", for_patient=False)
-    return [
-        state.remember(
-            "eeg-model-file", file.sha256, partial(model_from_bytes, file.data, file.name, EegModel)
-        )
-        for file in files
-    ]
-
-
 def _ready(model: EegModel, descriptors: Descriptors, held: Classification | None) -> bool:
     """Whether the model may speak: it has all it needs, and consent if it is a demonstration."""
-    if model.card.demonstration and not state.patient().demonstration:
-        allowed = st.checkbox(
-            "Score this patient with a demonstration model",
-            value=held is not None and held.card.demonstration,
-            key=state.key("classification-opt-in"),
-            persist_state="session",
+    if not model_picker.consent(model, "classification", held is not None and held.card.demonstration):
+        st.info(
+            "This model learnt from simulated people, so **its answer says nothing about this patient**. "
+            "For a real answer, choose **Descriptors** and give age and disease duration, or train a "
+            "model on your own cohort.",
+            icon=":material/science:",
         )
-        if not allowed:
-            st.info(
-                "This model learnt from simulated people, so **its answer says nothing about this patient**. "
-                "For a real answer, choose **Descriptors** and give age and disease duration, or train a "
-                "model on your own cohort.",
-                icon=":material/science:",
-            )
-            return False
+        return False
     if missing := [
         DESCRIPTORS[name].lower() for name in model.inputs.descriptors if name not in descriptors.known
     ]:

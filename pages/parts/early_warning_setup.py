@@ -9,11 +9,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import streamlit as st
 
-from fogcore.core import files, limits
+from fogcore.core import files
+from fogcore.errors import FogError
 from fogcore.imu.personal.design import ESTIMATORS, MAX_TRIALS, STEP_PERCENTS, PersonalSettings
-from fogcore.imu.recording import FREEZE, SITE_NAMES, Recording
-from pages.parts.gait_file import forget_replay_of
-from pages.shared import state, uploads, widgets
+from fogcore.imu.recording import FREEZE, Recording
+from fogcore.record import stale
+from pages.shared import model_picker, sensor_form, state, uploads, widgets
 
 if TYPE_CHECKING:
     from fogcore.imu.personal.model import PersonalModel
@@ -21,14 +22,6 @@ if TYPE_CHECKING:
 
 _UPLOADS = "personal-recordings"
 _DIGESTS = "personal-digests"
-_AUTOMATIC = "Automatic"
-_NAMED = {
-    "columns": "Columns: x, y, z",
-    "time_column": "Time column",
-    "label_column": "Label column",
-    "sensor": "Which sensor",
-    "sheet": "Sheet",
-}
 
 
 def has_recordings() -> bool:
@@ -57,25 +50,34 @@ def _recordings() -> dict[str, Recording]:
         "Add recordings of the same patient, from the same sensor site",
         _UPLOADS,
         multiple=True,
-        on_remove=lambda: forget_replay_of(st.session_state[state.key(_DIGESTS)]),
+        on_remove=lambda: stale.forget_warning_files(state.patient(), st.session_state[state.key(_DIGESTS)]),
     )
     st.session_state[state.key(_DIGESTS)] = {upload.sha256 for upload in held}
-    settings = _reading_settings() if held else {}
+    settings = sensor_form.settings(_UPLOADS)
     recordings = {}
+    outcomes: list[Recording | FogError] = []
     with listing:
         if (current := _current_recording()) is not None:
             recordings[current.name] = current
         for upload in held:
-            with widgets.guarded():
+            try:
                 recording = state.remember(
                     f"personal-read-{upload.name}",
                     (upload.sha256, settings),
                     partial(_read, upload, settings),
                 )
-                if current is None or recording.source != current.source:
-                    recordings[upload.name + " (added)" * (upload.name in recordings)] = recording
+            except FogError as error:
+                widgets.show_error(error)
+                outcomes.append(error)
+                continue
+            outcomes.append(recording)
+            if current is None or recording.source != current.source:
+                recordings[upload.name + " (added)" * (upload.name in recordings)] = recording
         if recordings:
             st.markdown(state.remember("personal-listing", recordings, lambda: _listing(recordings)))
+    if held:
+        with st.expander("Correct how the added files are read"):
+            sensor_form.draw(_UPLOADS, outcomes)
     return recordings
 
 
@@ -105,46 +107,9 @@ def _current_recording() -> Recording | None:
     return versions[name]
 
 
-def _read(upload: files.Upload, settings: dict[str, Any]) -> Recording:
-    with widgets.progress("Reading the file") as report, files.staged([upload]) as (path,):
-        from fogcore.imu.read import read_recording
-
-        return read_recording(
-            path, **settings, max_samples=limits.MAX_BROWSER_SENSOR_SAMPLES, progress=report
-        )
-
-
-def _reading_settings() -> dict[str, Any]:
-    with st.expander("Correct how the added files are read"):
-        site, rate, units = st.columns(3)
-        kept: dict[str, Any] = {"placeholder": _AUTOMATIC, "persist_state": "session"}
-        named: dict[str, Any] = {
-            setting: place.text_input(label, key=state.key(f"personal-{setting}"), **kept).strip() or None
-            for place, (setting, label) in zip(st.columns(len(_NAMED)), _NAMED.items(), strict=True)
-        }
-        if named["columns"]:
-            named["columns"] = [name.strip() for name in named["columns"].split(",")]
-        return named | {
-            "site": site.selectbox(
-                "Sensor site",
-                list(SITE_NAMES),
-                None,
-                lambda name: SITE_NAMES[name].capitalize(),
-                key=state.key("personal-site"),
-                **kept,
-            ),
-            "rate_hz": rate.number_input(
-                "Sampling rate (Hz)",
-                value=None,
-                step=1.0,
-                format="%g",
-                key=state.key("personal-rate"),
-                **kept,
-            ),
-            "units": units.selectbox(
-                "Unit of acceleration", ("g", "mg", "m/s2"), None, key=state.key("personal-units"), **kept
-            ),
-        }
+def _read(upload: files.Upload, settings: sensor_form.Settings) -> Recording:
+    with widgets.progress("Reading the file") as report:
+        return sensor_form.read(upload, settings, report)
 
 
 def _listing(recordings: dict[str, Recording]) -> str:
@@ -232,57 +197,43 @@ def _settings() -> tuple[PersonalSettings, dict[str, bool]]:
 def _replaying(recordings: dict[str, Recording], played: Replay | None) -> None:
     code, in_use = state.patient().code, played.model if played else None
     st.subheader("Replay a recording" if in_use else "Or use a saved model", anchor=False)
-    choices = st.container()
-    models = {"The model shown above": in_use} if in_use else {}
-    models |= _saved_models(code)
-    if not models:
-        return
-    with choices:
-        key = state.key(f"personal-model-{list(models)}")
-        name = st.selectbox("Personal model", list(models), len(models) - 1, key=key)
-        model = models[name]
-        recording = recordings[
-            st.selectbox("Recording", list(recordings), key=state.key("personal-replayed"))
-        ]
-        doubt = played.ownership_doubt if played and model is in_use else model.ownership_doubt(code)
-        allowed = True
-        if doubt and model is not in_use:
-            widgets.warnings([doubt])
-            consent = "Use it as a demonstration" if model.card.demonstration else "This is the same patient"
-            allowed = st.checkbox(consent, key=state.key(f"personal-consent-{model.card.identity}"))
-        if st.button("Replay", disabled=not allowed, icon=":material/play_arrow:"):
-            with widgets.guarded():
-                _replay(recording, model, doubt)
-
-
-def _saved_models(code: str) -> dict[str, PersonalModel]:
-    """The models kept under this patient's code, oldest first, and then one from a file."""
-    held = uploads.upload("A personal model file", "personal-model")
-    patient = state.patient()
-    if not patient.code:
-        hint = "Only the models kept under this code are offered."
-        field = state.key("personal-code")
-        st.text_input(
-            "Or the patient's code, to find a kept model",
-            max_chars=80,
-            help=hint,
-            key=field,
-            on_change=lambda: setattr(patient, "code", st.session_state[field].strip()),
-        )
-    if not (held or code):
-        return {}
     from fogcore.imu.personal.model import PersonalModel
-    from fogcore.learning.model_files import kept_models, model_from_bytes
 
-    own = [model for model in reversed(kept_models(PersonalModel)) if model.belongs_to(code)]
-    models = {f"Kept: {model.card.trained_on} ({model.card.identity})": model for model in own}
-    if not (own or held or patient.warning):
-        st.caption(f"No model is kept for patient {widgets.plain(code)}.")
-    for file in held:
+    def offer(opened: list[PersonalModel], kept: list[PersonalModel]) -> list[PersonalModel]:
+        return [*opened, *filter(None, [in_use]), *(model for model in kept if model.belongs_to(code))]
+
+    if not code:
+        _ask_for_code()
+    context = in_use and in_use.card.identity
+    model = model_picker.pick(
+        PersonalModel, "personal", offer, start=in_use, context=context, for_patient=True
+    )
+    if not isinstance(model, PersonalModel):
+        if code:
+            st.caption(f"No model is kept for patient {widgets.plain(code)}.")
+        return
+    recording = recordings[st.selectbox("Recording", list(recordings), key=state.key("personal-replayed"))]
+    shown = played is not None and model.card.identity == context
+    doubt = played.ownership_doubt if played and shown else model.ownership_doubt(code)
+    allowed = True
+    if doubt and not shown:
+        widgets.warnings([doubt])
+        consent = "Use it as a demonstration" if model.card.demonstration else "This is the same patient"
+        allowed = st.checkbox(consent, key=state.key(f"personal-consent-{model.card.identity}"))
+    if st.button("Replay", disabled=not allowed, icon=":material/play_arrow:"):
         with widgets.guarded():
-            load = partial(model_from_bytes, file.data, file.name, PersonalModel)
-            models[file.name] = state.remember("personal-model", file.sha256, load)
-    return models
+            _replay(recording, model, doubt)
+
+
+def _ask_for_code() -> None:
+    field = state.key("personal-code")
+    st.text_input(
+        "The patient's code, to find a kept model",
+        max_chars=80,
+        help="Only the models kept under this code are offered.",
+        key=field,
+        on_change=lambda: setattr(state.patient(), "code", st.session_state[field].strip()),
+    )
 
 
 def _replay(recording: Recording, model: PersonalModel, doubt: str = "") -> None:

@@ -8,8 +8,9 @@ from fogcore.eeg.read import describe_eeg, read_eeg
 from fogcore.eeg.read.companions import MissingFileError
 from fogcore.eeg.recording import Understood
 from fogcore.errors import FogError, NeedsInput
+from fogcore.record import stale
 from pages.parts import eeg_corrections
-from pages.parts.eeg_upload import ANALYSED, INCOMPLETE, replace_eeg
+from pages.parts.eeg_upload import ANALYSED, INCOMPLETE
 from pages.shared import state, widgets
 from pages.shared.uploads import Uploads
 
@@ -45,8 +46,7 @@ def read(files: Uploads) -> FogError | None:
                     eeg_corrections.form(files, understood)
             return error
     st.session_state[state.key(INCOMPLETE)], st.session_state[state.key(ANALYSED)] = False, True
-    if patient.eeg is not analysis:
-        replace_eeg(analysis)
+    stale.replace_eeg(patient, analysis)
     return None
 
 

@@ -1,13 +1,9 @@
 """The EEG page's drop zone, which gathers the files of one recording."""
 
-from typing import TYPE_CHECKING
-
 import streamlit as st
 
+from fogcore.record import stale
 from pages.shared import state, uploads
-
-if TYPE_CHECKING:
-    from fogcore.eeg.analysis import EegAnalysis
 
 INCOMPLETE, ANALYSED = "eeg-incomplete", "eeg-analysed"
 """Session values: whether a file of the recording is awaited, and whether the files gave the result."""
@@ -36,12 +32,4 @@ def _forget() -> None:
     """Removing a file that was refused leaves the result of an earlier one alone."""
     st.session_state.pop(state.key(INCOMPLETE), None)
     if st.session_state.pop(state.key(ANALYSED), False):
-        replace_eeg(None)
-
-
-def replace_eeg(analysis: "EegAnalysis | None") -> None:
-    """Put ``analysis`` in the patient's slot, and drop a classification that read the EEG before it."""
-    patient = state.patient()
-    patient.eeg = analysis
-    if patient.classification is not None and patient.classification.model.inputs.channels:
-        patient.classification = None
+        stale.replace_eeg(state.patient(), None)

@@ -5,7 +5,8 @@ from functools import partial
 import streamlit as st
 
 from fogcore.plots import explain_timeline
-from fogcore.record.reasons import Timeline, Topic, topics
+from fogcore.record.kinds import Timeline, Topic
+from fogcore.record.reasons import topics
 from pages.shared import state, widgets
 from pages.shared.explanation import panel
 from pages.shared.explanation_view import on_click

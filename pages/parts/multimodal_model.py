@@ -3,13 +3,13 @@
 import streamlit as st
 
 from fogcore.errors import FogError
-from fogcore.learning.model_files import kept_models, model_from_bytes
 from fogcore.multimodal.demonstration import demonstration_model
 from fogcore.multimodal.model import MultimodalModel
 from fogcore.multimodal.result import MultimodalReview, learn_from
-from pages.shared import state, uploads, widgets
+from fogcore.record import stale
+from pages.shared import model_picker, state, widgets
 
-_LEARN, _FILE, _DEMONSTRATION = "learn", "file", "demonstration"
+_LEARN = "Learn from this patient's labels"
 
 
 def score(reviews: list[MultimodalReview]) -> None:
@@ -17,21 +17,15 @@ def score(reviews: list[MultimodalReview]) -> None:
     if not reviews:
         return
     labelled = any(review.windows.labelled.any() for review in reviews)
-    kept = {model.card.identity: model for model in kept_models(MultimodalModel)}
-    names = {_LEARN: "Learn from this patient's labels"} if labelled else {}
-    names |= {key: f"{model.card.name} ({model.card.trained_on}; {key[:6]})" for key, model in kept.items()}
-    names |= {_FILE: "Open a model file", _DEMONSTRATION: "Demonstration model (learnt from simulated data)"}
+    choice = model_picker.pick(
+        MultimodalModel,
+        "multimodal",
+        lambda opened, kept: [*opened, *kept, demonstration_model()],
+        context=labelled,
+        instead=_LEARN if labelled else "",
+        optional=True,
+    )
     with st.container(horizontal=True):
-        choice = st.selectbox(
-            "Detector",
-            list(names),
-            0 if labelled else None,
-            format_func=names.__getitem__,
-            placeholder="Choose a detector",
-            key=state.key(f"multimodal-detector-{labelled}"),
-            persist_state="session",
-            width=420,
-        )
         threshold = _threshold() if choice == _LEARN else None
         in_view = _in_view(reviews)
     shown = reviews[in_view]
@@ -40,18 +34,16 @@ def score(reviews: list[MultimodalReview]) -> None:
             shown = state.remember(
                 "multimodal-learnt", (reviews, threshold), lambda: _learn(reviews, threshold)
             )[in_view]
-        elif model := _chosen_model(choice, kept):
+        elif isinstance(model := choice, MultimodalModel):
             shown = state.remember(
                 "multimodal-scored", (shown, model.card.identity), lambda: reviews[in_view].with_model(model)
             )
     except FogError as error:
         widgets.show_error(error)
-    # The slot keeps the user's toggles for as long as it holds this very detection.
-    held = state.patient().multimodal
-    if held is None or held.windows is not shown.windows or held.detection is not shown.detection:
-        state.patient().multimodal = shown
-        if held is None:
-            st.rerun()  # folds the drop zone away
+    first = state.patient().multimodal is None
+    stale.replace_multimodal(state.patient(), shown)
+    if first:
+        st.rerun()  # folds the drop zone away
 
 
 def _threshold() -> float:
@@ -85,18 +77,3 @@ def _in_view(reviews: list[MultimodalReview]) -> int:
 def _learn(reviews: list[MultimodalReview], threshold: float) -> list[MultimodalReview]:
     with widgets.progress("Training a detector for each combination of signals") as report:
         return learn_from(reviews, threshold=threshold, progress=report)
-
-
-def _chosen_model(choice: str | None, kept: dict[str, MultimodalModel]) -> MultimodalModel | None:
-    if choice == _DEMONSTRATION:
-        return demonstration_model()
-    if choice != _FILE:
-        return kept.get(choice or "")
-    held = uploads.upload("Model file (.fogmodel)", "multimodal-model", for_patient=False)
-    if not held:
-        return None
-    return state.remember(
-        "multimodal-model",
-        held[0].sha256,
-        lambda: model_from_bytes(held[0].data, held[0].name, MultimodalModel),
-    )

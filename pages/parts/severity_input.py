@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from fogcore.core.files import Upload, staged
+from fogcore.core.files import Upload
 from fogcore.errors import FogError
+from fogcore.record import stale
 from pages.parts import severity_understood
-from pages.shared import state, uploads, widgets
+from pages.shared import model_picker, state, uploads, widgets
 
 if TYPE_CHECKING:
     from fogcore.severity.gait_table import GaitTable
@@ -51,11 +52,7 @@ def _template() -> bytes:
 
 
 def _forget_files() -> None:
-    review = state.patient().severity
-    removed = st.session_state.get(state.key("severity-digests"), set())
-    # Removing a file that was refused leaves the result of an earlier one alone.
-    if review is not None and any(source.sha256 in removed for source in review.sources):
-        state.patient().severity = None
+    stale.forget_gait_tables(state.patient(), st.session_state.get(state.key("severity-digests"), ()))
     state.remember("severity-estimate", None, lambda: None)
 
 
@@ -70,14 +67,7 @@ def current_model() -> SeverityModel:
 def _estimate(table: GaitTable) -> None:
     from fogcore.severity.estimation import estimate
 
-    before, review = state.patient().severity, estimate(table, current_model())
-    same_input = before is not None and before.sources == review.sources
-    if before is not None and same_input and any(p.id == before.current.id for p in review.patients):
-        review = review.viewing(before.current.id)
-        review = review if before.reported_nfogq is None else review.with_reported(before.reported_nfogq)
-    elif any(p.id.casefold() == state.patient().code.casefold() for p in review.patients):
-        review = review.viewing(state.patient().code)
-    state.patient().severity = review
+    stale.replace_severity(state.patient(), estimate(table, current_model()))
 
 
 def _read(files: tuple[Upload, ...]) -> None:
@@ -89,10 +79,10 @@ def _read(files: tuple[Upload, ...]) -> None:
         state.remember("severity-estimate", (table, current_model().card.identity), lambda: _estimate(table))
     except FogError as error:
         widgets.show_error(error)
-        review = state.patient().severity
-        if review is not None and {s.sha256 for s in review.sources} == {file.sha256 for file in files}:
-            st.session_state[state.key("severity-model")] = current_model()
-            state.patient().severity = review = None
+        model, before = current_model(), state.patient().severity
+        stale.gait_tables_refused(state.patient(), [file.sha256 for file in files])
+        if (review := state.patient().severity) is not before:
+            st.session_state[state.key("severity-model")] = model
             state.remember("severity-estimate", None, lambda: None)
         severity_understood.after_refusal(files, "severity", error)
         if review is None:
@@ -144,7 +134,6 @@ def _form() -> None:
 
 def choose_model() -> None:
     """Let the user score the same measures with another model."""
-    from fogcore.learning.model_files import kept_models, load_model
     from fogcore.severity.estimation import with_model
     from fogcore.severity.model import BUNDLED, SeverityModel, bundled
 
@@ -152,40 +141,19 @@ def choose_model() -> None:
     if not panel.open:
         return
     with panel, widgets.guarded():
-        models = [bundled(name) for name in BUNDLED] + (
-            [] if state.demo_mode() else kept_models(SeverityModel)
-        )
-        choice = st.container()
-        files = uploads.upload("Or a model file", "severity-model", for_patient=False)
-        with widgets.guarded():
-            if files:
-                with staged(files) as (path,):
-                    models.append(
-                        state.remember("severity-model", files, lambda: load_model(path, SeverityModel))
-                    )
         current = current_model()
-        known = {model.card.identity: model for model in (*models, current)}
-        chosen = known[
-            choice.radio(
-                "Model",
-                known,
-                index=list(known).index(current.card.identity),
-                format_func=lambda identity: widgets.plain(known[identity].card.name),
-                captions=[widgets.plain(model.card.summary) for model in known.values()],
-                key=state.key(f"severity-choice-{current.card.identity}"),
-            )
-        ]
-        if chosen.card.identity != current.card.identity and _accepted(chosen):
+        chosen = model_picker.pick(
+            SeverityModel,
+            "severity",
+            lambda opened, kept: [*map(bundled, BUNDLED), *kept, *opened, current],
+            start=current,
+        )
+        assert isinstance(chosen, SeverityModel)
+        st.caption(widgets.plain(chosen.card.summary))
+        if chosen.card.identity != current.card.identity and model_picker.consent(chosen, "severity"):
             st.session_state[state.key("severity-model")] = chosen
             st.rerun()
         review = state.patient().severity
         if review is not None and review.model.card.identity != current.card.identity:
             state.patient().severity = with_model(review, current)
             st.rerun()
-
-
-def _accepted(model: SeverityModel) -> bool:
-    """A model that learnt from simulated data scores a real patient only after the user opts in."""
-    if not model.card.demonstration or state.patient().demonstration:
-        return True
-    return st.checkbox("This model learnt from simulated data. Use it all the same, as a demonstration.")

@@ -3,7 +3,8 @@ import datetime
 import io
 
 from fogcore.plots.visits import over_time
-from fogcore.record.visits import Measure, Visit, model_changes, on_against_off, visits_table
+from fogcore.record.kinds import Measure
+from fogcore.record.visits import Visit, model_changes, on_against_off, visits_table
 from fogcore.tables import to_csv_bytes
 
 FROZEN = "percent_time_frozen"

@@ -9,7 +9,7 @@ from fogcore.learning import Finding, Result
 
 def assert_brief(value):
     text = repr(value)
-    assert text.startswith(f"<{type(value).__name__}: ") and len(text.splitlines()) <= 6 and len(text) < 1000
+    assert text.startswith(f"<{type(value).__name__}: ") and len(text.splitlines()) <= 6 and len(text) < 1500
 
 
 def assert_result(result, *, demonstration):
