@@ -5,11 +5,11 @@ from .freezing import load_daphnet, load_defog, load_stanford, load_tdcsfog, loa
 from .gait import load_shida
 from .multimodal import load_multimodal
 from .sets import catalogue
-from .trial import Trial
+from .trial import SensorTrial
 
 __all__ = [
     "DataSet",
-    "Trial",
+    "SensorTrial",
     "catalogue",
     "load_daphnet",
     "load_defog",

@@ -18,7 +18,7 @@ _HIGHEST_TABLE = 4
 
 
 @dataclass(frozen=True)
-class Layout:
+class FileLayout:
     """One way in which a set's files may lie.
 
     Attributes:
@@ -51,7 +51,7 @@ class File:
 class Found:
     """A set's files in order of their facts, and the table that their layout needs."""
 
-    layout: Layout
+    layout: FileLayout
     files: tuple[File, ...]
     table: Path | None
 
@@ -78,7 +78,7 @@ class DataSet(Brief):
     licence: str
     address: str
     download: str
-    layouts: tuple[Layout, ...] = ()
+    layouts: tuple[FileLayout, ...] = ()
 
     def _brief(self) -> list[str]:
         return [f"{self.name}. {self.what}", f"{self.citation}; {self.licence}", self.address]
@@ -138,7 +138,7 @@ def _files(root: Path) -> Iterator[Path]:
         yield from (here / name for name in names if not name.startswith("."))
 
 
-def _matching(layout: Layout, paths: Sequence[Path]) -> tuple[File, ...]:
+def _matching(layout: FileLayout, paths: Sequence[Path]) -> tuple[File, ...]:
     pattern = re.compile(f"/(?:{layout.pattern})$")
     files = {}
     for path in paths:
@@ -155,7 +155,7 @@ def _holds(path: Path, text: str) -> bool:
         return False
 
 
-def _table(data_set: DataSet, layout: Layout, beside: Path) -> Path | None:
+def _table(data_set: DataSet, layout: FileLayout, beside: Path) -> Path | None:
     if not layout.table:
         return None
     for folder in beside.parents[:_HIGHEST_TABLE]:

@@ -10,7 +10,7 @@ import pandas as pd
 from fogcore.core.sources import source_of
 from fogcore.datasets.data_set import DataSet, File, Folder, find, of_patients, refusal
 from fogcore.datasets.sets import DSADS, SISFALL
-from fogcore.datasets.trial import Trial, never_frozen
+from fogcore.datasets.trial import SensorTrial, never_frozen
 from fogcore.imu.read import read_recording
 from fogcore.imu.recording import Recording, Site
 from fogcore.tables import read_table
@@ -69,7 +69,7 @@ _DSADS_WIDTH = 45
 _DSADS_FIRST_COLUMNS = {"right leg": 27, "left leg": 36}
 
 
-def load_sisfall(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[Trial]:
+def load_sisfall(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[SensorTrial]:
     """Everyday activities of young and older adults (Sucerquia et al. 2017), from the sensor "waist".
 
     Every sample is labelled as no freeze. The set's staged falls are left out.
@@ -90,7 +90,7 @@ def load_sisfall(folder: Folder = None, *, patients: Collection[str] | None = No
     return trials
 
 
-def load_dsads(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[Trial]:
+def load_dsads(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[SensorTrial]:
     """Daily and sports activities of young adults (Barshan and Altun 2010), from "right leg" and "left leg".
 
     Every sample is labelled as no freeze. An activity's pieces of 5 s are joined, with a gap for a missing
@@ -149,10 +149,12 @@ def _recording(
         return replace(read_recording(path, site=site, units=units[0]), source=source_of(file.path))
 
 
-def _trial(data_set: DataSet, file: File, sensors: dict[str, Recording], activities: Sequence[str]) -> Trial:
+def _trial(
+    data_set: DataSet, file: File, sensors: dict[str, Recording], activities: Sequence[str]
+) -> SensorTrial:
     patient, code = _whose_what(file)
     known = dict(enumerate(activities, start=1))
-    return Trial(
+    return SensorTrial(
         data_set.name,
         patient,
         f"{patient}_{'D' if data_set is SISFALL else 'A'}{code}{file.facts.get('repeat', '')}",

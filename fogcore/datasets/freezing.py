@@ -8,7 +8,7 @@ from fogcore.core.sources import source_of
 from fogcore.core.wording import listed
 from fogcore.datasets.data_set import DataSet, File, Folder, Found, find, of_patients, refusal, with_facts
 from fogcore.datasets.sets import DAPHNET, DEFOG, STANFORD, TDCSFOG, TURNING
-from fogcore.datasets.trial import QUIET_STANDING, Trial, never_frozen
+from fogcore.datasets.trial import QUIET_STANDING, SensorTrial, never_frozen
 from fogcore.imu.detector.examples import Labelled
 from fogcore.imu.read import read_recording
 from fogcore.imu.recording import Recording
@@ -18,7 +18,7 @@ from fogcore.tables.memory import as_file
 _STANFORD_SENSORS = {"left ankle": "imu ankle l", "right ankle": "imu ankle r", "back": "imu lumbar"}
 
 
-def load_turning(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[Trial]:
+def load_turning(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[SensorTrial]:
     """Turning in place and quiet standing (Ribeiro De Souza et al. 2022), from the sensor "shank".
 
     Args:
@@ -35,7 +35,7 @@ def load_turning(folder: Folder = None, *, patients: Collection[str] | None = No
     return trials
 
 
-def load_tdcsfog(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[Trial]:
+def load_tdcsfog(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[SensorTrial]:
     """A laboratory course that provokes freezing (Salomon et al. 2024), from the sensor "back".
 
     Args:
@@ -45,7 +45,7 @@ def load_tdcsfog(folder: Folder = None, *, patients: Collection[str] | None = No
     return _contest(TDCSFOG, folder, patients, "a course that provokes freezing")
 
 
-def load_defog(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[Trial]:
+def load_defog(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[SensorTrial]:
     """Tasks at home (Salomon et al. 2024), from the sensor "back". Time outside the tasks is unlabelled.
 
     A loose ``defog_ID.csv`` comes without the metadata, and counts as a patient of its own.
@@ -57,7 +57,7 @@ def load_defog(folder: Folder = None, *, patients: Collection[str] | None = None
     return _contest(DEFOG, folder, patients, "tasks at home")
 
 
-def load_daphnet(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[Trial]:
+def load_daphnet(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[SensorTrial]:
     """Walking, turning and everyday tasks (Bächlin et al. 2010), from the sensors "ankle" and "trunk".
 
     Args:
@@ -76,7 +76,7 @@ def load_daphnet(folder: Folder = None, *, patients: Collection[str] | None = No
     ]
 
 
-def load_stanford(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[Trial]:
+def load_stanford(folder: Folder = None, *, patients: Collection[str] | None = None) -> list[SensorTrial]:
     """A course of turns and barriers (O'Day et al. 2022), from "left ankle", "right ankle" and "back".
 
     The publisher labels every sample. In a copy with a ``trials.tsv``, see each ``labels_per_sample``.
@@ -103,7 +103,7 @@ def training_recordings(folder: Folder = None) -> list[Labelled]:
     ]
 
 
-def one_sensor(trials: list[Trial], sensor: str | None = None) -> list[Labelled]:
+def one_sensor(trials: list[SensorTrial], sensor: str | None = None) -> list[Labelled]:
     """Each trial's named sensor, or its first, as the detector's training takes it."""
     return [
         Labelled(t.sensors[sensor] if sensor else t.recording, t.patient, t.data_set, t.standing)
@@ -124,7 +124,7 @@ def _stanford_sensors(file: File) -> dict[str, Recording]:
 
 def _contest(
     data_set: DataSet, folder: Folder, patients: Collection[str] | None, activity: str
-) -> list[Trial]:
+) -> list[SensorTrial]:
     found = find(data_set, folder)
     if found.table:
         files = _joined(data_set, found, "Id", patient="Subject", medication="Medication")
@@ -162,9 +162,9 @@ def _labelled(data_set: DataSet, file: File, **settings: Any) -> Recording:
     return recording
 
 
-def _trial(data_set: DataSet, file: File, sensors: dict[str, Recording], activity: str) -> Trial:
+def _trial(data_set: DataSet, file: File, sensors: dict[str, Recording], activity: str) -> SensorTrial:
     facts = file.facts
-    return Trial(
+    return SensorTrial(
         data_set.name,
         facts["patient"],
         facts["name"],

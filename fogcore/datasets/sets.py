@@ -1,6 +1,6 @@
 """The table of public data sets."""
 
-from fogcore.datasets.data_set import DataSet, Layout
+from fogcore.datasets.data_set import DataSet, FileLayout
 
 _ON_VIDEO = "Freezing, marked on video by the publishers' clinicians."
 _REPORTED = "CC BY 4.0, as reported"
@@ -19,7 +19,7 @@ TURNING = DataSet(
     licence=_REPORTED,
     address="https://doi.org/10.6084/m9.figshare.14984667",
     download="IMU.zip holds each trial as SUBnn_k.txt, and again as a workbook named SUBnn_k.csv.",
-    layouts=(Layout("IMU/SUBnn_k.txt", f"IMU/{_TURN}"), Layout("SUBnn_k.txt", _TURN)),
+    layouts=(FileLayout("IMU/SUBnn_k.txt", f"IMU/{_TURN}"), FileLayout("SUBnn_k.txt", _TURN)),
 )
 TDCSFOG = DataSet(
     name="tdcsfog",
@@ -29,7 +29,7 @@ TDCSFOG = DataSet(
     licence=_REPORTED,
     address=_CONTEST,
     download="The trials are in train/tdcsfog/, and tdcsfog_metadata.csv says whose each is.",
-    layouts=(Layout("train/tdcsfog/ID.csv", f"train/tdcsfog/{_ID}", "tdcsfog_metadata.csv"),),
+    layouts=(FileLayout("train/tdcsfog/ID.csv", f"train/tdcsfog/{_ID}", "tdcsfog_metadata.csv"),),
 )
 DEFOG = DataSet(
     name="defog",
@@ -40,8 +40,8 @@ DEFOG = DataSet(
     address=_CONTEST,
     download="The trials are in train/defog/, and defog_metadata.csv says whose each is.",
     layouts=(
-        Layout("train/defog/ID.csv", f"train/defog/{_ID}", "defog_metadata.csv"),
-        Layout("defog_ID.csv", f"defog_{_ID}"),
+        FileLayout("train/defog/ID.csv", f"train/defog/{_ID}", "defog_metadata.csv"),
+        FileLayout("defog_ID.csv", f"defog_{_ID}"),
     ),
 )
 DAPHNET = DataSet(
@@ -52,7 +52,7 @@ DAPHNET = DataSet(
     licence=f"{_REPORTED}; citation required",
     address="https://doi.org/10.24432/C56K78",
     download="The runs are dataset_fog_release/dataset/SnnRnn.txt.",
-    layouts=(Layout("SnnRnn.txt", r"(?P<name>(?P<patient>S\d\d)R\d\d)\.txt"),),
+    layouts=(FileLayout("SnnRnn.txt", r"(?P<name>(?P<patient>S\d\d)R\d\d)\.txt"),),
 )
 STANFORD = DataSet(
     name="Stanford",
@@ -63,9 +63,9 @@ STANFORD = DataSet(
     address="https://github.com/stanfordnmbl/imu-fog-detection",
     download="Each walk is a workbook in data/raw/imus6_subjects7/.",
     layouts=(
-        Layout("imus6_subjects7/ptN_visit_*.xlsx", rf"imus6_subjects7/{_WALK}\.xlsx"),
-        Layout("ptN_visit_*.csv.gz", rf"{_WALK}\.csv(?:\.gz)?", "trials.tsv", published=False),
-        Layout("ptN_visit_*.xlsx", rf"{_WALK}\.xlsx"),
+        FileLayout("imus6_subjects7/ptN_visit_*.xlsx", rf"imus6_subjects7/{_WALK}\.xlsx"),
+        FileLayout("ptN_visit_*.csv.gz", rf"{_WALK}\.csv(?:\.gz)?", "trials.tsv", published=False),
+        FileLayout("ptN_visit_*.xlsx", rf"{_WALK}\.xlsx"),
     ),
 )
 SISFALL = DataSet(
@@ -78,11 +78,13 @@ SISFALL = DataSet(
     download="SisFall_dataset/ has a folder per person, with files such as SA01/D01_SA01_R01.txt.",
     layouts=(
         # The folder says whose a file is: some files of SA15 are named after SE15.
-        Layout(
+        FileLayout(
             "SAnn/Dnn_SAnn_Rnn.txt",
             r"(?P<patient>S[AE]\d\d)/D(?P<code>\d\d)_S[AE]\d\d(?P<repeat>_R\d\d)\.txt",
         ),
-        Layout("SAnn/Dnn.csv.gz", r"(?P<patient>S[AE]\d\d)/D(?P<code>\d\d)\.csv(?:\.gz)?", published=False),
+        FileLayout(
+            "SAnn/Dnn.csv.gz", r"(?P<patient>S[AE]\d\d)/D(?P<code>\d\d)\.csv(?:\.gz)?", published=False
+        ),
     ),
 )
 DSADS = DataSet(
@@ -94,8 +96,8 @@ DSADS = DataSet(
     address="https://doi.org/10.24432/C5C59F",
     download="data/ has a folder per activity and person, with pieces of 5 s such as a01/p1/s01.txt.",
     layouts=(
-        Layout("ann/pN/snn.txt", r"a(?P<code>\d\d)/(?P<patient>p\d)/s(?P<piece>\d\d)\.txt"),
-        Layout("pN/Ann.csv.gz", r"(?P<patient>p\d)/A(?P<code>\d\d)\.csv(?:\.gz)?", published=False),
+        FileLayout("ann/pN/snn.txt", r"a(?P<code>\d\d)/(?P<patient>p\d)/s(?P<piece>\d\d)\.txt"),
+        FileLayout("pN/Ann.csv.gz", r"(?P<patient>p\d)/A(?P<code>\d\d)\.csv(?:\.gz)?", published=False),
     ),
 )
 SHIDA = DataSet(
@@ -107,12 +109,12 @@ SHIDA = DataSet(
     address="https://doi.org/10.6084/m9.figshare.14896881",
     download="Gait cycles/ has a table of passes per visit, and PDGinfo.xlsx the scores and heights.",
     layouts=(
-        Layout(
+        FileLayout(
             "SUBnn_{on|off}_walk_spatiotemporal.csv",
             r"(?P<patient>SUB\d\d)_(?P<medication>on|off)_walk_spatiotemporal\.csv",
             "PDGinfo.*",
         ),
-        Layout("visit_means.csv", r"visit_means\.csv", published=False),
+        FileLayout("visit_means.csv", r"visit_means\.csv", published=False),
     ),
 )
 TEL_AVIV = DataSet(
@@ -123,7 +125,9 @@ TEL_AVIV = DataSet(
     licence="CC0; the authors ask to be contacted",
     address="https://openneuro.org/datasets/ds007526",
     download="It is a BIDS folder, with the items in sourcedata/clinical_data/full_UPDRS_data.tsv.",
-    layouts=(Layout(_DESCRIPTION, _DESCRIPTION, "sourcedata/clinical_data/full_UPDRS_data.tsv", "ds007526"),),
+    layouts=(
+        FileLayout(_DESCRIPTION, _DESCRIPTION, "sourcedata/clinical_data/full_UPDRS_data.tsv", "ds007526"),
+    ),
 )
 IOWA = DataSet(
     name="Iowa",
@@ -133,7 +137,7 @@ IOWA = DataSet(
     licence="CC0; a third party's table of its band powers states none",
     address="https://openneuro.org/datasets/ds004584",
     download="It is a BIDS folder of EEGLAB recordings.",
-    layouts=(Layout(_DESCRIPTION, _DESCRIPTION, "participants.tsv", "ds004584"),),
+    layouts=(FileLayout(_DESCRIPTION, _DESCRIPTION, "participants.tsv", "ds004584"),),
 )
 FOUR_CENTRES = DataSet(
     name="four centres",
@@ -144,8 +148,8 @@ FOUR_CENTRES = DataSet(
     address="https://github.com/Biomedical-Data-Analysis-Laboratory/multicentric-ML-Parkinson-detection",
     download="bm_combat_spectral_changed.csv has a row per person.",
     layouts=(
-        Layout("bm_combat_spectral_changed.csv", r"bm_combat_spectral_changed\.csv"),
-        Layout(
+        FileLayout("bm_combat_spectral_changed.csv", r"bm_combat_spectral_changed\.csv"),
+        FileLayout(
             "four_centres/relative_power_by_channel.csv",
             r"four_centres/relative_power_by_channel\.csv",
             published=False,
@@ -161,8 +165,8 @@ MULTIMODAL = DataSet(
     address="https://doi.org/10.17632/r8gmbtv7w2.3",
     download="Filtered Data/ has a folder per patient, such as 003/task_1.txt or 008/OFF_2/task_1.txt.",
     layouts=(
-        Layout("nnn/task_k.txt", r"(?P<patient>\d{3})/(?P<name>(?:(?!\d{3}/)[^/]+/)?task_\d+)\.txt"),
-        Layout("labelled/task_k.txt", r"labelled/(?P<name>task_\d+)\.txt", published=False),
+        FileLayout("nnn/task_k.txt", r"(?P<patient>\d{3})/(?P<name>(?:(?!\d{3}/)[^/]+/)?task_\d+)\.txt"),
+        FileLayout("labelled/task_k.txt", r"labelled/(?P<name>task_\d+)\.txt", published=False),
     ),
 )
 

@@ -11,7 +11,7 @@ QUIET_STANDING = "quiet standing"
 
 
 @dataclass(frozen=True, eq=False)
-class Trial(Brief):
+class SensorTrial(Brief):
     """One person doing one thing, as every leg and back sensor recorded it.
 
     Attributes:
