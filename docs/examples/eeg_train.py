@@ -1,10 +1,9 @@
 """Train a classifier on a simulated cohort, save it, and compare montages on the same folds."""
 
-from fogcore import eeg
-from fogcore.learning import save_model
+from fogcore import eeg, save_model
 
 # For your own people: cohort = eeg.load_cohort("folder", "label column")
-cohort = eeg.simulate_cohort((0, 4, 4), channels=("Cz", "C3", "C4"), duration_s=20)
+cohort = eeg.simulate_cohort((0, 3, 3), channels=("FCz", "CP3", "CP4"), duration_s=20)
 print(cohort)
 
 design = eeg.Design("logistic")
@@ -13,6 +12,6 @@ print(training.table().to_string(index=False))
 print(training.score_sheet()["auroc"])
 save_model(training.model, "freezing.fogmodel")
 
-# Eight people are far too few: see how wide the intervals are.
+# Six people are far too few: see how wide the intervals are.
 lab = eeg.compare_montages(training.study, design)
 print(lab.text())

@@ -73,7 +73,7 @@ class Study(Brief):
         if sum(len(test) for _, test in self.folds) < len(self.y):
             raise FogError("A fold holds a whole class.", "Choose stratified folds.", cohort.name)
         self._rankings: dict[tuple[str, bytes], tuple[str, ...]] = {}
-        self._validations: dict[Design, EegValidation] = {}
+        self._validations: dict[tuple[object, ...], EegValidation] = {}
 
     @property
     def method(self) -> str:
@@ -140,11 +140,20 @@ class Study(Brief):
 
     def validate(self, design: Design, progress: Progress = no_progress) -> EegValidation:
         """Predict everybody by a model of ``design`` that never saw them. ``progress`` hears of each fold."""
-        if design not in self._validations:
-            self._validations[design] = self.predict_held_out(
+        # A default, and the same choice spelt out, are one design.
+        key = (
+            design.model,
+            design.modality,
+            design.reads,
+            design.montage,
+            design.search,
+            design.references_itself,
+        )
+        if key not in self._validations:
+            self._validations[key] = self.predict_held_out(
                 design, self.folds, "strict", self.method, progress
             )
-        return self._validations[design]
+        return self._validations[key]
 
     def predict_held_out(
         self, design: Design, folds: list[Fold], protocol: str, method: str, progress: Progress = no_progress

@@ -122,6 +122,14 @@ def test_no_choice_inside_a_fold_sees_its_test_people(make_cohort, monkeypatch):
     assert seen == set(cohort.power[training].ravel()) and not seen & set(cohort.power[test].ravel())
 
 
+def test_a_design_is_validated_once_however_it_is_spelt(make_cohort, monkeypatch):
+    study, design = Study(make_cohort()), Design("logistic")
+    monkeypatch.setattr(study, "predict_held_out", lambda *arguments: object())
+    assert study.validate(replace(design, features="band_power", own_reference=False)) is study.baseline()
+    for change in ({"own_reference": True}, {"features": "beta_epochs"}, {"modality": "both"}):
+        assert study.validate(replace(design, **change)) is not study.validate(design)
+
+
 def test_a_recording_given_twice_stays_in_one_fold(make_cohort):
     cohort = make_cohort()
     study = Study(replace(cohort, power=np.tile(cohort.power[:12], (2, 1, 1))))
