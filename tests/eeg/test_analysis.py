@@ -135,6 +135,7 @@ def test_ica_takes_out_real_blinks(data):
 
 @pytest.mark.parametrize("name", ["Fp1", "F8", "Cz", "O2"])
 @pytest.mark.parametrize("band", BANDS)
+@pytest.mark.slow
 def test_a_strong_rhythm_at_one_electrode_survives(name, band, real):
     low_hz, high_hz = BANDS[band]
     for source, rhythm in (

@@ -236,6 +236,7 @@ HEADERS = st.sampled_from(["age", "group", "channel", "band", "power", "beta", "
     st.permutations(["id", "fog", "Cz_alpha", "Cz_beta", "O1_alpha", "O1_beta"]),
     st.sampled_from(",;\t"),
 )
+@pytest.mark.slow
 def test_a_sound_table_gives_its_powers_in_any_order_of_columns(tmp_path, powers, order, separator):
     names = ["Cz_alpha", "Cz_beta", "O1_alpha", "O1_beta"]
     table = pd.DataFrame(np.reshape(powers, (4, 4)), columns=names).assign(id=list("abcd"), fog=[0, 1, 0, 1])

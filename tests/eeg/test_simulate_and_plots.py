@@ -49,6 +49,7 @@ def test_freezers_differ_no_more_than_roy_reports():
     assert 0.6 < auroc(np.array(people)[:, 1], np.array(beta)) < 0.71
 
 
+@pytest.mark.slow
 def test_closing_the_eyes_shows_as_alpha_at_the_back_of_the_drawn_head(data):
     opened, closed = (analyse(read_eeg(data / f"eeg/eegmmidb/S003R0{run}.edf")) for run in (1, 2))
     assert all(

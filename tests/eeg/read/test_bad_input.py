@@ -87,6 +87,7 @@ def test_a_header_cannot_lead_out_of_its_folder(form, writer, name, rest, tmp_pa
         read_eeg(header)
 
 
+@pytest.mark.slow
 def test_a_split_fif_cannot_lead_out_of_its_folder(rest, tmp_path, upload):
     long = write.as_raw(rest).resample(2000)
     long.save(upload / "long_raw.fif", split_size="2MB", verbose="error")
@@ -103,6 +104,7 @@ def test_a_split_fif_cannot_lead_out_of_its_folder(rest, tmp_path, upload):
 
 
 @pytest.mark.parametrize("kind", ["link", "storage"])
+@pytest.mark.slow
 def test_an_hdf5_set_cannot_lead_out_of_its_folder(kind, rest, tmp_path, upload):
     path, outside = write.eeglab(upload, rest, fmt="v7.3"), write.eeglab(tmp_path, rest, fmt="v7.3")
     with h5py.File(path, "r+") as file:
