@@ -8,7 +8,7 @@ from typing import Any
 
 from fogcore import __version__
 from fogcore.batch.discover import EEG, GAIT_TABLE, SENSOR, StudyFile, kind_of
-from fogcore.core.cards import ModelCard
+from fogcore.core.result import Finding
 from fogcore.core.sources import Source
 from fogcore.errors import FogError
 
@@ -90,20 +90,17 @@ def _row(entry: StudyFile, kind: str | None, **values: Any) -> Row:
     return dict.fromkeys(COLUMNS) | known | values
 
 
-def _trust(
-    card: ModelCard | None,
-    simulated: bool,
-    sources: Sequence[Source | None],
-    warnings: Sequence[str],
-    notes: Sequence[str],
-) -> Row:
-    """The columns that say how far to trust a row."""
+def _trust(sources: Sequence[Source | None], *findings: Finding) -> Row:
+    """The columns that say how far to trust a row. The model is that of the last finding."""
+    card = findings[-1].card
+    warnings = dict.fromkeys(warning for finding in findings for warning in finding.warnings)
+    notes = dict.fromkeys(note for finding in findings for note in finding.notes if note not in warnings)
     return {
         "model": card.summary if card else None,
         "model_id": card.identity if card else None,
-        "demonstration": simulated or (card is not None and card.demonstration),
-        "warnings": " ".join(dict.fromkeys(warnings)) or None,
-        "notes": " ".join(note for note in dict.fromkeys(notes) if note not in warnings) or None,
+        "demonstration": any(finding.stamped for finding in findings),
+        "warnings": " ".join(warnings) or None,
+        "notes": " ".join(notes) or None,
         "sha256": sources[0].sha256 if sources and sources[0] else None,
     }
 
@@ -120,7 +117,7 @@ def _sensor(path: Path, settings: Settings) -> Iterator[Row]:
         "percent_time_frozen": float(found.percent_time_frozen),
         "n_episodes": len(found.episodes),
         "longest_episode_s": max((episode.duration_s for episode in found.episodes), default=None),
-    } | _trust(found.card, recording.simulated, [recording.source], found.warnings, found.notes)
+    } | _trust([recording.source], found.finding())
 
 
 def _eeg(path: Path, settings: Settings) -> Iterator[Row]:
@@ -134,19 +131,19 @@ def _eeg(path: Path, settings: Settings) -> Iterator[Row]:
         "n_channels": len(analysis.channels),
         "midfrontal_beta_uv2": analysis.midfrontal_beta_uv2,
     }
-    card, warnings, notes = None, list(analysis.quality.warnings), list(analysis.notes)
+    findings = [analysis.finding()]
     if settings.eeg_model is not None or settings.demonstration:
         from fogcore.eeg.result import classify
 
         try:
             result = classify(analysis, model=settings.eeg_model, allow_demonstration=settings.demonstration)
         except FogError as error:
-            warnings.append(f"It was measured, but not classified. {error.cause} {error.remedy}")
+            doubt = f"It was measured, but not classified. {error.cause} {error.remedy}"
+            findings = [dataclasses.replace(findings[0], warnings=(*findings[0].warnings, doubt))]
         else:
-            row["p_fog"], card = float(result.p_fog), result.card
-            warnings += result.warnings
-            notes += result.notes
-    yield row | _trust(card, analysis.simulated, analysis.sources, warnings, notes)
+            row["p_fog"] = float(result.p_fog)
+            findings.append(result.finding())
+    yield row | _trust(analysis.sources, *findings)
 
 
 def _gait(path: Path, settings: Settings) -> Iterator[Row]:
@@ -154,9 +151,7 @@ def _gait(path: Path, settings: Settings) -> Iterator[Row]:
     from fogcore.severity.read import read_gait
 
     review = estimate(read_gait(path), settings.gait_model)
-    for patient in review.patients:
-        card = review.model.routes[patient.route].card
-        warnings, notes = (*review.warnings, *patient.warnings), (*review.notes, *patient.notes)
+    for index, patient in enumerate(review.patients):
         yield {
             "patient": patient.id,
             "p_fog": patient.p_fog,
@@ -164,6 +159,6 @@ def _gait(path: Path, settings: Settings) -> Iterator[Row]:
             "nfogq_low": patient.interval[0],
             "nfogq_high": patient.interval[1],
             "reported_nfogq": patient.reported_nfogq,
-        } | _trust(card, review.simulated, review.sources, warnings, notes)
+        } | _trust(review.sources, dataclasses.replace(review, index=index).finding())
     for name, reason in review.skipped:
         yield {"patient": name, "status": FAILED, "error": reason}

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from fogcore.core.result import Brief, Finding
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
-from fogcore.record.kinds import Kind
+from fogcore.record.kinds import ResultKind
 from fogcore.record.kinds.classification import CLASSIFICATION
 from fogcore.record.kinds.eeg import EEG
 from fogcore.record.kinds.gait import GAIT
@@ -105,7 +105,7 @@ class Patient(Brief):
         return ["Demonstration. " * self.demonstration + who, *answers]
 
 
-KINDS: dict[str, Kind] = {each.name: each.metadata["kind"] for each in fields(Patient) if each.metadata}
+KINDS: dict[str, ResultKind] = {each.name: each.metadata["kind"] for each in fields(Patient) if each.metadata}
 """By slot, each field of :class:`Patient` that holds a result, in the order of the findings."""
 
 SLOTS = tuple(KINDS)

@@ -90,7 +90,7 @@ def _choose_model(
             EegModel,
             "eeg",
             offer,
-            start=held and held.model,
+            start=held.model if held else None,
             context=(modality, analysis and analysis.channels),
             remark=lambda model: "" if can_read(model, analysis) else "does not fit",
         )

@@ -119,6 +119,7 @@ def test_a_newer_model_is_refused_by_name(change):
 
 @given(st.integers(0, len(TOY) - 1), st.integers(1, 255), st.booleans())
 def test_a_damaged_model_is_refused_or_unchanged(position, flip, cut):
+    assert model_bytes(model_from_bytes(TOY, "m.fogmodel")) == TOY
     damaged = bytearray(TOY[:position] if cut else TOY)
     if not cut:
         damaged[position] ^= flip

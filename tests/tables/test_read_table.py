@@ -8,7 +8,7 @@ import openpyxl
 import pandas as pd
 import pytest
 import xlwt
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 
 from fogcore import FogError
@@ -256,16 +256,28 @@ def test_numbers_survive_any_dialect(tmp_path, values, dialect, encoding, end):
 
 
 @given(st.binary(max_size=200) | st.text('0123456789.,;:"\t\n -eax', max_size=120).map(str.encode))
+@example(b"a,x\n1,2\n")
 def test_any_bytes_give_a_table_or_our_error(tmp_path, content):
     path = tmp_path / "anything"
     path.write_bytes(content)
     try:
         frame = read_table(path).frame
     except FogError as error:
-        assert error.file == "anything"
+        assert error.file == "anything" and content != b"a,x\n1,2\n"
     else:
         assert len(frame) and frame.columns.is_unique
         assert not np.isinf(frame.select_dtypes("number").to_numpy(float)).any()
+
+
+@given(st.lists(st.text("abcxyz .:-0123456789", max_size=30).map("Title {}".format), max_size=3))
+def test_any_titles_above_a_table_leave_its_values(tmp_path, titles):
+    path = tmp_path / "titled"
+    path.write_text("\n".join([*titles, "a,b,c", *(f"{n},{n}.5,-{n}.25" for n in range(1, 7))]))
+    assert read_table(path).frame.to_dict("list") == {
+        "a": [1, 2, 3, 4, 5, 6],
+        "b": [1.5, 2.5, 3.5, 4.5, 5.5, 6.5],
+        "c": [-1.25, -2.25, -3.25, -4.25, -5.25, -6.25],
+    }
 
 
 @pytest.mark.parametrize(

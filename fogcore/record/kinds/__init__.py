@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 
 
 @dataclass(frozen=True)
-class Kind:
+class ResultKind:
     """One question that a visit can answer.
 
     Attributes:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fogcore.record.kinds import Kind, Topic
+from fogcore.record.kinds import ResultKind, Topic
 
 if TYPE_CHECKING:
     from fogcore.eeg.result import Classification
@@ -16,7 +16,7 @@ def _topics(classification: Classification) -> tuple[Topic, ...]:
     return (Topic("classification", "Classification", lambda _: explainable(classification)),)
 
 
-CLASSIFICATION = Kind(
+CLASSIFICATION = ResultKind(
     title="Classification",
     question="Is this patient a freezer?",
     page="classification",

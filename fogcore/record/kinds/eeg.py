@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fogcore.record.kinds import Kind, Measure, measure_of
+from fogcore.record.kinds import Measure, ResultKind, measure_of
 
 if TYPE_CHECKING:
     from fogcore.eeg.analysis import EegAnalysis
@@ -19,7 +19,7 @@ def _measures(eeg: EegAnalysis) -> dict[str, Measure]:
     return {"midfrontal_beta_uv2": measure_of(eeg.finding(), beta, eeg.sources)}
 
 
-EEG = Kind(
+EEG = ResultKind(
     title="Resting EEG",
     question="What does the resting EEG show?",
     page="eeg",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fogcore.record.kinds import Kind, Measure, Timeline, Topic, measure_of, spans
+from fogcore.record.kinds import Measure, ResultKind, Timeline, Topic, measure_of, spans
 
 if TYPE_CHECKING:
     from fogcore.imu.result import GaitReview
@@ -30,7 +30,7 @@ def _measures(review: GaitReview) -> dict[str, Measure]:
     return {name: measure_of(review.finding(), figure, review.sources) for name, figure in figures.items()}
 
 
-GAIT = Kind(
+GAIT = ResultKind(
     title="Gait timeline",
     question="When, and how much, do they freeze?",
     page="gait",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fogcore.record.kinds import Kind, Timeline, Topic, spans
+from fogcore.record.kinds import ResultKind, Timeline, Topic, spans
 
 if TYPE_CHECKING:
     from fogcore.multimodal.result import MultimodalReview
@@ -20,7 +20,7 @@ def _topics(review: MultimodalReview) -> tuple[Topic, ...]:
     return (Topic("multimodal", "Multimodal", lambda at_s: explainable(review, at_s), timeline),)
 
 
-MULTIMODAL = Kind(
+MULTIMODAL = ResultKind(
     title="Multimodal recording",
     question="Which sensors see it?",
     page="multimodal",

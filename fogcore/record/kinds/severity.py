@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fogcore.record.kinds import Kind, Measure, Topic, measure_of
+from fogcore.record.kinds import Measure, ResultKind, Topic, measure_of
 
 if TYPE_CHECKING:
     from fogcore.severity.result import SeverityReview
@@ -35,7 +35,7 @@ def _measures(review: SeverityReview) -> dict[str, Measure]:
     return measures
 
 
-SEVERITY = Kind(
+SEVERITY = ResultKind(
     title="Severity",
     question="How severe is it?",
     page="severity",

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from fogcore.record.kinds import Kind, Timeline, Topic, spans
+from fogcore.record.kinds import ResultKind, Timeline, Topic, spans
 
 if TYPE_CHECKING:
     from fogcore.imu.personal.result import Replay
@@ -19,7 +19,7 @@ def _topics(replay: Replay) -> tuple[Topic, ...]:
     return (Topic("warning", "Early warning", lambda at_s: explain_replay(replay, at_s), timeline),)
 
 
-WARNING = Kind(
+WARNING = ResultKind(
     title="Early warning",
     question="Can freezes be warned of?",
     page="early_warning",
