@@ -6,7 +6,7 @@ python -m benchmarks.accuracy.eeg_descriptors
 import numpy as np
 
 from benchmarks.markdown import print_row, print_table
-from fogcore.eeg.cohort.load import load_cohort
+from fogcore.datasets import load_tel_aviv
 from fogcore.eeg.cohort.simulate import simulate_people
 from fogcore.eeg.design import TASKS, Design
 from fogcore.eeg.models.kinds import MODELS
@@ -20,7 +20,7 @@ SHUFFLES = range(20)
 
 def main() -> None:
     """Print both protocols on the real patients, then how much pooling controls flatters."""
-    cohort = load_cohort(DATA / "eeg" / "telaviv", "2.13,3.11", signals=False)
+    cohort = load_tel_aviv(DATA, signals=False)
     study, logistic = Study(cohort), Design("logistic", "descriptors")
     print(f"Tel Aviv: {study.cohort.counts}, {study.method}\n")
     print_table(["model", "strict AUROC", "strict accuracy", "published AUROC", "published accuracy"])

@@ -10,7 +10,7 @@ import sys
 import numpy as np
 
 from benchmarks.markdown import print_row, print_table
-from fogcore.eeg.cohort.load import load_cohort
+from fogcore.datasets import load_iowa
 from fogcore.eeg.design import Design
 from fogcore.eeg.models.kinds import BAND_POWER, MODELS, installed_models
 from fogcore.eeg.models.published import published
@@ -23,7 +23,7 @@ FOLD_SEEDS = range(5)
 
 def main(models: list[str]) -> None:
     """Print a row per model and montage, then how much the shuffle of the folds matters."""
-    cohort = load_cohort(DATA / "eeg" / "iowa" / "relative_power_by_channel.csv", "group")
+    cohort = load_iowa(DATA)
     study = Study(cohort)
     baseline = study.validate(BASELINE)
     print(f"{cohort.counts}, {len(cohort.channels)} channels, {study.method}\n")

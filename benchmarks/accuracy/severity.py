@@ -14,12 +14,12 @@ from functools import cache
 from benchmarks.markdown import print_row, print_table
 from fogcore.core.cards import Score
 from fogcore.core.wording import figure
+from fogcore.datasets import load_shida
 from fogcore.severity import validation
 from fogcore.severity.cohort import GaitCohort, cohort_of
 from fogcore.severity.design import Plan, automatic_plan, plan_for
 from fogcore.severity.gait_table import OFF
 from fogcore.severity.learners import LEARNERS, MULTITASK, is_network
-from fogcore.severity.read import read_gait
 from fogcore.severity.validation import HeldOutEstimates
 from tests.support.data import DATA
 
@@ -76,7 +76,7 @@ def entries(table: str) -> Iterator[tuple[str, Entry]]:
 @cache
 def off_visits() -> GaitCohort:
     """The public part of the paper's cohort."""
-    table = read_gait(DATA / "gait" / "shida" / "visit_means.csv")
+    table = load_shida(DATA)
     cohort = cohort_of([visit for visit in table.visits if visit.medication == OFF], scaled=True)
     assert cohort is not None
     return cohort

@@ -40,4 +40,6 @@ def measure() -> list[Row]:
         f"largest error against the signal without blinks {worst['ours']:.0%}, the peer's {worst['peer']:.0%}"
     )
     work = "EEG file to band powers, 64 channels, 500 Hz, 3 min, with ICA"
-    return [Row(work, ours_s, "MNE: filter, 20-component FastICA, multitaper", peer_s, 20, note=note)]
+    return [
+        Row(work, ours_s, "MNE: filter, 20-component FastICA, multitaper", peer_s, faster=True, note=note)
+    ]
