@@ -11,7 +11,8 @@ from sklearn.preprocessing import StandardScaler
 
 from fogcore.core.storage import pack, unpack
 from fogcore.learning.estimators import KINDS, make_classifier
-from fogcore.learning.portable import Chain, to_portable
+from fogcore.learning.portable import Calibrated, Chain, to_portable
+from fogcore.learning.portable.calibrated import Sigmoid
 from fogcore.learning.portable.chain import Scale
 from tests.support.data import FORMATS
 from tests.support.estimators import GAPPY, ROWS, TARGETS, small
@@ -58,9 +59,15 @@ def test_neighbours_weighted_by_distance(p):
 
 
 @pytest.mark.parametrize("target", ["two", "three"])
-@pytest.mark.parametrize("name", ["logistic", "mlp", "adaboost"])
-def test_calibration(name, target):
-    assert_twin(CalibratedClassifierCV(small(name), cv=2), target)
+def test_the_mean_of_several_calibrations(target):
+    assert_twin(CalibratedClassifierCV(small("svm", probability=False), cv=2), target)
+
+
+def test_a_stored_calibration_may_read_probabilities():
+    member = to_portable(small("logistic").fit(ROWS, TARGETS["two"]))
+    stored = Calibrated((member,), ((Sigmoid(4.0, -2.0),),), on_probabilities=True)
+    expected = 1 / (1 + np.exp(2 - 4 * member.predict_proba(ROWS)[:, 1]))
+    np.testing.assert_allclose(stored.predict_proba(ROWS)[:, 1], expected)
 
 
 @pytest.mark.parametrize("settings", [{}, {"with_mean": False}, {"with_std": False}], ids=str)

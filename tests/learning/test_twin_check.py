@@ -51,6 +51,7 @@ REFUSED = {
         "two",
         "not a sigmoid",
     ),
+    "calibrated twice": (lambda: CalibratedClassifierCV(small("logistic")), "two", "not margins"),
     "exponential loss": (lambda: small("gradient_boosting", loss="exponential"), "two", "exponential"),
     "broken ties": (lambda: small("svm", probability=False, break_ties=True), "three", "pairs of classes"),
     "cosine": (lambda: small("knn", metric="cosine"), "two", "neither Euclidean"),

@@ -129,10 +129,12 @@ def _calibrated(fitted: Any) -> Calibrated:
     if fitted.method != "sigmoid":
         raise NoTwin("its calibration is not a sigmoid")
     members = fitted.calibrated_classifiers_
+    # Scikit-learn's versions differ in what they calibrate when there are probabilities.
+    if hasattr(members[0].estimator, "predict_proba"):
+        raise NoTwin("it calibrates probabilities, and not margins")
     return Calibrated(
         members=tuple(_twin(member.estimator) for member in members),
         curves=tuple(tuple(_sigmoid(curve) for curve in member.calibrators) for member in members),
-        on_probabilities=not hasattr(members[0].estimator, "decision_function"),
     )
 
 
