@@ -118,7 +118,14 @@ def validation_masks(
 class NetworkEstimator(BaseEstimator):
     """Standardises its input, trains `n_members` networks with early stopping, and averages them.
 
-    Each member holds out its own `validation_fraction` of the rows; 0 trains on all for `epochs`.
+    Attributes:
+        epochs: The most passes over the training rows.
+        batch_size: The most rows in one step.
+        learning_rate, weight_decay: Those of AdamW.
+        validation_fraction: The share of rows that each member holds out; 0 trains on all for ``epochs``.
+        patience: Stop after this many epochs without a lower validation loss; None never stops early.
+        n_members: How many networks are averaged.
+        random_state: Fixes the validation rows, the first weights and the batches.
     """
 
     epochs: int = 100
@@ -131,19 +138,19 @@ class NetworkEstimator(BaseEstimator):
     random_state: int | None = 0
 
     def build(self, n_features: int, n_outputs: int) -> nn.Module:
-        """Make an untrained network from (rows, n_features) to (rows, n_outputs)."""
+        """Make an untrained network from ``n_features`` columns to ``n_outputs``."""
         raise NotImplementedError
 
     def encode(self, y: np.ndarray) -> tuple[np.ndarray, int, np.ndarray]:
-        """Return the targets that `loss` takes, the number of outputs, and each row's stratum."""
+        """Return ``y`` as the targets that `loss` takes, the number of outputs, and each row's stratum."""
         raise NotImplementedError
 
     def loss(self, output: Tensor, target: Tensor) -> Tensor:
-        """The mean loss of a batch."""
+        """The mean loss of a batch's ``output`` against its ``target``."""
         raise NotImplementedError
 
     def prime(self, network: nn.Module, x: np.ndarray, target: np.ndarray) -> None:
-        """Set a network's data-dependent buffers from its own training rows; by default it has none."""
+        """Set any data-dependent buffers of ``network`` from its own training rows ``x`` and ``target``."""
 
     def fit(
         self,
@@ -152,7 +159,14 @@ class NetworkEstimator(BaseEstimator):
         groups: Any = None,
         on_epoch: Callable[[nn.Module], None] | None = None,
     ) -> Self:
-        """Train. Rows that share a value of `groups` (a patient) stay on one side of the validation split."""
+        """Train.
+
+        Args:
+            X: (rows, features).
+            y: Each row's label or value.
+            groups: Rows that share a value (a patient) stay on one side of the validation split.
+            on_epoch: Called with the network after every epoch.
+        """
         multi_output = self.__sklearn_tags__().target_tags.multi_output
         X, y = validate_data(self, X, y, multi_output=multi_output, **self._input_checks())
         target, self.n_outputs_, strata = self.encode(y)
@@ -202,13 +216,13 @@ class NetworkEstimator(BaseEstimator):
         return {"dtype": np.float64, "ensure_all_finite": "allow-nan" if allow_nan else True}
 
     def standardised(self, X: Any) -> Tensor:
-        """The rows as the networks take them."""
+        """The rows ``X`` as the networks take them."""
         check_is_fitted(self, "mean_")
         X = validate_data(self, X, reset=False, **self._input_checks())
         return torch.tensor((X - self.mean_) / self.scale_)
 
     def outputs(self, X: Any) -> np.ndarray:
-        """The networks' raw outputs, (rows, n_outputs), averaged over the members."""
+        """The networks' raw outputs for ``X``, (rows, n_outputs), averaged over the members."""
         batches = self.standardised(X).split(_PREDICT_ROWS)
         with torch.no_grad():
             members = [torch.cat([network(batch) for batch in batches]) for network in self.networks_]
@@ -233,7 +247,7 @@ class NetworkEstimator(BaseEstimator):
 
     @classmethod
     def from_state(cls, state: NetworkState) -> Self:
-        """Rebuild the estimator that `state()` described."""
+        """Rebuild the estimator that ``state`` describes."""
         estimator = cls(**state.params)
         for name, value in state.fitted.items():
             if name.endswith("_") and not name.startswith("_"):
@@ -249,7 +263,12 @@ class NetworkEstimator(BaseEstimator):
 
 @dataclass(eq=False, repr=False, kw_only=True)
 class NetworkClassifier(ClassifierMixin, NetworkEstimator):
-    """One output per class, trained by cross-entropy; `balanced` gives every class the same weight."""
+    """One output per class, trained by cross-entropy.
+
+    Attributes:
+        balanced: Give every class the same weight.
+        label_smoothing: The share of each label that is spread over all classes.
+    """
 
     balanced: bool = False
     label_smoothing: float = 0.0
@@ -267,11 +286,11 @@ class NetworkClassifier(ClassifierMixin, NetworkEstimator):
         return nn.functional.cross_entropy(output, target, weight, label_smoothing=self.label_smoothing)
 
     def predict_proba(self, X: Any) -> np.ndarray:
-        """The probability of each of `classes_`."""
+        """The probability of each of `classes_`, for each row of ``X``."""
         return softmax(self.outputs(X), axis=1)
 
     def predict(self, X: Any) -> np.ndarray:
-        """The most probable class."""
+        """The most probable class of each row of ``X``."""
         codes = self.outputs(X).argmax(axis=1)
         return self.classes_[codes]
 
