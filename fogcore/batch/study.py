@@ -10,11 +10,11 @@ import pandas as pd
 from fogcore.batch import journal
 from fogcore.batch.analyse import COLUMNS, FAILED, OK, Row, Settings, analyse_entry, failure
 from fogcore.batch.discover import discover
+from fogcore.core.brief import Brief
 from fogcore.core.datadir import write_whole
 from fogcore.core.files import first_bytes
 from fogcore.core.parallel import map_jobs
 from fogcore.core.progress import Progress, no_progress
-from fogcore.core.result import Brief
 from fogcore.core.sources import source_of
 from fogcore.errors import FogError
 from fogcore.learning.model_files import BUNDLED_DIR, SUFFIX

@@ -12,6 +12,7 @@ from pathlib import Path
 from fogcore import __version__
 from fogcore.casebook.database import connected, transaction
 from fogcore.core import storage
+from fogcore.core.brief import Brief
 from fogcore.core.datadir import data_dir, private_folder
 from fogcore.errors import FogError
 from fogcore.record.kinds import Measure
@@ -22,7 +23,7 @@ FILE_NAME = "casebook.sqlite"
 _LISTED = "id, code, visit_date, medication, notes, demonstration, saved_at, measures"
 
 
-class Casebook:
+class Casebook(Brief):
     """One SQLite database in ``folder``, by default the user's data folder. Only a save creates it."""
 
     def __init__(self, folder: str | Path | None = None) -> None:
@@ -130,6 +131,9 @@ class Casebook:
             database.execute("BEGIN")
             database.execute("SELECT count(*) FROM visit")
             return database.serialize()
+
+    def _brief(self) -> list[str]:
+        return [str(self.path)]
 
 
 def _no_such_visit(visit_id: int) -> FogError:

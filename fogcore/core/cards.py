@@ -5,6 +5,7 @@ import secrets
 from dataclasses import dataclass, field
 from typing import Any
 
+from fogcore.core.brief import Brief
 from fogcore.core.storage import storable
 from fogcore.core.wording import figure
 
@@ -66,7 +67,7 @@ class Score:
 
 @storable("card")
 @dataclass(frozen=True)
-class ModelCard:
+class ModelCard(Brief):
     """What a model was trained on, what it needs, and how it scored on data that it never saw.
 
     Attributes:
@@ -141,3 +142,6 @@ class ModelCard:
                 text += f", against {headline.show(headline.baseline)} for {self.baseline}"
             text += "."
         return f"{text} {self.caution}".strip()
+
+    def _brief(self) -> list[str]:
+        return [self.summary]

@@ -3,25 +3,24 @@
 from __future__ import annotations
 
 import math
-import textwrap
-from abc import ABC, abstractmethod
+from abc import abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from fogcore.core.brief import Brief
 from fogcore.core.cards import ModelCard
 from fogcore.core.wording import counted
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_WIDEST_LINE = 400
 _MOST_WARNINGS = 2
 
 
 @dataclass(frozen=True)
-class Finding:
+class Finding(Brief):
     """One result in plain words, as the overview and the report print it.
 
     Attributes:
@@ -49,22 +48,15 @@ class Finding:
         """Whether this must be shown as a demonstration."""
         return self.demonstration or (self.card is not None and self.card.demonstration)
 
-
-class Brief(ABC):
-    """Prints as a few lines, however many arrays it holds."""
-
-    def __init_subclass__(cls, **options: Any) -> None:
-        super().__init_subclass__(**options)
-        # A dataclass writes a __repr__ of every field unless the class itself has one.
-        cls.__repr__ = Brief.__repr__  # type: ignore[method-assign]
-
-    def __repr__(self) -> str:
-        lines = (textwrap.shorten(line, _WIDEST_LINE, placeholder=" …") for line in self._brief() if line)
-        return f"<{type(self).__name__}: " + "\n ".join(lines) + ">"
-
-    @abstractmethod
     def _brief(self) -> list[str]:
-        """The lines to print; empty ones are left out."""
+        more = len(self.warnings) - _MOST_WARNINGS
+        return [
+            "Demonstration. " * self.stamped + self.answer,
+            self.uncertainty,
+            f"Model: {self.card.summary}" if self.card else "",
+            *(f"Warning: {warning}" for warning in self.warnings[:_MOST_WARNINGS]),
+            f"And {counted(more, 'more warning')}, in finding().warnings." if more > 0 else "",
+        ]
 
 
 class Result(Brief):
@@ -101,15 +93,7 @@ class Result(Brief):
         return "\n  ".join([f"{finding.answer}. {finding.uncertainty}", *facts])
 
     def _brief(self) -> list[str]:
-        finding = self.finding()
-        more = len(finding.warnings) - _MOST_WARNINGS
-        return [
-            "Demonstration. " * self.demonstration + finding.answer,
-            finding.uncertainty,
-            f"Model: {finding.card.summary}" if finding.card else "",
-            *(f"Warning: {warning}" for warning in finding.warnings[:_MOST_WARNINGS]),
-            f"And {counted(more, 'more warning')}, in finding()." if more > 0 else "",
-        ]
+        return self.finding()._brief()
 
 
 def plain(value: Any) -> Any:

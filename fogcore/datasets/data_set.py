@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterator, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 
-from fogcore.core.result import Brief
+from fogcore.core.brief import Brief
 from fogcore.core.wording import listed
 from fogcore.errors import FogError
 

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fogcore.core.result import Brief
+from fogcore.core.brief import Brief
 from fogcore.imu.recording import FREEZE, NO_FREEZE, Recording
 
 QUIET_STANDING = "quiet standing"

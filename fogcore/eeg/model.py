@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.brief import Brief
 from fogcore.core.cards import ModelCard
-from fogcore.core.result import Brief
 from fogcore.core.storage import storable
 from fogcore.eeg.cohort.cohort import Target
 from fogcore.eeg.design import Design

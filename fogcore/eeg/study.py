@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.core.brief import Brief
 from fogcore.core.progress import Progress, no_progress
-from fogcore.core.result import Brief
 from fogcore.eeg.cohort.cohort import CONTROL, POSITIVE, Cohort
 from fogcore.eeg.design import SCHEMES, TASKS, Design, require_choice
 from fogcore.eeg.models.importance import attention, permutation_importance

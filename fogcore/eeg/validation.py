@@ -6,8 +6,9 @@ from functools import cached_property, partial
 
 import numpy as np
 
+from fogcore.core.brief import Brief
 from fogcore.core.cards import Score
-from fogcore.core.result import Brief, plain
+from fogcore.core.result import plain
 from fogcore.core.storage import storable
 from fogcore.learning.metrics import auroc, bootstrap_interval
 from fogcore.learning.scores import STRICT, ScoreRow, ScoreSheet

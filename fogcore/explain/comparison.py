@@ -30,6 +30,11 @@ class Comparison:
     @classmethod
     def of(cls, subject: Explainable, output: int | None = None) -> "Comparison":
         """Compare ``output``, by default the one that the user saw."""
+        if not isinstance(subject, Explainable):
+            raise FogError(
+                f"A {type(subject).__name__} cannot be explained as it is.",
+                "Prepare it with explainable, of fogcore.imu, eeg, severity or multimodal.",
+            )
         if len(subject.background) == 0:
             raise FogError("There is nothing to compare this result with.", "Use a longer recording.")
         return cls(subject, subject.shown if output is None else output)

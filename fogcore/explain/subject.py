@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.core.brief import Brief
 from fogcore.core.cards import ModelCard
-from fogcore.core.result import Brief, Finding
+from fogcore.core.result import Finding
 from fogcore.core.wording import listed
 from fogcore.learning.portable import Calibrated, Chain, TreeEnsemble
 

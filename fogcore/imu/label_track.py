@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fogcore.core.result import Brief
+from fogcore.core.brief import Brief
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
 from fogcore.core.wording import counted, duration_text

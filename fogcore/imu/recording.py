@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 import numpy as np
 
-from fogcore.core.result import Brief
+from fogcore.core.brief import Brief
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
 from fogcore.core.wording import counted, duration_text

@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+from fogcore.core.brief import Brief
 from fogcore.core.cards import ModelCard, Score
-from fogcore.core.result import Brief, Finding, Result, plain
+from fogcore.core.result import Finding, Result, plain
 from fogcore.core.wording import listed
 
 if TYPE_CHECKING:

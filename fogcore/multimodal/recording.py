@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from fogcore.core.result import Brief
+from fogcore.core.brief import Brief
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
 from fogcore.core.wording import counted, duration_text

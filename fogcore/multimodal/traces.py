@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fogcore.core.result import Brief
+from fogcore.core.brief import Brief
 from fogcore.core.storage import storable
 from fogcore.multimodal.modalities import muscle_name
 from fogcore.multimodal.recording import RATE_HZ, MultimodalRecording

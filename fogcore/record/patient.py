@@ -6,7 +6,8 @@ import datetime
 from dataclasses import dataclass, field, fields, replace
 from typing import TYPE_CHECKING, Any
 
-from fogcore.core.result import Brief, Finding
+from fogcore.core.brief import Brief
+from fogcore.core.result import Finding
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
 from fogcore.record.kinds import ResultKind

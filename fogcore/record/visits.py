@@ -10,7 +10,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from fogcore.core.result import Brief
+from fogcore.core.brief import Brief
 from fogcore.record.kinds import Measure
 from fogcore.record.patient import KINDS, Patient
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
+from fogcore.core.brief import Brief
 from fogcore.core.cards import ModelCard
-from fogcore.core.result import Brief
 from fogcore.core.storage import storable
 from fogcore.core.wording import counted
 from fogcore.errors import FogError

@@ -3,8 +3,9 @@
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
+from fogcore.core.brief import Brief
 from fogcore.core.cards import ModelCard
-from fogcore.core.result import Brief, Finding, Result
+from fogcore.core.result import Finding, Result
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
 from fogcore.errors import FogError

@@ -12,9 +12,9 @@ from functools import cached_property
 
 import numpy as np
 
+from fogcore.core.brief import Brief
 from fogcore.core.cards import Score
 from fogcore.core.progress import Progress, no_progress
-from fogcore.core.result import Brief
 from fogcore.learning.metrics import auroc, binary_metrics, bootstrap_interval, rmse
 from fogcore.learning.scores import PUBLISHED, STRICT, ScoreRow, ScoreSheet
 from fogcore.learning.splits import Fold

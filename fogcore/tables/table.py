@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from fogcore.core import limits
-from fogcore.core.result import Brief
+from fogcore.core.brief import Brief
 from fogcore.core.sources import Source, source_of
 from fogcore.core.wording import listed
 from fogcore.errors import FogError

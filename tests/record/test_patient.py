@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 import plotly.graph_objects as go
+import pytest
 
+from fogcore import demonstration_patient
 from fogcore.core.sources import Source
 from fogcore.imu.detection import detect
 from fogcore.imu.personal.demonstration import demonstration
@@ -13,6 +15,7 @@ from fogcore.imu.simulate import simulate_recording
 from fogcore.plots.style import STAMP, stamped
 from fogcore.record.patient import Patient
 from fogcore.severity import demonstration as severity
+from tests.support.protocol import assert_brief, assert_result
 
 
 def test_an_early_warning_says_when_its_episodes_were_corrected_since():
@@ -35,6 +38,18 @@ def test_an_estimate_from_a_table_of_several_patients_says_whose_it_is():
     review = severity.demonstration(freezer=True)
     assert review.finding().answer.startswith("NFOG-Q")
     assert replace(review, n_in_table=20).finding().answer.startswith(f"{review.current.id}: NFOG-Q")
+
+
+@pytest.mark.slow
+def test_a_patient_and_all_that_they_hold_print_as_a_few_lines():
+    patient = demonstration_patient()
+    for result in patient.results().values():
+        assert_result(result, demonstration=True)
+        assert_brief(result.finding())
+    assert_brief(patient.gait.card)
+    assert len(
+        repr(patient).splitlines()
+    ) == 7 and f"gait: Demonstration. {patient.gait.finding().answer}" in repr(patient)
 
 
 def test_a_figure_is_stamped_once_however_often_it_is_drawn():

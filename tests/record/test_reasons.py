@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from fogcore.core.storage import pack, unpack
+from fogcore.errors import FogError
 from fogcore.explain.local import explain
 from fogcore.explain.wording import output_value
 from fogcore.plots import explain_result, explain_timeline
@@ -23,6 +24,11 @@ def test_every_model_has_reasons_that_survive_saving(patient):
     assert all(each.top for each in reasons.values())
     assert output_value(patient.classification.p_fog, "probability") in reasons["classification"].sentences[0]
     assert main_reasons(unpack(pack(patient, {}))) == reasons
+
+
+def test_a_result_given_straight_to_explain_is_pointed_to_explainable(patient):
+    with pytest.raises(FogError, match=r"A GaitReview cannot be explained as it is.* it with explainable"):
+        explain(patient.gait)
 
 
 def test_a_measurement_has_no_reasons(patient):

@@ -6,7 +6,7 @@ from typing import Self
 
 import numpy as np
 
-from fogcore.core.result import Brief
+from fogcore.core.brief import Brief
 from fogcore.core.storage import storable
 from fogcore.core.wording import counted
 

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from fogcore.core.brief import Brief
 from fogcore.core.progress import Progress, no_progress, stage
-from fogcore.core.result import Brief
 from fogcore.core.wording import figure
 from fogcore.eeg.design import MODALITIES, Design
 from fogcore.eeg.models.kinds import DESCRIPTORS_ALONE, MODELS, build

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fogcore.core.result import Brief
+from fogcore.core.brief import Brief
 from fogcore.core.storage import storable
 from fogcore.eeg.models.inputs import Inputs, in_a_row
 from fogcore.eeg.models.kinds import MODELS, build

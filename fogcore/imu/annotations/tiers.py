@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
-from fogcore.core.result import Brief
+from fogcore.core.brief import Brief
 from fogcore.core.sources import Source
 from fogcore.core.wording import listed
 from fogcore.errors import FogError, NeedsInput

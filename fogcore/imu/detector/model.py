@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.brief import Brief
 from fogcore.core.cards import ModelCard
-from fogcore.core.result import Brief
 from fogcore.core.storage import NewerFormatError, storable
 from fogcore.imu.detector.decision import Decision, movement_g
 from fogcore.imu.detector.familiarity import Familiarity

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from fogcore.core.brief import Brief
 from fogcore.core.cards import Score
-from fogcore.core.result import Brief
 from fogcore.core.storage import storable
 from fogcore.imu.personal.labels import FOG, PRE_FOG, PRE_FOG_S, WALKING
 from fogcore.imu.personal.windows import HOP_S, WINDOW_S

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fogcore.core.result import Brief
+from fogcore.core.brief import Brief
 from fogcore.core.storage import storable
 from fogcore.imu.personal.design import ESTIMATORS, Hyperparameters, PersonalSettings
 from fogcore.imu.personal.features import MOVEMENT_COLUMN, STILL_G

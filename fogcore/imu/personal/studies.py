@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fogcore.core.result import Brief
+from fogcore.core.brief import Brief
 from fogcore.core.storage import storable
 from fogcore.core.wording import listed
 from fogcore.imu.personal.classifier import fit_classifier, rank_features

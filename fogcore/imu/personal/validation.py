@@ -7,8 +7,8 @@ from itertools import pairwise
 
 import numpy as np
 
+from fogcore.core.brief import Brief
 from fogcore.core.cards import Score
-from fogcore.core.result import Brief
 from fogcore.core.storage import storable
 from fogcore.errors import FogError
 from fogcore.imu.personal.classifier import StateClassifier, fit_classifier
