@@ -47,6 +47,7 @@ def test_eeg_is_scored_by_the_demonstration_model_only_on_request_and_stamped(fo
     assert scored.model.str.startswith("Demonstration").all()
 
 
+@pytest.mark.slow
 def test_an_interrupted_study_goes_on_and_gives_the_same_table(folder, tmp_path):
     whole, out = tmp_path / "whole.csv", tmp_path / "out.csv"
     run_study(folder, whole, n_jobs=1)
@@ -91,6 +92,7 @@ def test_a_recording_is_never_overwritten_and_an_empty_folder_is_refused(cli, fo
         ("gait/shida/c3d", "gait"),
     ],
 )
+@pytest.mark.slow
 def test_real_files_are_told_apart_and_the_parts_of_an_eeg_count_once(data, part, kind):
     entries, _ = discover(data / part)
     assert {kind_of(entry.path) for entry in entries} == {kind}

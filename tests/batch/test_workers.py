@@ -80,28 +80,33 @@ def assert_same_features(study_folder, tmp_path, monkeypatch):
     return check
 
 
+@pytest.mark.slow
 def test_all_cores(study_folder, on_one_core, assert_same_features, tmp_path):
     run_study(study_folder, tmp_path / "out.csv", n_jobs=2)
     assert (tmp_path / "out.csv").read_bytes() == on_one_core
     assert_same_features(n_jobs=2)
 
 
+@pytest.mark.slow
 def test_a_cluster(cli, cluster, study_folder, on_one_core, assert_same_features, tmp_path):
     run = cli("batch", study_folder, "--out", tmp_path / "out.csv", "--scheduler", cluster.scheduler_address)
     assert run.code == 0 and (tmp_path / "out.csv").read_bytes() == on_one_core
     assert_same_features(scheduler=cluster.scheduler_address)
 
 
+@pytest.mark.slow
 def test_a_study_survives_a_workers_death(cluster, one_worker_dies, study_folder, on_one_core, tmp_path):
     run_study(study_folder, tmp_path / "out.csv", scheduler=cluster.scheduler_address)
     assert one_worker_dies.exists() and (tmp_path / "out.csv").read_bytes() == on_one_core
 
 
+@pytest.mark.slow
 def test_cohort_features_survive_a_workers_death(cluster, one_worker_dies, assert_same_features):
     assert_same_features(scheduler=cluster.scheduler_address)
     assert one_worker_dies.exists()
 
 
+@pytest.mark.slow
 def test_an_item_that_always_kills_its_local_worker_costs_only_its_own_result():
     def square(number):
         return os._exit(1) if number == 3 else number**2
@@ -110,6 +115,7 @@ def test_an_item_that_always_kills_its_local_worker_costs_only_its_own_result():
     assert results == {0: 0, 1: 1, 2: 4, 3: "3", 4: 16, 5: 25}
 
 
+@pytest.mark.slow
 def test_no_scheduler_and_no_workers_are_refused_and_do_not_hang(monkeypatch):
     monkeypatch.setattr(parallel, "CONNECT_TIMEOUT_S", 0.3)
     monkeypatch.setattr(parallel, "WORKER_TIMEOUT_S", 0.3)

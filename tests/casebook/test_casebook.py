@@ -115,6 +115,7 @@ except FogError as error:
 
 @posix
 @pytest.mark.parametrize("written", [50_000, 3_000_000, 11_000_000])
+@pytest.mark.slow
 def test_a_process_that_dies_during_a_save_loses_nothing(book, written):
     book.save(Patient("P1", notes="kept"))
     run = subprocess.run([sys.executable, "-c", BIG_SAVE, book.path.parent, "SIG_DFL", str(written)])

@@ -21,6 +21,7 @@ def test_commands_keep_their_flags():
     assert broken(promised(), {"flags": surface.flags()}) == []
 
 
+@pytest.mark.slow
 def test_commands_keep_their_json_keys(tmp_path):
     assert broken(promised(), {"json": json_keys(tmp_path)}) == []
 

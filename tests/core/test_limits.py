@@ -73,6 +73,7 @@ def refusals(tmp_path_factory):
 
 
 @pytest.mark.parametrize("name", CAUSES)
+@pytest.mark.slow
 def test_refused_within_the_cap(refusals, name):
     assert CAUSES[name] in refusals[name]
 

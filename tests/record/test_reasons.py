@@ -18,6 +18,7 @@ def patient():
     return demonstration_patient(freezer=True)
 
 
+@pytest.mark.slow
 def test_every_model_has_reasons_that_survive_saving(patient):
     reasons = main_reasons(patient)
     assert set(reasons) == {"gait", "severity", "classification", "warning", "multimodal"}
@@ -36,6 +37,7 @@ def test_a_measurement_has_no_reasons(patient):
 
 
 @pytest.mark.parametrize("slot", ["gait", "warning", "multimodal"])
+@pytest.mark.slow
 def test_any_moment_explains_the_number_on_the_timeline(patient, slot):
     (topic,) = topics(slot, patient.results()[slot])
     timeline = topic.timeline

@@ -28,6 +28,7 @@ def patient():
     return dataclasses.replace(demonstration_patient(), code=CODE, notes="</script><script>alert(1)</script>")
 
 
+@pytest.mark.slow
 def test_the_pdf_has_every_finding_on_its_first_page_and_a_stamp_on_all(patient):
     pages = pages_of(report_bytes(patient, ".pdf"))
     for finding in patient.findings().values():
@@ -56,6 +57,7 @@ def test_a_character_that_no_font_has_is_spelt_out(monkeypatch):
     assert "A[U+0E01]" in pages_of(report_bytes(patient, ".pdf"))[0]
 
 
+@pytest.mark.slow
 def test_the_html_has_the_same_findings_and_keeps_text_as_text(patient):
     page = report_bytes(patient, ".html").decode()
     assert "<b>Zoë" not in page and "<script>alert" not in page
@@ -64,6 +66,7 @@ def test_the_html_has_the_same_findings_and_keeps_text_as_text(patient):
     assert all(finding.answer in body for finding in patient.findings().values())
 
 
+@pytest.mark.slow
 def test_the_command_reports_real_files_with_no_demonstration_model(cli, data, tmp_path):
     imu, table = data / "imu/daphnet/dataset/S03R02.txt", data / "gait/shida/visit_means.csv"
     files = ("--imu", imu, "--eeg", data / "eeg/eegmmidb/S003R02.edf", "--gait", table)
