@@ -17,15 +17,16 @@ def score(reviews: list[MultimodalReview]) -> None:
     if not reviews:
         return
     labelled = any(review.windows.labelled.any() for review in reviews)
-    choice = model_picker.pick(
-        MultimodalModel,
-        "multimodal",
-        lambda opened, kept: [*opened, *kept, demonstration_model()],
-        context=labelled,
-        instead=_LEARN if labelled else "",
-        optional=True,
-    )
     with st.container(horizontal=True):
+        with st.container():
+            choice = model_picker.pick(
+                MultimodalModel,
+                "multimodal",
+                lambda opened, kept: [*opened, *kept, demonstration_model()],
+                context=labelled,
+                instead=_LEARN if labelled else "",
+                optional=True,
+            )
         threshold = _threshold() if choice == _LEARN else None
         in_view = _in_view(reviews)
     shown = reviews[in_view]

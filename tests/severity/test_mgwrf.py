@@ -26,7 +26,6 @@ def root(forest):
 
 
 @pytest.mark.parametrize(("weight", "threshold"), [(1, 1.5), (0.38, 1.5), (0.37, 3.5), (0, 3.5)])
-@pytest.mark.slow
 def test_the_weight_moves_the_split_where_a_hand_calculation_says(weight, threshold):
     # The root's variance is 1256/9, so H = ln(1 + 12 * 1256/9) / 2 = 3.712. Its class entropy is 0.6365.
     # At 1.5: class gain 1; the right side has variance 144, so score gain 1 - 4/6 * 3.728/3.712 = 0.3305.
