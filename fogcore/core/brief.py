@@ -12,8 +12,9 @@ class Brief(ABC):
 
     def __init_subclass__(cls, **options: Any) -> None:
         super().__init_subclass__(**options)
-        # A dataclass writes a __repr__ of every field unless the class itself has one.
-        cls.__repr__ = Brief.__repr__  # type: ignore[method-assign]
+        # A dataclass writes a __repr__ of every field unless the class itself has one, so the
+        # inherited one is made its own.
+        cls.__repr__ = cls.__repr__  # type: ignore[method-assign]
 
     def __repr__(self) -> str:
         lines = (textwrap.shorten(line, _WIDEST_LINE, placeholder=" …") for line in self._brief() if line)
