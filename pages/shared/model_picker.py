@@ -55,12 +55,12 @@ def pick(
     if not options:
         return None
 
-    # A file that outlasts its patient is on offer for the next, but is not their choice.
-    arrivals = st.session_state.setdefault(f"{name}-models-opened", {})
+    # A file is chosen once. One that outlasts its patient is on offer for the next, but not chosen for them.
+    taken = state.key(f"{name}-model-taken") if for_patient else f"{name}-model-taken"
     choices = st.session_state.setdefault(state.key(f"{name}-model-choices"), {})
     for file, model in zip(files if opened else (), opened, strict=True):
-        if arrivals.get(model.card.identity) is not file and model.card.identity in models:
-            arrivals[model.card.identity], choices[repr(context)] = file, model.card.identity
+        if st.session_state.get(taken) is not file and model.card.identity in models:
+            st.session_state[taken], choices[repr(context)] = file, model.card.identity
     wanted = (
         choices.get(repr(context)),
         start and start.card.identity,
