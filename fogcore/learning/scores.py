@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -21,6 +21,7 @@ __all__ = ["Finding", "ModelCard", "Result", "Score", "ScoreRow", "ScoreSheet"]
 STRICT, PUBLISHED, BASELINE = "strict", "published", "baseline"
 _HEADINGS = {STRICT: "Strict (95% interval)", PUBLISHED: "Published", BASELINE: "Baseline, strict"}
 _SHOWN = 3
+_TWO_DECIMALS = "{:z.2f}"
 
 
 @dataclass(frozen=True)
@@ -41,10 +42,9 @@ class ScoreRow:
     part: str = ""
     sd: float = math.nan
 
-    @property
-    def text(self) -> str:
-        """The figure for a table's cell."""
-        return self.score.text() + (f" ± {self.sd:.2f}" if math.isfinite(self.sd) else "")
+    def text(self, form: str = _TWO_DECIMALS) -> str:
+        """The figure for a table's cell, each number put into ``form``."""
+        return self.score.text(form) + (f" ± {form.format(self.sd)}" if math.isfinite(self.sd) else "")
 
 
 @dataclass(frozen=True)
@@ -67,6 +67,9 @@ class ScoreSheet(Brief):
 
     def __getitem__(self, metric: str) -> Score:
         return self.score(metric)
+
+    def __contains__(self, metric: str) -> bool:
+        return any((row.metric, row.protocol) == (metric, STRICT) for row in self.rows)
 
     def score(self, metric: str, part: str | None = None, protocol: str = STRICT) -> Score:
         """One figure. Raises ``KeyError``, naming those that there are, if it was not measured.
@@ -92,8 +95,12 @@ class ScoreSheet(Brief):
         columns = ["protocol", "part", "metric", "value", "low", "high", "sd", "baseline"]
         return pd.DataFrame(self.to_json(), columns=columns).astype(dict.fromkeys(columns[3:], float))
 
-    def side_by_side(self) -> pd.DataFrame:
-        """The protocols beside one another, as text for reading."""
+    def side_by_side(self, forms: Mapping[str, str] | None = None) -> pd.DataFrame:
+        """The protocols beside one another, as text for reading.
+
+        Args:
+            forms: By metric, how to write its numbers, such as "{:.0%}"; by default with two decimals.
+        """
         import pandas as pd
 
         parted = len({row.part for row in self.rows}) > 1
@@ -101,9 +108,10 @@ class ScoreSheet(Brief):
         for row in self.rows:
             name = row.score.name[:1].upper() + row.score.name[1:]
             line = cells.setdefault((row.part, row.metric), {"Of": row.part, "Score": name})
-            line[_HEADINGS[row.protocol]] = row.text
+            form = (forms or {}).get(row.metric, _TWO_DECIMALS)
+            line[_HEADINGS[row.protocol]] = row.text(form)
             if row.protocol == STRICT and row.score.baseline is not None:
-                line.setdefault(_HEADINGS[BASELINE], Score("", row.score.baseline).text())
+                line.setdefault(_HEADINGS[BASELINE], Score("", row.score.baseline).text(form))
         used = [heading for heading in _HEADINGS.values() if any(heading in line for line in cells.values())]
         return pd.DataFrame(cells.values(), columns=[*["Of"] * parted, "Score", *used]).fillna("")
 

@@ -22,6 +22,11 @@ def test_a_figure_is_strict_and_of_the_first_part_unless_another_is_asked_for():
     assert SHEET.score("auroc", protocol="published").value == 0.99
 
 
+def test_a_sheet_says_which_strict_figures_it_has():
+    assert "f1" in SHEET and "rmse" not in SHEET
+    assert "auroc" not in ScoreSheet(SHEET.rows[-1:])
+
+
 def test_a_figure_that_was_not_measured_is_never_replaced_by_another():
     with pytest.raises(KeyError, match=r"No published auroc of emg.*'auroc', 'f1'.*'emg', 'eeg'"):
         SHEET.score("auroc", "emg", "published")

@@ -20,6 +20,7 @@ HELD_OUT = "stretches of time held out"
 
 # Pre-FOG leads, so that a sheet's plain "f1" is not that of walking, which is always high.
 _STATES = ("pre_fog", "fog", "walking")
+_FORMS = {"share_warned": "{:.0%}", "median_lead_s": "{:.1f}", "false_warnings_per_hour": "{:.0f}"}
 
 
 def model_sheet(model: PersonalModel) -> ScoreSheet:
@@ -38,7 +39,7 @@ def checks_of(model: PersonalModel) -> dict[str, BothProtocols]:
 
 def warning_table(felt: Experience) -> pd.DataFrame:
     """For reading: the share warned, the lead time and the false warnings, each beside chance."""
-    return _warning_sheet(felt).side_by_side()
+    return _warning_sheet(felt).side_by_side(_FORMS)
 
 
 def window_table(both: BothProtocols) -> pd.DataFrame:

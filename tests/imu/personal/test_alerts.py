@@ -67,6 +67,12 @@ def test_telling_movement_from_rest_earns_nothing():
     assert not felt([98, 198, 298, 398], moving=just_before).beats_chance
 
 
+def test_the_table_of_warnings_gives_per_cent_tenths_of_a_second_and_whole_counts():
+    result = felt([98, 198, 250])
+    share, lead, false = scores.warning_table(result).iloc[:, 1].str.split().str[0]
+    assert (share, lead, false) == ("50%", "2.0", str(round(result.false_per_hour.value)))
+
+
 @pytest.mark.parametrize("freezes", [[], FREEZES])
 def test_no_warnings_are_put_in_words_without_nan(freezes):
     result = felt([], freezes)
