@@ -16,5 +16,5 @@ with choices:
 if result:
     from pages.parts import classification_result
 
-    with answer, widgets.answer(result.simulated or result.card.demonstration):
+    with answer, widgets.answer(result.demonstration):
         classification_result.draw(result)

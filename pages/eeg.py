@@ -19,7 +19,7 @@ analysis = state.patient().eeg
 if analysis is not None:
     from pages.parts import eeg_findings
 
-    with widgets.answer(analysis.simulated):
+    with widgets.answer(analysis.demonstration):
         if refusal is not None:
             earlier = widgets.file_names(analysis.sources) or "the earlier recording"
             st.info(f"Below is the last result that could be worked out, from {earlier}.")

@@ -9,7 +9,7 @@ frame.page("Montage lab", "Which electrodes carry the signal, and what is lost w
 
 with widgets.guarded():
     if name := montage_lab_source.choose():
-        card = st.session_state[name].card
-        with widgets.answer(card.demonstration):
-            widgets.model_summary(card, details=False)
+        lab = st.session_state[name]
+        with widgets.answer(lab.demonstration):
+            widgets.model_summary(lab.card, details=False)
             montage_lab_views.draw(name)

@@ -11,7 +11,7 @@ severity_input.draw()
 if (review := state.patient().severity) is not None:
     from pages.parts import severity_result
 
-    with widgets.answer(review.simulated or review.card.demonstration):
+    with widgets.answer(review.demonstration):
         severity_result.draw(review)
 elif not severity_input.held_files():
     widgets.empty_state(

@@ -16,8 +16,9 @@ def nodes(folder):
 
 
 def test_a_class_name_stands_once_unless_it_is_promised():
-    counts = Counter(node.name for node in nodes("fogcore") if isinstance(node, ast.ClassDef))
-    assert {name for name, count in counts.items() if count > 1} == PROMISED_TWICE
+    everything = nodes("fogcore") + nodes("pages")
+    counts = Counter(node.name for node in everything if isinstance(node, ast.ClassDef))
+    assert {name: count for name, count in counts.items() if count > 1} == dict.fromkeys(PROMISED_TWICE, 2)
 
 
 @pytest.mark.parametrize("domain", ["eeg", "imu/personal", "multimodal", "severity"])

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
-from typer import Argument, Option
+import typer
 
 from fogcore.cli.output import progress_to_stderr
 from fogcore.errors import FogError
@@ -24,26 +24,27 @@ class MultimodalFlags:
     """The files, and the corrections to how they are read."""
 
     files: Annotated[
-        list[Path] | None, Argument(metavar="FILE...", help="Tables of the released 61-column layout.")
+        list[Path] | None, typer.Argument(metavar="FILE...", help="Tables of the released 61-column layout.")
     ] = None
-    eeg: Annotated[Path | None, Option(help="In place of FILE: an EEG file of its own.")] = None
-    emg: Annotated[Path | None, Option(help="In place of FILE: an EMG file of its own.")] = None
-    sensor: Annotated[Path | None, Option(help="In place of FILE: a shank sensor's file.")] = None
-    labels: Annotated[Path | None, Option(help="ELAN annotations, for separate files.")] = None
+    eeg: Annotated[Path | None, typer.Option(help="In place of FILE: an EEG file of its own.")] = None
+    emg: Annotated[Path | None, typer.Option(help="In place of FILE: an EMG file of its own.")] = None
+    sensor: Annotated[Path | None, typer.Option(help="In place of FILE: a shank sensor's file.")] = None
+    labels: Annotated[Path | None, typer.Option(help="ELAN annotations, for separate files.")] = None
     offset: Annotated[
         list[str] | None,
-        Option(metavar="DEVICE=S", help="How long after the sensor (or EEG) eeg, emg or labels start."),
+        typer.Option(metavar="DEVICE=S", help="How long after the sensor (or EEG) eeg, emg or labels start."),
     ] = None
     rate: Annotated[
-        list[str] | None, Option(metavar="DEVICE=HZ", help="The rate of eeg, emg, sensor, or all (FILE).")
+        list[str] | None,
+        typer.Option(metavar="DEVICE=HZ", help="The rate of eeg, emg, sensor, or all (FILE)."),
     ] = None
     column: Annotated[
-        list[str] | None, Option(metavar="NAME=ROLE", help=f"What an EMG column holds: {_ROLES}.")
+        list[str] | None, typer.Option(metavar="NAME=ROLE", help=f"What an EMG column holds: {_ROLES}.")
     ] = None
-    worn: Annotated[str | None, Option(help="The sensor to use: left_shank, right_shank, waist or arm.")] = (
-        None
-    )
-    units: Annotated[str | None, Option(help="g, mg or m/s2, for --sensor.")] = None
+    worn: Annotated[
+        str | None, typer.Option(help="The sensor to use: left_shank, right_shank, waist or arm.")
+    ] = None
+    units: Annotated[str | None, typer.Option(help="g, mg or m/s2, for --sensor.")] = None
 
     @property
     def paths(self) -> list[Path | None]:
@@ -88,11 +89,16 @@ class ValidationFlags:
     """How labelled recordings are grouped and tested."""
 
     patients: Annotated[
-        str, Option(help="What tells patients apart: name (of the file, or its folder), folder, file or one.")
+        str,
+        typer.Option(
+            help="What tells patients apart: name (of the file, or its folder), folder, file or one."
+        ),
     ] = "name"
-    threshold: Annotated[float, Option(min=1, max=100, help="% of a window that makes it a freeze.")] = 80
+    threshold: Annotated[
+        float, typer.Option(min=1, max=100, help="% of a window that makes it a freeze.")
+    ] = 80
     repeats: Annotated[
-        int, Option(min=0, max=100, help="Repeats of the published test; the paper has 20.")
+        int, typer.Option(min=0, max=100, help="Repeats of the published test; the paper has 20.")
     ] = 3
 
     @property
@@ -105,11 +111,11 @@ class ValidationFlags:
 class ScoringFlags:
     """The model that scores a recording, and the signals that it reads."""
 
-    model_file: Annotated[Path | None, Option(help="A model from 'multimodal train'.")] = None
+    model_file: Annotated[Path | None, typer.Option(help="A model from 'multimodal train'.")] = None
     demonstration: Annotated[
-        bool, Option("--demonstration", help="Use the bundled model, which learnt from simulated data.")
+        bool, typer.Option("--demonstration", help="Use the bundled model, which learnt from simulated data.")
     ] = False
-    use: Annotated[str, Option(help="The signals to use, such as emg+acc.")] = "all"
+    use: Annotated[str, typer.Option(help="The signals to use, such as emg+acc.")] = "all"
 
     def scorer(self) -> Callable[["MultimodalRecording"], "MultimodalReview"]:
         """What reviews a recording. The model is loaded once."""

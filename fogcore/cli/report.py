@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 import typer
 
 from fogcore.cli.casebook import DataDir
-from fogcore.cli.eeg_flags import EegChoices
+from fogcore.cli.eeg_flags import DescriptorFlags, EegChoices
 from fogcore.cli.flags import with_flags
 from fogcore.cli.imu_flags import SensorFlags
 from fogcore.cli.output import JsonFlag, emit
@@ -26,6 +26,7 @@ app = typer.Typer()
 def report(
     sensor_flags: SensorFlags,
     eeg_flags: EegChoices,
+    years: DescriptorFlags,
     out: Annotated[Path, typer.Option(help="The report to write: FILE.pdf or FILE.html.")],
     code: Annotated[str, typer.Option("--patient", help="The patient's code, printed as it is.")] = "",
     imu: Annotated[Path | None, typer.Option(help="A worn-sensor recording.")] = None,
@@ -34,9 +35,6 @@ def report(
     gait_id: Annotated[
         str | None, typer.Option(help="This patient's id in a table of several, if not --patient.")
     ] = None,
-    age: Annotated[float | None, typer.Option(help="Age in years.")] = None,
-    education: Annotated[float | None, typer.Option(help="Education in years.")] = None,
-    duration: Annotated[float | None, typer.Option(help="Years since diagnosis.")] = None,
     eeg_model: Annotated[
         Path | None, typer.Option(help="A model file from `eeg train`, to classify the EEG.")
     ] = None,
@@ -74,8 +72,8 @@ def report(
             _add_sensor(patient, sensor_flags.read(imu))
         if eeg is not None:
             _add_eeg(patient, eeg_flags.read(eeg))
-        if eeg_model is not None or (age, education, duration) != (None, None, None):
-            _add_classification(patient, eeg_model, age, education, duration)
+        if eeg_model is not None or years != DescriptorFlags():
+            _add_classification(patient, eeg_model, years)
         if gait is not None:
             cautions = _add_severity(patient, gait, gait_id)
     write_report(patient, out, cautions)
@@ -96,15 +94,15 @@ def _add_eeg(patient: "Patient", recording: "EegRecording") -> None:
     patient.eeg = analyse(recording)
 
 
-def _add_classification(patient: "Patient", model_file: Path | None, *years: float | None) -> None:
+def _add_classification(patient: "Patient", model_file: Path | None, years: DescriptorFlags) -> None:
     """A demonstration model never scores the patient unless its file is named."""
     from fogcore.eeg.model import EegModel
-    from fogcore.eeg.result import Descriptors, classify
+    from fogcore.eeg.result import classify
     from fogcore.learning.model_files import load_model
 
     model = load_model(model_file, EegModel) if model_file else None
     patient.classification = classify(
-        patient.eeg if model else None, Descriptors(*years), model, allow_demonstration=model is not None
+        patient.eeg if model else None, years.descriptors(), model, allow_demonstration=model is not None
     )
 
 

@@ -123,7 +123,7 @@ def _references(lab: MontageLab) -> dict[str, float]:
 
 
 def _stamped(figure: go.Figure, lab: MontageLab) -> go.Figure:
-    if lab.card.demonstration:
+    if lab.demonstration:
         place = {"xref": "paper", "yref": "paper", "x": 1, "y": 0, "xanchor": "right", "yanchor": "bottom"}
         font = {"size": 12, "color": NEUTRAL}
         figure.add_annotation(text="Demonstration: simulated people", showarrow=False, font=font, **place)

@@ -1,4 +1,4 @@
-"""What was understood of an EEG file, with the means to correct it while the file is at hand."""
+"""What was understood of an EEG file, with the means to correct it while the file is uploaded."""
 
 import streamlit as st
 

@@ -23,7 +23,7 @@ _MEDICATION = {None: "Not known", "off": "OFF", "on": "ON"}
 
 
 @dataclass(frozen=True)
-class Settings:
+class GaitCorrections:
     """The user's corrections, which hold for the files with these ``digests``."""
 
     digests: tuple[str, ...]
@@ -43,14 +43,14 @@ class Settings:
             )
 
 
-def settings(files: Sequence[Upload], name: str) -> Settings:
+def settings(files: Sequence[Upload], name: str) -> GaitCorrections:
     """The corrections made so far; other files start without any."""
-    fresh = Settings(tuple(file.sha256 for file in files))
-    held: Settings = st.session_state.get(state.key(f"{name}-settings"), fresh)
+    fresh = GaitCorrections(tuple(file.sha256 for file in files))
+    held: GaitCorrections = st.session_state.get(state.key(f"{name}-settings"), fresh)
     return held if held.digests == fresh.digests else fresh
 
 
-def _apply(new: Settings, name: str) -> None:
+def _apply(new: GaitCorrections, name: str) -> None:
     st.session_state[state.key(f"{name}-settings")] = new
     st.session_state[state.key(f"{name}-edition")] = st.session_state.get(state.key(f"{name}-edition"), 0) + 1
     st.rerun()
@@ -151,9 +151,11 @@ def corrections(
         )
         with st.container(horizontal=True):
             applied = st.form_submit_button("Apply", type="primary")
-            undone = st.form_submit_button("Undo my corrections", disabled=held == Settings(held.digests))
+            undone = st.form_submit_button(
+                "Undo my corrections", disabled=held == GaitCorrections(held.digests)
+            )
     if undone:
-        _apply(Settings(held.digests), name)
+        _apply(GaitCorrections(held.digests), name)
     if applied:
         changes = {
             row.Column: describe(

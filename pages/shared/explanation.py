@@ -11,7 +11,7 @@ from fogcore.explain.subject import Explainable
 from fogcore.explain.wording import change_unit
 from fogcore.plots import explain_result
 from pages.shared import explanation_model, state, widgets
-from pages.shared.explanation_view import View
+from pages.shared.explanation_view import ExplanationView
 
 
 def panel(
@@ -34,7 +34,7 @@ def panel(
     with widgets.guarded():
         with st.container(border=True, gap="small"):
             text = st.container(gap="xsmall")
-            view = View(subject, _choose_output(subject, key), key, at_s, on_moment)
+            view = ExplanationView(subject, _choose_output(subject, key), key, at_s, on_moment)
         with text:
             explanation = view.of_result("explanation", lambda: _explain(view))
             first, *reasons = explanation.sentences
@@ -42,7 +42,7 @@ def panel(
         if show_card:
             widgets.model_summary(subject.card)
 
-        tabs: dict[str, Callable[[View, Explanation], None]] = {"This result": _this_result}
+        tabs: dict[str, Callable[[ExplanationView, Explanation], None]] = {"This result": _this_result}
         if subject.groupings:
             on_scalp = subject.groupings[0] == explain_result.CHANNEL
             tabs["On the scalp" if on_scalp else f"By {subject.groupings[0].lower()}"] = _by_group
@@ -74,12 +74,12 @@ def _choose_output(subject: Explainable, key: str) -> int:
     return subject.shown if chosen is None else chosen
 
 
-def _explain(view: View) -> Explanation:
+def _explain(view: ExplanationView) -> Explanation:
     with st.spinner("Working out the reasons"):
         return explain(view.subject, view.output)
 
 
-def _this_result(view: View, explanation: Explanation) -> None:
+def _this_result(view: ExplanationView, explanation: Explanation) -> None:
     attributions = explanation.attributions
     doubtful = explanation.agreement.verdict == "disagree" and not explanation.rules.flat
     left, right = st.columns(2, gap="medium")
@@ -113,12 +113,12 @@ def _this_result(view: View, explanation: Explanation) -> None:
     _download(view, explanation)
 
 
-def _download(view: View, explanation: Explanation) -> None:
+def _download(view: ExplanationView, explanation: Explanation) -> None:
     frame = view.of_result("table", explanation.table)
     widgets.download_table(frame, f"explanation-{view.key}.csv", "Download every contribution")
 
 
-def _by_group(view: View, explanation: Explanation) -> None:
+def _by_group(view: ExplanationView, explanation: Explanation) -> None:
     attributions, groupings = explanation.attributions, view.subject.groupings
     for start in range(0, len(groupings), 2):
         pair = groupings[start : start + 2]
@@ -131,7 +131,7 @@ def _by_group(view: View, explanation: Explanation) -> None:
     st.caption("Each bar adds up the SHAP contributions of a group's measures to this result.")
 
 
-def _on_scalp(view: View, explanation: Explanation) -> None:
+def _on_scalp(view: ExplanationView, explanation: Explanation) -> None:
     maps = view.of_result("on-scalp", lambda: explain_result.on_scalp(explanation.attributions))
     if not maps:
         return

@@ -11,14 +11,14 @@ from fogcore.explain.local import Explanation
 from fogcore.explain.wording import change, change_unit, output_title, output_value, quantity
 from fogcore.plots import explain_model, explain_timeline
 from pages.shared import widgets
-from pages.shared.explanation_view import View, on_click
+from pages.shared.explanation_view import ExplanationView, on_click
 
 _NEARBY_S = 30
 _EACH_MEASURE = "No grouping"
 _WIDE, _NEARBY = "Wide view", "The minute around this moment"
 
 
-def along_recording(view: View, explanation: Explanation) -> None:
+def along_recording(view: ExplanationView, explanation: Explanation) -> None:
     """Attributions along the timeline."""
     with st.container(horizontal=True, gap="large"):
         grouping = st.segmented_control(
@@ -57,7 +57,7 @@ def along_recording(view: View, explanation: Explanation) -> None:
     )
 
 
-def overall(view: View, explanation: Explanation) -> None:
+def overall(view: ExplanationView, explanation: Explanation) -> None:
     """SHAP bar and beeswarm."""
 
     def compute() -> tuple[int, go.Figure]:
@@ -76,7 +76,7 @@ def overall(view: View, explanation: Explanation) -> None:
     )
 
 
-def one_measure(view: View, explanation: Explanation) -> None:
+def one_measure(view: ExplanationView, explanation: Explanation) -> None:
     """PDP with ICE lines for every class."""
     labels = _labels(explanation)
     key = _choose(view, "Measure", labels, "measure")
@@ -93,7 +93,7 @@ def one_measure(view: View, explanation: Explanation) -> None:
     )
 
 
-def two_measures(view: View, explanation: Explanation) -> None:
+def two_measures(view: ExplanationView, explanation: Explanation) -> None:
     """The two-feature interaction map."""
     labels = _labels(explanation)
     if len(labels) < 2:
@@ -114,7 +114,7 @@ def two_measures(view: View, explanation: Explanation) -> None:
     )
 
 
-def what_if(view: View, explanation: Explanation) -> None:
+def what_if(view: ExplanationView, explanation: Explanation) -> None:
     """Sliders that move the result's own values."""
     subject, labels = view.subject, _labels(explanation)
     # Every result starts from its own values and leading measures.
@@ -166,7 +166,7 @@ def _labels(explanation: Explanation) -> dict[str, str]:
     return {attributions.features[j].key: attributions.features[j].label for j in attributions.ranking}
 
 
-def _choose(view: View, label: str, labels: dict[str, str], name: str) -> str:
+def _choose(view: ExplanationView, label: str, labels: dict[str, str], name: str) -> str:
     return st.selectbox(label, list(labels), format_func=labels.__getitem__, key=view.widget_key(name))
 
 

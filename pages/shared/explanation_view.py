@@ -14,7 +14,7 @@ T = TypeVar("T")
 
 
 @dataclass(frozen=True)
-class View:
+class ExplanationView:
     """One output of one subject, in the panel named ``key``."""
 
     subject: Explainable
