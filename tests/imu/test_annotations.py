@@ -1,6 +1,6 @@
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from pympi import Eaf
 
@@ -124,16 +124,18 @@ def test_refusals(read, content, cause):
 
 
 CELLS = st.sampled_from(["", "FOG", "1.5", "-2", "900", "1e99", "nan", "00:01:02.5", "start", "end", "x"])
+SOUND = "start\tend\n1.5\t00:01:02.5"
 
 
 @given(
     st.lists(st.lists(CELLS, min_size=2, max_size=5).map("\t".join), min_size=1, max_size=5).map("\n".join)
 )
+@example(SOUND)
 def test_any_table_gives_sound_episodes_or_our_error(read, content):
     try:
         annotations = read(content)
     except FogError as error:
-        assert error.file == "marks"
+        assert error.file == "marks" and content != SOUND
     else:
         for tier in annotations.tiers:
             assert all(0 <= each.start_s < each.end_s < 1e8 for each in annotations.track(tier).episodes)

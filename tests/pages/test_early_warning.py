@@ -1,3 +1,5 @@
+import re
+
 from fogcore.imu.personal.demonstration import demonstration
 from fogcore.imu.personal.model import PersonalModel
 from fogcore.imu.personal.result import replay
@@ -38,8 +40,8 @@ def test_a_model_is_trained_kept_and_never_slips_to_another_patient(tab, data, t
     tab.until(tab.main.get_by_role("button", name="Replay").is_disabled)
     tab.press("This is the same patient")
     tab.click("Replay")
-    tab.sees("Look at")
-    assert tab.text.index("trained on patient P1, and this is patient P2") < tab.text.index("Look at")
+    doubt_then_replay = re.compile("trained on patient P1, and this is patient P2.*Look at", re.DOTALL)
+    tab.until(lambda: tab.text, doubt_then_replay.search)
 
     tab.open("early_warning").upload("personal-recordings", path)
     tab.fill("The patient's code, to find a kept model", "P1")

@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from fogcore.severity.read import read_gait
-from tests.severity.read.test_tables import WALK, having
+from tests.support.gait_measures import WALK, having
 
 
 def test_the_visit_means_follow_their_own_definitions(visit_means, shida):

@@ -14,17 +14,12 @@ from fogcore.severity.gait_table import Column
 from fogcore.severity.read import from_measures, layouts, read_gait, survey, template_csv
 from fogcore.severity.read.columns import describe
 from fogcore.severity.read.vocabulary import GAIT, ROLES, read_header
-
-WALK = {"speed_m_s": 0.9, "stride_length_m": 1.08, "cadence_steps_min": 100, "stride_time_s": 1.2}
+from tests.support.gait_measures import WALK, having
 
 
 def measures(path, **options):
     (visit,) = read_gait(path, **options).visits
     return visit.measures
-
-
-def having(found, expected):
-    return {key: found.get(key) for key in expected} == pytest.approx(expected, rel=1e-3)
 
 
 @pytest.mark.parametrize(
