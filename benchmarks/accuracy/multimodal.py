@@ -3,7 +3,7 @@
 ``python -m benchmarks.accuracy.multimodal planted``: an effect in one simulated modality, while all drift.
 ``python -m benchmarks.accuracy.multimodal daphnet``: the acceleration branch on real patients.
 ``python -m benchmarks.accuracy.multimodal paper FOLDER``: Tables 5 and 6 of Zhang et al. (2022), from the
-filtered data at doi:10.17632/r8gmbtv7w2.2. No figure in the docs comes from it.
+filtered data of their public download (docs/data.md). No figure in the docs comes from it.
 """
 
 import argparse
