@@ -13,6 +13,7 @@ def folder(study_folder, tmp_path):
     return shutil.copytree(study_folder, tmp_path / "study")
 
 
+@pytest.mark.slow
 def test_a_mixed_folder_gives_one_table_that_agrees_with_the_single_commands(cli, folder):
     run = cli("batch", folder, "--out", folder / "results.csv", "--jobs", 1, "--json")
     table = pd.read_csv(folder / "results.csv").set_index("file")

@@ -58,6 +58,7 @@ def test_nothing_is_written_until_a_save(book):
     assert not book.path.parent.exists()
 
 
+@pytest.mark.slow
 def test_a_whole_review_reopens_with_its_corrections(book):
     patient = demonstration_patient()
     patient.gait = patient.gait.reject(1).add(1.0, 3.0)
@@ -235,6 +236,7 @@ def test_the_commands_list_back_up_and_delete(book, cli, tmp_path):
     assert cli("casebook", "delete", 1, "--yes", *folder).code == 2
 
 
+@pytest.mark.slow
 def test_a_version_1_casebook_opens_whole(tmp_path):
     shutil.copyfile(FORMATS / "casebook-v1.sqlite", tmp_path / "casebook.sqlite")
     book = Casebook(tmp_path)

@@ -118,6 +118,7 @@ def test_ica_takes_out_blinks_and_leaves_the_brain(real):
 
 
 @pytest.mark.parametrize("subject", ["01", "02", "11"])
+@pytest.mark.slow
 def test_ica_changes_nothing_where_there_are_no_blinks(subject, data):
     recording = read_eeg(data / f"eeg/eegmat/Subject{subject}_1.edf")
     cleaned = analyse(recording)

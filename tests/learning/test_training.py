@@ -27,6 +27,7 @@ def test_passes_scikit_learns_checks(kind):
     check_estimator(kind(epochs=12, batch_size=128, learning_rate=0.15), on_skip=None)
 
 
+@pytest.mark.slow
 def test_state_rebuilds_the_same_predictions():
     x = np.random.default_rng(0).normal(size=(40, 3))
     fitted = LinearClassifier(epochs=5, n_members=2).fit(x, np.where(x[:, 0] > 0, "yes", "no"))

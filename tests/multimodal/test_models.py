@@ -223,6 +223,7 @@ def test_two_freezes_are_scored_but_prove_nothing():
     assert any("only 2 freezes" in limit for limit in model.card.limits)
 
 
+@pytest.mark.slow
 def test_a_validation_is_a_result_whose_sheet_holds_every_figure():
     validation = evaluate([toy()], repeats=1)
     printed, sheet = assert_result(validation, demonstration=False), validation.score_sheet()
@@ -238,6 +239,7 @@ def test_a_validation_is_a_result_whose_sheet_holds_every_figure():
     assert len(validation.table()) == 2 * 3 * 6
 
 
+@pytest.mark.slow
 def test_a_model_tells_what_its_readers_said_and_its_file_names_nobody():
     labelled = dataclasses.replace(
         toy(patient="Quimby"), sources=(Source("Quimby.txt", "1"),), warnings=("The clock stopped.",)
@@ -253,6 +255,7 @@ def test_a_model_tells_what_its_readers_said_and_its_file_names_nobody():
     assert assert_result(reopened, demonstration=False)["validation"] == printed["validation"]
 
 
+@pytest.mark.slow
 def test_simulated_scores_are_stamped_also_in_a_file_of_the_first_release():
     simulated = evaluate(dataclasses.replace(toy(), simulated=True), repeats=0)
     for result in (simulated, demonstration_model(), demonstration_model().validation):

@@ -63,6 +63,7 @@ def test_the_authors_raw_files_need_a_rate_and_an_offset(data):
     assert np.isfinite(review_of(recording).windows.values).all()
 
 
+@pytest.mark.slow
 def test_other_spellings_of_the_same_table(rows, write, tmp_path):
     expected = read_multimodal(write(rows))
     assert expected.labels.sum() == 500
@@ -84,6 +85,7 @@ def test_other_spellings_of_the_same_table(rows, write, tmp_path):
     assert backwards.muscles[::-1] == expected.muscles
 
 
+@pytest.mark.slow
 def test_the_right_shank_stands_in_for_the_left(rows, write):
     moved = {f"c{39 + axis}": lambda n, row, axis=axis: row[32 + axis] for axis in range(3)}
     silent = {f"c{32 + axis}": lambda n, row: 0 for axis in range(3)}

@@ -109,6 +109,7 @@ def test_a_port_in_use_is_named(cli):
     assert run.code == 2 and "--port" in run.err
 
 
+@pytest.mark.slow
 def test_the_overview_and_the_command_load_no_heavy_library():
     code = (
         "import json, sys, pages.shared.frame, fogcore.cli.main as cli; cli.build();"

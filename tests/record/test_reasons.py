@@ -27,6 +27,7 @@ def test_every_model_has_reasons_that_survive_saving(patient):
     assert main_reasons(unpack(pack(patient, {}))) == reasons
 
 
+@pytest.mark.slow
 def test_a_result_given_straight_to_explain_is_pointed_to_explainable(patient):
     with pytest.raises(FogError, match=r"A GaitReview cannot be explained as it is.* it with explainable"):
         explain(patient.gait)

@@ -164,6 +164,7 @@ def test_files_that_matlab_itself_wrote(saved_by):
     assert np.array_equal(read("test3dmatrix"), np.arange(1, 25).reshape((2, 3, 4), order="F"))
 
 
+@pytest.mark.slow
 def test_eeglab_version_7_3(rest, tmp_path, same_signal):
     same_signal(read_eeg(write.eeglab(tmp_path, rest, fmt="v7.3")).data_uv, rest.data_uv)
 

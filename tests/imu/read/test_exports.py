@@ -166,6 +166,7 @@ def test_hdf5_never_reads_another_file(walk, tmp_path, way):
 
 
 @pytest.mark.parametrize("arrangement", ["in the names", "above the names", "in a column"])
+@pytest.mark.slow
 def test_a_workbook_with_several_sites_in_one_sheet(walk, tmp_path, arrangement):
     time_s, acc = walk[0][:300], walk[1][:300]
     sites = {"wrist": acc[:, ::-1], "lumbar": -acc, "ankle_l": acc}

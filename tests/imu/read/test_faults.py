@@ -261,6 +261,7 @@ def test_any_rate_unit_and_orientation(read, walk, rate_hz, per_s, per_g, order,
     )
 )
 @example([])
+@pytest.mark.slow
 def test_a_damaged_file_gives_a_finite_recording_or_our_error(tmp_path, walk, damage):
     text = pd.DataFrame({"time": walk[0], **axes(walk[1])})[:400].to_csv(index=False)
     for at, length, insert in damage:
@@ -278,6 +279,7 @@ def test_a_damaged_file_gives_a_finite_recording_or_our_error(tmp_path, walk, da
 @given(
     st.dictionaries(st.integers(1, 398), st.sampled_from(["", "\n", "x", ",,,", "1.2.3,-,e,x"]), max_size=5)
 )
+@pytest.mark.slow
 def test_a_few_ruined_rows_cost_only_their_own_samples(tmp_path, walk, ruined):
     header, *rows = pd.DataFrame({"time": walk[0], **axes(walk[1])})[:400].to_csv(index=False).splitlines()
     (tmp_path / "ruined").write_text(

@@ -229,6 +229,7 @@ def test_any_table_gives_possible_numbers_or_our_own_error(write):
     st.lists(st.tuples(st.floats(0.4, 1.5), st.floats(0.5, 1.6), CELLS, CELLS), min_size=1, max_size=5),
     st.permutations(["id", "Speed (m/s)", "Stride length (m)", "Ward", "Disease duration"]),
 )
+@pytest.mark.slow
 def test_damage_to_other_columns_leaves_each_patients_measures_as_they_are(tmp_path_factory, rows, order):
     frame = pd.DataFrame(rows, columns=["Speed (m/s)", "Stride length (m)", "Ward", "Disease duration"])
     frame["id"] = [f"P{number}" for number in range(len(rows))]
