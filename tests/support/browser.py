@@ -221,8 +221,19 @@ class Tab:
         return self.settle()
 
     def choose(self, label, option):
-        self.page.get_by_test_id("stSelectbox").filter(has_text=label).first.get_by_role("combobox").click()
-        self.page.get_by_role("option", name=option).first.click()
+        box = self.page.get_by_test_id("stSelectbox").filter(has_text=label).first.get_by_role("combobox")
+        entry = self.page.get_by_role("option", name=option).first
+
+        def listed():
+            # A list closes when the page scrolls, as it does while an expander unfolds.
+            if not entry.is_visible():
+                box.scroll_into_view_if_needed()
+                self.settle()
+                box.click()
+            return self.settle() and entry.is_visible()
+
+        self.until(listed)
+        entry.click()
         return self.settle()
 
     def download(self, name):
