@@ -2,7 +2,7 @@
 
 import math
 import secrets
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 from fogcore.core.brief import Brief
@@ -26,6 +26,7 @@ class Score:
         low, high: The interval; NaN where there is none.
         baseline: The same figure for a trivial rule, or None.
         higher_is_better: False for an error, such as an RMSE.
+        no_interval: Why there is no interval where one is expected, such as "too few patients".
     """
 
     name: str
@@ -34,6 +35,12 @@ class Score:
     high: float = math.nan
     baseline: float | None = None
     higher_is_better: bool = True
+    no_interval: str = ""
+
+    def within(self, interval: tuple[float, float], otherwise: str) -> "Score":
+        """This score with its ``interval``, or with the reason ``otherwise`` if that is NaN."""
+        missing = math.isfinite(self.value) and not math.isfinite(sum(interval))
+        return replace(self, low=interval[0], high=interval[1], no_interval=otherwise * missing)
 
     def __str__(self) -> str:
         if not math.isfinite(self.value):
@@ -41,7 +48,11 @@ class Score:
         text = f"{self.name} {self.show(self.value)}"
         if math.isfinite(self.low) and math.isfinite(self.high):
             text += f" (95% interval {self.show(self.low)} to {self.show(self.high)})"
-        return text
+        return text + self._instead
+
+    @property
+    def _instead(self) -> str:
+        return f" (no interval: {self.no_interval})" if self.no_interval else ""
 
     def show(self, number: float) -> str:
         """``number`` with as many decimals as this score deserves."""
@@ -53,7 +64,7 @@ class Score:
         Each number is put into ``form``, and ``missing`` stands for a value that is NaN.
         """
         if not math.isfinite(self.value + self.low + self.high):
-            return figure(self.value, form, missing)
+            return figure(self.value, form, missing) + self._instead
         return f"{form} ({form} to {form})".format(self.value, self.low, self.high)
 
     def exceeds_baseline(self, number: float) -> bool:
@@ -128,7 +139,8 @@ class ModelCard(Brief):
             return ""
         if not self.beats_baseline:
             return "It does not beat that baseline."
-        if math.isfinite(headline.pessimistic) and not headline.exceeds_baseline(headline.pessimistic):
+        in_doubt = math.isfinite(headline.pessimistic) or headline.no_interval
+        if in_doubt and not headline.exceeds_baseline(headline.pessimistic):
             return "It is not clearly better than that baseline."
         return ""
 

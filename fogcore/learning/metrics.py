@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 def auroc(y: ArrayLike, score: ArrayLike) -> float:
     """Area under the ROC curve, ties counting half; NaN when only one class is present.
 
-    Computed from counts, since a bootstrap calls it thousands of times.
+    Computed from counts, since an interval calls it hundreds of times.
     """
     positive = np.asarray(y).astype(bool)
     values, rank = np.unique(np.asarray(score), return_inverse=True)
@@ -72,6 +72,8 @@ def bootstrap_interval(
     groups are drawn, because a patient's rows are not independent. Resamples on which the statistic
     is NaN are left out; if most are, so is the interval. An interval of no width is NaN too: a small
     sample with no miss, or no hit, gives one, and that is no evidence of certainty.
+
+    With few or unequal groups it holds the truth far less often than 95%: use ``jackknife_interval``.
 
     Args:
         statistic: Gives a number from one resample of each array.

@@ -121,6 +121,7 @@ class ScoreSheet(Brief):
             plain(
                 {"protocol": row.protocol, "part": row.part, "metric": row.metric, "value": row.score.value}
                 | {"low": row.score.low, "high": row.score.high, "sd": row.sd, "baseline": row.score.baseline}
+                | ({"no_interval": row.score.no_interval} if row.score.no_interval else {})
             )
             for row in self.rows
         ]

@@ -27,3 +27,12 @@ def test_a_model_is_validated_only_if_it_clearly_and_usefully_beats_its_baseline
     assert (real.standing, simulated.standing) == (standing, "demonstration")
     assert ("clearly beat" in real.standing_reason) == (standing == "validated")
     assert not any(map(str.isdigit, real.standing_reason))
+
+
+def test_a_missing_interval_is_explained_where_it_would_stand():
+    score = Score("AUROC", 0.9, baseline=0.5)
+    assert str(score.within((0.7, 1.0), "too few")) == "AUROC 0.90 (95% interval 0.70 to 1.00)"
+    bare = score.within((math.nan, math.nan), "too few")
+    assert (str(bare), bare.text()) == ("AUROC 0.90 (no interval: too few)", "0.90 (no interval: too few)")
+    card = ModelCard("A model", "test", "2 patients", False, (), (bare,), "guessing", "patients held out")
+    assert card.standing == "weak" and "not clearly better" in card.summary
