@@ -14,10 +14,10 @@ from fogcore.imu.checks import check_signal
 from fogcore.imu.personal.alerts import warnable
 from fogcore.imu.personal.labels import PRE_FOG, STATES, WALKING, labelled_freezes, window_states
 from fogcore.imu.personal.mounting import Mounting, align, samples_of
+from fogcore.imu.personal.trace import movement_trace, shared_offset_s
 from fogcore.imu.personal.windows import WINDOW_S, FeatureWindows, WindowStream
 from fogcore.imu.recording import FREEZE, UNLABELLED, Recording, Site
 from fogcore.signal.episodes import Episode
-from fogcore.signal.overlap import movement_trace, shared_offset_s
 
 MIN_FREEZES = 3
 # Recordings lie this far apart on the axis, so that no window, gap or warning spans two.

@@ -18,10 +18,10 @@ from fogcore.imu.personal.labels import PRE_FOG, labelled_freezes, window_states
 from fogcore.imu.personal.model import PersonalModel
 from fogcore.imu.personal.mounting import align, samples_of
 from fogcore.imu.personal.stream import latency_s
+from fogcore.imu.personal.trace import movement_trace, shared_offset_s
 from fogcore.imu.personal.windows import HOP_S, FeatureWindows
 from fogcore.imu.recording import UNLABELLED, Recording
 from fogcore.signal.episodes import Episode, episodes_of
-from fogcore.signal.overlap import movement_trace, shared_offset_s
 
 if TYPE_CHECKING:
     import pandas as pd
