@@ -3,6 +3,8 @@
 A model is a storable dataclass with a ``card`` field.
 """
 
+import contextlib
+import dataclasses
 import functools
 import re
 from pathlib import Path
@@ -17,6 +19,7 @@ FORMAT = "fogcore-model"
 VERSION = 1
 SUFFIX = ".fogmodel"
 MAX_MODEL_BYTES = 512 * 2**20
+MAX_NAME_LENGTH = 80
 BUNDLED_DIR = Path(__file__).parents[1] / "bundled"
 
 
@@ -104,24 +107,59 @@ def _bundled(name: str, expected: type) -> Any:
 
 
 def keep_model(model: Model) -> Path:
-    """Save a model in the user's data folder, where the pages find it."""
+    """Save a model in the user's data folder, where the pages find it. It replaces an earlier copy."""
     stem = re.sub(r"[^a-z0-9]+", "-", f"{model.card.name[:60]} {model.card.identity}".lower()).strip("-")
     path = private_folder(data_dir() / "models") / f"{stem}{SUFFIX}"
     save_model(model, path)
+    _remove_copies(model, but=path)
     return path
 
 
 def kept_models(expected: type[M]) -> list[M]:
     """The readable models of one class in the user's data folder, newest first."""
-    stamps = {path: path.stat().st_mtime_ns for path in (data_dir() / "models").glob(f"*{SUFFIX}")}
-    newest_first = sorted(stamps, key=stamps.__getitem__, reverse=True)
+    return list(_kept_files(expected).values())
+
+
+def rename_model(model: Any, name: str) -> None:
+    """Give a kept ``model`` another ``name``. Results that it has already given keep the old one."""
+    keep_model(dataclasses.replace(model, card=dataclasses.replace(model.card, name=checked_name(name))))
+
+
+def delete_model(model: Model) -> None:
+    """Remove a kept ``model`` from the user's data folder. No other file is touched."""
+    _remove_copies(model)
+
+
+def checked_name(name: str) -> str:
+    """A user's ``name`` for a model, on one line."""
+    name = " ".join("".join(letter if letter.isprintable() else " " for letter in name).split())
+    if not 0 < len(name) <= MAX_NAME_LENGTH:
+        raise FogError("That name is empty or too long.", f"Give one of up to {MAX_NAME_LENGTH} characters.")
+    return name
+
+
+def _remove_copies(model: Model, but: Path | None = None) -> None:
+    for path, kept in _kept_files(type(model)).items():
+        if kept.card.identity == model.card.identity and path != but:
+            try:
+                path.unlink(missing_ok=True)
+            except OSError as error:
+                cause = f"It could not be removed ({error.strerror})."
+                raise FogError(cause, "Check that you can write to the data folder.", path.name) from error
+
+
+def _kept_files(expected: type[M]) -> dict[Path, M]:
+    stamps = {}
+    for path in (data_dir() / "models").glob(f"*{SUFFIX}"):
+        with contextlib.suppress(OSError):  # another tab may just have deleted it
+            stamps[path] = (path.stat().st_mtime_ns, path.stat().st_ino)
     kind: type = expected
-    models = (_kept(path, stamps[path], kind) for path in newest_first)
-    return [model for model in models if model is not None]
+    models = {path: _kept(path, stamps[path], kind) for path in sorted(stamps, key=stamps.__getitem__)[::-1]}
+    return {path: model for path, model in models.items() if model is not None}
 
 
 @functools.lru_cache(maxsize=128)
-def _kept(path: Path, modified_ns: int, expected: type) -> Any:
+def _kept(path: Path, stamp: tuple[int, int], expected: type) -> Any:
     try:
         content = _read(path)
         if storage.read_header(content).get("type") == storage.storable_name(expected):

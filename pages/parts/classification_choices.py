@@ -132,6 +132,10 @@ def _choose_model(
         st.caption(f"You also have models under {' and '.join(sorted(elsewhere))}.")
     if model == _FREEZER_MODEL:
         return _FREEZER_MODEL
+    if model is None and any(can_read(other, analysis) for other in models):
+        raise FogError(
+            "No bundled model fits this cap.", "Choose one of yours under “Use another model or montage”."
+        )
     if not isinstance(model, EegModel):
         raise FogError(
             "No model fits this cap: the smallest bundled ones need Cz, or F3, F4, C3, C4, P3, P4, O1 and "

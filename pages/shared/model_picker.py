@@ -7,7 +7,7 @@ from typing import TypeVar
 import streamlit as st
 
 from fogcore.learning.model_files import Model, kept_models, model_from_bytes
-from pages.shared import state, uploads, widgets
+from pages.shared import kept_files, state, uploads, widgets
 
 M = TypeVar("M", bound=Model)
 
@@ -26,18 +26,19 @@ def pick(
 ) -> M | str | None:
     """Draw the list of models beside a button that opens a file, and return the choice.
 
-    A file that was just opened is chosen, and otherwise the user's last choice while it is on offer.
+    A file that was just opened is chosen, and otherwise the user's last choice while it is on offer. A model
+    of the user's own is never chosen for them: having trained one is not asking to use it on a patient.
 
     Args:
         kind: The class of the models.
         name: Names the widgets; the uploader is ``<name>-model``.
         offer: Given the opened and the kept models, newest first, says which to list, best first.
-        start: The choice before the user makes one; by default the first.
+        start: The choice before the user makes one; by default the first that ships with fogcore.
         context: What the list was made for, such as a cap. The last choice is remembered for each.
         instead: A first entry that is no model, and is returned as it is.
         optional: Choose no model until the user does.
         remark: Words to put after a model's name.
-        for_patient: Whether an opened file goes with the patient.
+        for_patient: Whether an opened file goes with the patient, and only their own models are on offer.
     """
     row = st.container(horizontal=True, vertical_alignment="bottom")
     listing = row.container()
@@ -51,6 +52,8 @@ def pick(
                 opened.append(state.remember(f"{name}-model-file", file.sha256, load))
     kept = _kept(kind)
     models = {model.card.identity: model for model in offer(opened, kept)}
+    with row:
+        kept_files.manage([model for model in kept if not for_patient or model.card.identity in models], name)
     options = [*[instead] * bool(instead), *models]
     if not options:
         return None
@@ -61,14 +64,10 @@ def pick(
     for file, model in zip(files if opened else (), opened, strict=True):
         if st.session_state.get(taken) is not file and model.card.identity in models:
             st.session_state[taken], choices[repr(context)] = file, model.card.identity
-    wanted = (
-        choices.get(repr(context)),
-        start and start.card.identity,
-        instead,
-        None if optional else options[0],
-    )
-    chosen = next((option for option in wanted if option in options), None)
     own = {model.card.identity for model in (*opened, *kept)}
+    unasked = [option for option in options if for_patient or option not in own] * (not optional)
+    wanted = (choices.get(repr(context)), start and start.card.identity, instead, *unasked)
+    chosen = next((option for option in wanted if option in options), None)
 
     def label(option: str) -> str:
         if option == instead:

@@ -19,11 +19,13 @@ from fogcore.core.datadir import write_whole
 from fogcore.core.sources import Source
 from fogcore.errors import FogError
 from fogcore.learning.model_files import (
+    delete_model,
     keep_model,
     kept_models,
     load_model,
     model_bytes,
     model_from_bytes,
+    rename_model,
     save_model,
 )
 
@@ -147,6 +149,20 @@ def test_kept_models_are_found_past_a_damaged_one(data_dir):
     model = Toy(card(), np.zeros(1))
     (keep_model(model).parent / "broken.fogmodel").write_bytes(b"junk")
     assert [kept.card.identity for kept in kept_models(Toy)] == [model.card.identity]
+
+
+def test_renaming_and_deleting_touch_one_model_alone(data_dir):
+    model, other = Toy(card(), np.zeros(1)), Toy(card(), np.ones(1))
+    folder = keep_model(model).parent
+    keep_model(other)
+    for name in ("../Mine\n2", "../mine 2"):
+        rename_model(model, name)
+    names = {kept.card.identity: kept.card.name for kept in kept_models(Toy)}
+    assert names == {model.card.identity: "../mine 2", other.card.identity: "Toy"}
+    with pytest.raises(FogError, match="empty"):
+        rename_model(model, " ")
+    delete_model(model)
+    assert [load_model(path).card.identity for path in folder.iterdir()] == [other.card.identity]
 
 
 def test_a_failed_write_leaves_the_old_file(tmp_path, monkeypatch):
