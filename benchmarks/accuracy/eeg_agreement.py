@@ -1,4 +1,4 @@
-"""How far EEG band power is from MNE's, and what ocular ICA does to real recordings.
+"""How far EEG band power and its maps are from MNE's, and what ocular ICA does to real recordings.
 
 python -m benchmarks.accuracy.eeg_agreement
 """
@@ -7,16 +7,23 @@ import numpy as np
 
 from benchmarks.markdown import print_row, print_table
 from fogcore.eeg.analysis import analyse
+from fogcore.eeg.features import SHOWN_BANDS
 from fogcore.eeg.read import read_eeg
 from tests.support.data import DATA
-from tests.support.eeg_signals import mne_band_power, with_blinks
+from tests.support.eeg_signals import against_mnes_map, mne_band_power, with_blinks
 
 
 def main() -> None:
     """Print a row per public recording."""
     import mne
 
-    header = ["recording", "against MNE, no ICA: median, largest", "left out", "ocular components"]
+    header = [
+        "recording",
+        "against MNE, no ICA: median, largest",
+        "left out",
+        "five maps against MNE's: lowest r, largest RMS",
+        "ocular components",
+    ]
     header += ["Fp1 theta with blinks added: without, with ICA", "any band and channel with ICA: largest"]
     print_table(header)
     for seed, path in enumerate(sorted(DATA.glob("eeg/eegm*/*.edf"))):
@@ -27,6 +34,8 @@ def main() -> None:
         apart = np.abs(power / theirs - 1)
         left_out = int(recording.duration_s // 2) - plain.n_epochs
         cells = [path.stem, f"{np.median(apart):.1%}, {apart.max():.1%}", f"{left_out} epochs"]
+        r, apart = np.transpose([against_mnes_map(cleaned.band_map(band)) for band in SHOWN_BANDS])
+        cells.append(f"{r.min():.3f}, {apart.max():.1%}")
         cells.append(str(cleaned.quality.ocular_components))
         if cleaned.quality.ocular_components == 0:
             blinking, row = with_blinks(recording, seed), recording.channels.index("Fp1")

@@ -9,10 +9,10 @@ from benchmarks.markdown import print_row, print_table
 from fogcore.datasets import load_tel_aviv
 from fogcore.eeg.cohort.simulate import simulate_people
 from fogcore.eeg.design import TASKS, Design
+from fogcore.eeg.metrics import metric
 from fogcore.eeg.models.kinds import MODELS
 from fogcore.eeg.models.published import published
 from fogcore.eeg.study import Study
-from fogcore.eeg.validation import metric
 from tests.support.data import DATA
 
 SHUFFLES = range(20)

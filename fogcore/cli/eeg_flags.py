@@ -143,6 +143,12 @@ class CohortFlags:
     join: Annotated[str | None, typer.Option(help="The two tables' id columns, as subject_id=Subject.")] = (
         None
     )
+    centre_column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The column of centres, which are then held out whole.")
+    ] = None
+    person_column: Annotated[
+        str | None, typer.Option(metavar="NAME", help="Whose each row is, if a person has several ids.")
+    ] = None
     group_column: ColumnOption = None
     age_column: ColumnOption = None
     education_column: ColumnOption = None
@@ -171,4 +177,6 @@ class CohortFlags:
             units=given(self.age_unit, self.education_unit, self.duration_unit),
             bids_task=self.bids_task,
             ica=self.ica,
+            centre_column=self.centre_column,
+            person_column=self.person_column,
         )

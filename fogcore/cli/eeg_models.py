@@ -34,7 +34,9 @@ def train(
     task: Annotated[
         str, typer.Option(help="patients, pooled (controls count as negative) or three.")
     ] = "patients",
-    cv: Annotated[str, typer.Option(help="stratified, kfold or loso.")] = "stratified",
+    cv: Annotated[
+        str, typer.Option(help="stratified, kfold or loso, unless centres are held out.")
+    ] = "stratified",
     published: Annotated[bool, typer.Option(help="Also run the paper's own protocol.")] = True,
     compare_modalities: Annotated[bool, typer.Option(help="Also compare EEG, descriptors and both.")] = False,
     jobs: Annotated[int, typer.Option(help="Processes that read recordings; -1 for one per core.")] = -1,

@@ -8,7 +8,7 @@ import pandas as pd
 from fogcore.datasets.data_set import DataSet, Folder, find, refusal
 from fogcore.datasets.sets import FOUR_CENTRES, IOWA, TEL_AVIV
 from fogcore.eeg.channels import standard_name
-from fogcore.eeg.cohort.cohort import Cohort
+from fogcore.eeg.cohort.cohort import Cohort, CohortOptions
 from fogcore.eeg.cohort.load import load_cohort
 from fogcore.tables import normalise, read_table
 from fogcore.tables.memory import as_file
@@ -47,13 +47,16 @@ def load_iowa(folder: Folder = None, *, signals: bool = True) -> Cohort:
 def load_four_centres(folder: Folder = None) -> Cohort:
     """Relative band power from four centres, unharmonised. The label is patient against control.
 
+    The cohort knows its centres, so they are held out whole.
+
     Args:
         folder: Any folder that holds the set; by default ``FOGCORE_PUBLIC_DATA``.
     """
     found = find(FOUR_CENTRES, folder)
     path = found.files[0].path
+    options = CohortOptions("group", centre_column="center" if found.layout.published else "centre")
     with as_file(_unharmonised(path) if found.layout.published else path, path.name) as table:
-        return replace(load_cohort(table, "group"), name=FOUR_CENTRES.name, unit="relative")
+        return replace(load_cohort(table, options), name=FOUR_CENTRES.name, unit="relative")
 
 
 def _unharmonised(path: Path) -> pd.DataFrame:

@@ -2,11 +2,13 @@ from .analysis import EegAnalysis, analyse
 from .cohort.cohort import Cohort, CohortOptions
 from .cohort.load import load_cohort
 from .cohort.simulate import simulate_cohort
+from .comparison import MontageComparison
 from .design import Design
 from .explanation import explainable
 from .lab import MontageLab, compare_montages
 from .model import EegModel
 from .models.bisam import BisamClassifier
+from .models.bisam_paper import PaperBisamClassifier
 from .models.lstm import LstmClassifier
 from .read import ReadOptions, read_eeg
 from .recording import EegRecording
@@ -26,7 +28,9 @@ __all__ = [
     "EegModel",
     "EegRecording",
     "LstmClassifier",
+    "MontageComparison",
     "MontageLab",
+    "PaperBisamClassifier",
     "ReadOptions",
     "Study",
     "Training",

@@ -11,11 +11,13 @@ from fogcore.core.progress import Progress, no_progress
 from fogcore.core.result import Finding, Result
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
+from fogcore.eeg.alpha_peak import REFERENCE_HZ, REFERENCE_SITE, AlphaPeak, peak_hz
 from fogcore.eeg.checks import require_microvolts, require_shape, require_sites
-from fogcore.eeg.clean import RATE_HZ, CleanEeg, clean
+from fogcore.eeg.clean import RATE_HZ, TRACES_S, CleanEeg, clean
 from fogcore.eeg.features import (
     BANDS,
     CZ_CLUSTER,
+    SHOWN_BANDS,
     band_covariance,
     band_powers,
     cut_epochs,
@@ -33,7 +35,6 @@ PIPELINE_VERSION = 2
 """Raised whenever a change to reading or cleaning alters band power, so that cached features expire."""
 
 ROY_EPOCH_S, ROY_EPOCHS = 3, 30
-TRACES_S = 300
 RELIABLE_S = 60
 
 _TOP_HZ = 50
@@ -87,6 +88,8 @@ class EegAnalysis(Result):
         sources: The name and digest of what was read.
         notes: What was converted, dropped, repaired or assumed.
         simulated: Whether the person is simulated.
+        raw_traces_uv: The stretch of ``traces_uv`` against the file's own reference, filtered and no more.
+            None in an analysis that was saved without it.
     """
 
     channels: tuple[str, ...]
@@ -104,6 +107,7 @@ class EegAnalysis(Result):
     sources: tuple[Source, ...] = ()
     notes: tuple[str, ...] = ()
     simulated: bool = False
+    raw_traces_uv: np.ndarray | None = None
 
     @property
     def demonstration(self) -> bool:
@@ -120,15 +124,33 @@ class EegAnalysis(Result):
         """Power integrated over each band, per channel, as the mean of the epochs."""
         return dict(zip(BANDS, self.epoch_power_uv2.mean(axis=0, dtype=float).T, strict=True))
 
+    @property
+    def delta_power_uv2(self) -> np.ndarray:
+        """Power from 1 to 4 Hz per channel. Removing eye activity can take real frontal delta with it."""
+        return integrate(self.freqs_hz, self.psd_uv2_hz.astype(float), *SHOWN_BANDS["delta"])
+
+    @property
+    def relative_power_percent(self) -> dict[str, np.ndarray]:
+        """Each of the five bands, delta included, as % of their sum at a channel."""
+        power = {"delta": self.delta_power_uv2} | self.band_power_uv2
+        return {band: 100 * values / np.maximum(sum(power.values()), 1e-12) for band, values in power.items()}
+
     def band_map(self, band: str, relative: bool = False) -> dict[str, float]:
         """One band's power by channel name.
 
         Args:
-            band: "theta", "alpha", "beta" or "gamma".
-            relative: Give % of the four bands' sum, rather than µV².
+            band: "delta", "theta", "alpha", "beta" or "gamma".
+            relative: Give % of the sum from theta to gamma, not µV². ``relative_map`` counts delta too.
         """
         power = self.band_power_uv2
-        values = 100 * power[band] / np.maximum(sum(power.values()), 1e-12) if relative else power[band]
+        values = self.delta_power_uv2 if band == "delta" else power[band]
+        return self._by_channel(100 * values / np.maximum(sum(power.values()), 1e-12) if relative else values)
+
+    def relative_map(self, band: str) -> dict[str, float]:
+        """The ``relative_power_percent`` of one ``band`` by channel name."""
+        return self._by_channel(self.relative_power_percent[band])
+
+    def _by_channel(self, values: np.ndarray) -> dict[str, float]:
         return dict(zip(self.channels, values.tolist(), strict=True))
 
     @property
@@ -140,20 +162,16 @@ class EegAnalysis(Result):
     @property
     def posterior_peak_hz(self) -> float | None:
         """The frequency of the dominant rhythm at the back of the head, if one stands out from 6 to 13 Hz."""
-        rows = [index for index, name in enumerate(self.channels) if name in _BACK_OF_HEAD]
-        if not rows:
-            return None
-        freqs_hz, level = self.freqs_hz[1:], np.log(self.psd_uv2_hz[rows, 1:].mean(axis=0) + 1e-12)
-        flanks = ((freqs_hz >= 2) & (freqs_hz <= 5)) | ((freqs_hz >= 14) & (freqs_hz <= 25))
-        background = np.polyval(np.polyfit(np.log(freqs_hz[flanks]), level[flanks], 1), np.log(freqs_hz))
-        searched = (freqs_hz >= 6) & (freqs_hz <= 13)
-        excess = np.where(searched, np.exp(level) - np.exp(background), 0)
-        peak = excess.argmax()
-        if excess[peak] < np.exp(background[peak]):
-            return None
-        # The tapers flatten a peak into a plateau, whose middle is steadier than its highest bin.
-        weights = np.clip(excess, 0, None) * (np.abs(freqs_hz - freqs_hz[peak]) <= 1.5)
-        return round(float(np.average(freqs_hz, weights=weights)), 1)
+        return peak_hz(self.freqs_hz, self.psd_uv2_hz[np.isin(self.channels, _BACK_OF_HEAD)])
+
+    @property
+    def alpha_peak(self) -> AlphaPeak | None:
+        """The peak to hold against the reference: at O1, or ``posterior_peak_hz`` if O1 measured none."""
+        if REFERENCE_SITE not in self.quality.interpolated:
+            at_site = self.psd_uv2_hz[np.isin(self.channels, REFERENCE_SITE)]
+            if (hz := peak_hz(self.freqs_hz, at_site)) is not None:
+                return AlphaPeak(hz, REFERENCE_SITE)
+        return None if (hz := self.posterior_peak_hz) is None else AlphaPeak(hz, "the back of the head")
 
     def band_table(self) -> "pd.DataFrame":
         """Band power with one row per channel."""
@@ -161,24 +179,32 @@ class EegAnalysis(Result):
 
         power = {f"{band}_uv2": values for band, values in self.band_power_uv2.items()}
         interpolated = [name in self.quality.interpolated for name in self.channels]
-        return pd.DataFrame({"channel": self.channels, **power, "interpolated": interpolated})
+        later = {"delta_uv2": self.delta_power_uv2}
+        later |= {f"{band}_percent": values for band, values in self.relative_power_percent.items()}
+        return pd.DataFrame({"channel": self.channels, **power, "interpolated": interpolated, **later})
 
     def table(self) -> "pd.DataFrame":
         """Band power with one row per channel, as ``band_table``."""
         return self.band_table()
 
     def text(self) -> str:
-        """The size of the recording, and its band power."""
+        """The size of the recording, its band power, and its alpha peak."""
         powers = self.table().to_string(float_format="{:.2f}".format, index=False)
-        return f"{len(self.channels)} channels, {self.n_epochs} epochs\n{powers}"
+        peak = self.alpha_peak or "no clear peak"
+        return f"{len(self.channels)} channels, {self.n_epochs} epochs\n{powers}\nAlpha peak: {peak}"
 
     def _json(self) -> dict[str, Any]:
-        quality = self.quality
+        quality, peak = self.quality, self.alpha_peak
+        reference = dict(zip(("low", "median", "high"), REFERENCE_HZ, strict=True))
         return {
             "channels": list(self.channels),
             "n_epochs": self.n_epochs,
             "epoch_s": self.epoch_s,
             "band_power_uv2": {band: self.band_map(band) for band in BANDS},
+            "delta_power_uv2": self.band_map("delta"),
+            "relative_power_percent": {band: self.relative_map(band) for band in SHOWN_BANDS},
+            "alpha_peak": peak
+            and dataclasses.asdict(peak) | {"standing": peak.standing, "reference_hz": reference},
             "midfrontal_beta_uv2": self.midfrontal_beta_uv2,
             "posterior_peak_hz": self.posterior_peak_hz,
             "usable_s": quality.usable_s,
@@ -190,7 +216,7 @@ class EegAnalysis(Result):
 
     def finding(self) -> Finding:
         """The measurement in plain words."""
-        quality, beta, peak_hz = self.quality, self.midfrontal_beta_uv2, self.posterior_peak_hz
+        quality, beta, rhythm_hz = self.quality, self.midfrontal_beta_uv2, self.posterior_peak_hz
         alpha = self.band_map("alpha")
         facts = {
             "Usable time": f"{quality.usable_s:.0f} of {quality.recorded_s:.0f} s",
@@ -198,7 +224,8 @@ class EegAnalysis(Result):
             "Ocular components removed": (
                 "not looked for" if quality.ocular_components is None else str(quality.ocular_components)
             ),
-            "Posterior rhythm": "no clear peak" if peak_hz is None else f"{peak_hz:.1f} Hz",
+            "Posterior rhythm": "no clear peak" if rhythm_hz is None else f"{rhythm_hz:.1f} Hz",
+            **({"Alpha peak": str(peak)} if (peak := self.alpha_peak) else {}),
             "Strongest alpha": max(alpha, key=alpha.__getitem__),
         }
         return Finding(
@@ -264,7 +291,8 @@ def analyse(
         midfrontal_channels=midfrontal,
         freqs_hz=freqs_hz[shown],
         psd_uv2_hz=density.mean(axis=0)[:, shown],
-        traces_uv=np.clip(cleaned.data_uv[:, : TRACES_S * RATE_HZ], -6e4, 6e4).astype(np.float16),
+        traces_uv=_compact(cleaned.data_uv[:, : TRACES_S * RATE_HZ]),
+        raw_traces_uv=_compact(cleaned.raw_uv),
         trace_rate_hz=float(RATE_HZ),
         quality=_quality(recording, cleaned, freqs_hz, density),
         understood=recording.understood,
@@ -272,6 +300,10 @@ def analyse(
         notes=notes,
         simulated=recording.simulated,
     )
+
+
+def _compact(signal_uv: np.ndarray) -> np.ndarray:
+    return np.clip(signal_uv, -6e4, 6e4).astype(np.float16)
 
 
 def _subset(recording: EegRecording, channels: Sequence[str]) -> EegRecording:

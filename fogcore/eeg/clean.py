@@ -17,6 +17,7 @@ RATE_HZ = 128
 PASS_BAND_HZ = (0.5, 50.0)
 EPOCH_S = 2
 MIN_USABLE_S = 2
+TRACES_S = 300
 
 _FLAT_UV = 0.2
 _ARTEFACT_UV = 300.0
@@ -29,10 +30,12 @@ class CleanEeg:
     """EEG at :data:`RATE_HZ` on the recording's own time axis.
 
     ``usable`` marks the samples fit for analysis, and no epoch may span one of ``breaks``.
-    ``ocular_components`` is None if they were not looked for.
+    ``ocular_components`` is None if they were not looked for. ``raw_uv`` is the start of the signal as the
+    filter left it.
     """
 
     data_uv: np.ndarray
+    raw_uv: np.ndarray
     usable: np.ndarray
     breaks: np.ndarray
     epoch_s: int
@@ -43,7 +46,7 @@ class CleanEeg:
 
 
 def clean(recording: EegRecording, ica: bool = True, progress: Progress = no_progress) -> CleanEeg:
-    """Average reference, 0.5-50 Hz and ocular ICA, after Mitin et al., section 2.3.
+    """Average reference, 0.5-50 Hz and ocular ICA, after Mitin et al., section 2.2.
 
     Departures: the signal is resampled to 128 Hz, which holds the whole pass band and makes every later
     step faster; mains interference is notched, since 50 Hz lies in the pass band; flat and noisy
@@ -100,11 +103,12 @@ def clean(recording: EegRecording, ica: bool = True, progress: Progress = no_pro
         if n_removed:
             notes.append(f"ICA removed {counted(n_removed, 'ocular component')}.")
 
+    raw = data[:, : TRACES_S * RATE_HZ].copy()
     data[good] = signal
     if bad:
         data[~good] = interpolation_matrix(names, list(bad)).astype(np.float32) @ signal
         data -= data.mean(axis=0)
-    return CleanEeg(data, usable, breaks, epoch_s, bad, n_removed, mains_hz, tuple(notes))
+    return CleanEeg(data, raw, usable, breaks, epoch_s, bad, n_removed, mains_hz, tuple(notes))
 
 
 def _unusable(cause: str, recording: EegRecording) -> NeedsInput:

@@ -49,7 +49,7 @@ def explainable(classification: Classification) -> Explainable:
         evaluations=MODELS[model.predictor.model].evaluations(len(model.inputs.channels)),
         # As in the classification's own JSON, the notes repeat the warnings.
         about=replace(finding, notes=(*finding.notes, *finding.warnings)),
-        keys={"p_fog": classification.p_fog},
+        keys={"p_fog": classification.p_fog, "seen_in_training": classification.seen_in_training},
         summed_by=("Channel", "Band"),
     )
 

@@ -10,6 +10,9 @@ import numpy as np
 BANDS = {"theta": (4.0, 7.0), "alpha": (8.0, 12.0), "beta": (13.0, 30.0), "gamma": (30.0, 45.0)}
 """Mitin's four bands, in Hz."""
 
+SHOWN_BANDS = {"delta": (1.0, 4.0), **BANDS}
+"""The bands that a reader is shown. No model reads delta."""
+
 CZ_CLUSTER = ("Fz", "FC1", "FCz", "FC2", "Cz")
 """Roy's midfrontal electrodes."""
 
@@ -28,7 +31,7 @@ def _tapers(n_samples: int) -> tuple[np.ndarray, np.ndarray]:
 def multitaper_psd(epochs_uv: np.ndarray, rate_hz: float) -> tuple[np.ndarray, np.ndarray]:
     """Frequencies, and the one-sided density in µV²/Hz along the last axis.
 
-    Follows Mitin et al., section 2.4, which leaves the bandwidth open. Three tapers smooth a 2 s epoch
+    Follows Mitin et al., section 2.3, which leaves the bandwidth open. Three tapers smooth a 2 s epoch
     by ±1 Hz, the gap between the bands; MNE's default of ±2 Hz would spill alpha into theta and beta.
     """
     density = sum(spectrum.real**2 + spectrum.imag**2 for spectrum in _tapered_spectra(epochs_uv, rate_hz))

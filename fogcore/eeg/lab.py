@@ -1,7 +1,8 @@
 """Montages compared on the same people and folds."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -10,22 +11,23 @@ from fogcore.core.cards import ModelCard, Score
 from fogcore.core.progress import Progress, no_progress, stage
 from fogcore.core.result import Finding, Result
 from fogcore.core.storage import storable
+from fogcore.eeg.cautions import other_sites, study_notes, study_warnings, trained_on
+from fogcore.eeg.chance import difference_p
 from fogcore.eeg.cohort.cohort import POSITIVE, Cohort
+from fogcore.eeg.comparison import Figures, MontageComparison
 from fogcore.eeg.design import Design
 from fogcore.eeg.models.kinds import MODELS
 from fogcore.eeg.montages import ALL, MONTAGES, TOP, montage_label, montages_for, top_count
 from fogcore.eeg.study import Study
-from fogcore.eeg.training import BASELINE_NAME, SIMULATED_SCORES
-from fogcore.eeg.validation import EegValidation, score_rows
-from fogcore.learning.scores import BASELINE, ScoreRow, ScoreSheet
+from fogcore.eeg.training import BASELINE_NAME
+from fogcore.eeg.validation import EegValidation
+from fogcore.learning.scores import ScoreSheet
 
 if TYPE_CHECKING:
     import pandas as pd
 
 COMPARED = (ALL, "mitin16", "mitin8", "mitin4", "cz_cluster", "clinical19", *TOP)
 _CURVE_COUNTS = (1, 2, 4, 8, 16, 32)
-_LEADS = {"auroc_minus_all": "Lead over all channels", "auroc_minus_baseline": "Lead over the baseline"}
-_READABLE = {"auroc": "AUROC", "accuracy": "Accuracy", "f1": "F1"} | _LEADS
 
 
 @storable("eeg.montage_lab")
@@ -40,7 +42,8 @@ class MontageLab(Result):
         design: What was trained, apart from its montage.
         results: Held-out predictions by montage, under keys such as "all", "top4" and "Fz,Cz".
         baseline: Logistic regression on all channels, on the same folds.
-        scores: Each montage's metrics and paired leads, kept because their bootstraps take seconds.
+        scores: Each montage's metrics and paired leads.
+        others: Further models on all channels, by name.
     """
 
     card: ModelCard
@@ -52,56 +55,61 @@ class MontageLab(Result):
     results: dict[str, EegValidation]
     baseline: EegValidation
     scores: dict[str, dict[str, Score]]
+    others: dict[str, EegValidation] = field(default_factory=dict)
 
     @property
     def demonstration(self) -> bool:
         """Whether the cohort is simulated."""
         return self.card.demonstration
 
+    @cached_property
+    def comparison(self) -> MontageComparison:
+        """Its figures without its people, to draw, save and share."""
+        study, whole = Study(self.cohort, self.task, self.scheme, self.seed), self.results[ALL]
+        models = {"Logistic baseline": self.baseline} | self.others
+        baseline, *others = (
+            _figures(name, result, _scores(result, whole, self.baseline)) for name, result in models.items()
+        )
+        montages = {}
+        for montage, result in self.results.items():
+            leads = {other: result.minus(self.results[other]) for other in self.results}
+            leads[ALL] = self.scores[montage]["auroc_minus_all"]
+            montages[montage] = replace(
+                _figures(self.label(montage), result, self.scores[montage]), leads=leads
+            )
+        return MontageComparison(
+            card=self.card,
+            model=MODELS[self.design.model].label,
+            people=self.cohort.counts,
+            channels=self.cohort.channels,
+            montages=montages,
+            baseline=baseline,
+            others=tuple(others),
+            centres={name: len(part.y) for name, part in whole.by_centre.items()},
+            positive=self.cohort.target.positive,
+            differences=group_differences(self.cohort),
+            difference_p=_group_difference_p(study),
+            attention=whole.attention,
+            branch_share=whole.branch_share,
+            caveat=self.cohort.target.caveat,
+            notes=study_notes(study),
+            warnings=study_warnings(study),
+        )
+
     def score_sheet(self) -> ScoreSheet:
         """Each montage's scores and paired leads, with its key as the part, and the baseline under "all"."""
-        rows: list[ScoreRow] = []
-        for montage, scores in self.scores.items():
-            leads = {name: replace(scores[name], name=title) for name, title in _LEADS.items()}
-            rows += score_rows(scores | leads, part=montage)
-        return ScoreSheet((*rows, *score_rows(self.baseline.scores, BASELINE, ALL)), self.card.validation)
+        return self.comparison.score_sheet()
 
     def finding(self) -> Finding:
         """All channels against the best of the other montages."""
-        auroc = {montage: self.scores[montage]["auroc"] for montage in self.compared}
-        others = [montage for montage in auroc if montage != ALL]
-        answer = f"{auroc[ALL]} on all channels"
-        if best := max(others, key=lambda montage: auroc[montage].value, default=None):
-            answer += f"; {auroc[best].text()} on {self.label(best)}, the best of the other montages"
-        return Finding(
-            question="What is lost with fewer electrodes?",
-            answer=answer,
-            uncertainty=SIMULATED_SCORES if self.demonstration else " ".join(self.card.limits),
-            facts={self.label(montage): str(score) for montage, score in auroc.items()},
-            card=self.card,
-            notes=self.cohort.notes,
-            demonstration=self.demonstration,
-        )
+        return replace(self.comparison.finding(), notes=(*self.cohort.notes, *self.comparison.notes))
 
     def text(self) -> str:
-        """The table of montages, and how far to trust it."""
-        return f"{self.readable_table().to_string(index=False)}\n{self.finding().uncertainty}"
+        """The table of montages, that of the models, and how far to trust them."""
+        return self.comparison.text()
 
     def _json(self) -> dict[str, Any]:
-        montages = {
-            name: {
-                "label": self.label(name),
-                "n_channels": self.n_channels(name),
-                "importance": self.importance(name),
-            }
-            for name in self.results
-        }
-        return {
-            "montages": montages,
-            "scores": self.score_sheet().to_json(),
-            "method": self.card.validation,
-            "people": self.cohort.counts,
-        }
+        return self.comparison._json()
 
     def label(self, montage: str) -> str:
         """The name of ``montage``, with how many of its channels the cohort has if not all."""
@@ -123,58 +131,38 @@ class MontageLab(Result):
 
     def importance(self, montage: str) -> dict[str, float]:
         """Permutation importance of the channels of ``montage``; for a "topN", of those chosen most often."""
-        result = self.results[montage]
-        ranked = sorted(result.chosen, key=lambda name: (-result.chosen[name], -result.importance[name]))
-        return {name: result.importance[name] for name in ranked[: self.n_channels(montage)]}
+        figures = self.comparison.montages[montage]
+        return dict(list(figures.mapped.items())[: figures.n_channels])
 
     @property
     def compared(self) -> list[str]:
         """The montages shown side by side: all but those that only fill in the curve."""
-        return [montage for montage in self.results if montage in TOP or not top_count(montage)]
+        return self.comparison.compared
 
     @property
     def curve(self) -> list[str]:
         """The cohort's own top channels and the whole cap, fewest channels first."""
-        return sorted((name for name in self.results if name == ALL or top_count(name)), key=self.n_channels)
+        return self.comparison.curve
 
     def table(self) -> "pd.DataFrame":
         """Each montage's scores, and its paired AUROC lead over all channels and over the baseline."""
-        import pandas as pd
-
-        rows = []
-        for montage, scores in self.scores.items():
-            row: dict[str, object] = {"montage": self.label(montage), "n_channels": self.n_channels(montage)}
-            for name, score in scores.items():
-                row |= {name: score.value, f"{name}_low": score.low, f"{name}_high": score.high}
-            rows.append(row | {"model": self.card.summary})
-        return pd.DataFrame(rows)
+        return self.comparison.table()
 
     def readable_table(self) -> "pd.DataFrame":
         """The main columns of ``table`` as text, for the montages shown side by side."""
-        import pandas as pd
-
-        return pd.DataFrame(
-            {"Montage": self.label(montage)}
-            | {title: self.scores[montage][name].text() for name, title in _READABLE.items()}
-            for montage in self.compared
-        )
+        return self.comparison.readable_table()
 
     def channel_table(self) -> "pd.DataFrame":
-        """Per channel: importance by montage, how often it was chosen, attention, group differences."""
-        import pandas as pd
-
-        columns = {f"importance: {self.label(name)}": self.results[name].importance for name in self.compared}
-        columns |= {
-            f"chosen: {self.label(name)}": self.results[name].chosen for name in TOP if name in self.results
-        }
-        columns |= {"attention": self.results[ALL].attention}
-        columns |= {f"hedges_g: {band}": values for band, values in group_differences(self.cohort).items()}
-        frame = pd.DataFrame(columns, index=pd.Index(self.cohort.channels, name="channel"))
-        return frame.reset_index().assign(model=self.card.summary)
+        """Per channel: importance, p value and stability by montage, choice, attention, group differences."""
+        return self.comparison.channel_table()
 
 
 def compare_montages(
-    study: Study, design: Design | None = None, progress: Progress = no_progress
+    study: Study,
+    design: Design | None = None,
+    progress: Progress = no_progress,
+    *,
+    beside: Sequence[str] = (),
 ) -> MontageLab:
     """Validate one design on all channels, on the named montages that the cohort has, and on its top 1 to 32.
 
@@ -183,6 +171,7 @@ def compare_montages(
         design: What to train, by default BiSAM. It reads band power, and its montage is passed over. Unless
             it sets ``own_reference``, all keep the whole cap's average, so that only the channels differ.
         progress: Called with the share done, from 0 to 1, and the step's name.
+        beside: Further models, such as "bisam_paper", to validate on all channels.
     """
     design = design or Design()
     design = replace(design, montage=ALL, features="band_power", own_reference=bool(design.own_reference))
@@ -199,16 +188,23 @@ def compare_montages(
     card = ModelCard(
         name=MODELS[design.model].label,
         kind="eeg",
-        trained_on=f"{len(study.y)} people of {study.cohort.name}",
+        trained_on=trained_on(study),
         simulated=study.cohort.simulated,
         inputs=study.inputs(design, study.everyone).needs,
         scores=(replace(results[ALL].auroc, baseline=max(baseline.auroc.value, 0.5)),),
         baseline=BASELINE_NAME if baseline.auroc.value > 0.5 else "guessing",
         validation=study.method,
-        limits=("The best of several montages scores higher here than it would on new people.",),
+        limits=(
+            "The best of several montages scores higher here than it would on new people.",
+            other_sites(study),
+        ),
     )
+    others = {}
+    for model in beside:
+        rival = replace(design, model=model)
+        others[MODELS[model].label] = study.validate(rival, stage(progress, 1, 1, MODELS[model].label))
     return MontageLab(
-        card, study.cohort, study.task, study.scheme, study.seed, design, results, baseline, scores
+        card, study.cohort, study.task, study.scheme, study.seed, design, results, baseline, scores, others
     )
 
 
@@ -228,6 +224,25 @@ def _scores(result: EegValidation, whole: EegValidation, baseline: EegValidation
     }
 
 
+def _figures(label: str, result: EegValidation, scores: dict[str, Score]) -> Figures:
+    return Figures(
+        label,
+        round(sum(result.chosen.values())),
+        scores,
+        centres={name: part.auroc for name, part in result.by_centre.items()},
+        importance=result.importance,
+        channel_p=result.channel_p,
+        stability=result.stability,
+        chosen=result.chosen,
+    )
+
+
+def _group_difference_p(study: Study) -> dict[str, dict[str, float]]:
+    assert study.cohort.power is not None
+    positive = study.shuffled_labels == study.y.max()
+    return _by_band(study.cohort, difference_p(np.log(np.maximum(study.cohort.power, 1e-12)), positive))
+
+
 def group_differences(cohort: Cohort) -> dict[str, dict[str, float]]:
     """Hedges' g of log power, positive people minus the rest, by band and channel."""
     if cohort.power is None:
@@ -237,7 +252,11 @@ def group_differences(cohort: Cohort) -> dict[str, dict[str, float]]:
     degrees = len(log_power) - 2
     pooled = np.sqrt((len(inside) * inside.var(axis=0) + len(outside) * outside.var(axis=0)) / degrees)
     g = (1 - 3 / (4 * degrees - 1)) * (inside.mean(axis=0) - outside.mean(axis=0)) / np.maximum(pooled, 1e-12)
+    return _by_band(cohort, g)
+
+
+def _by_band(cohort: Cohort, values: np.ndarray) -> dict[str, dict[str, float]]:
     return {
-        band: dict(zip(cohort.channels, g[:, column].tolist(), strict=True))
+        band: dict(zip(cohort.channels, values[:, column].tolist(), strict=True))
         for column, band in enumerate(cohort.bands)
     }

@@ -9,6 +9,7 @@ from fogcore.core.cards import ModelCard
 from fogcore.core.storage import storable
 from fogcore.core.wording import in_a_row
 from fogcore.eeg.cohort.cohort import Target
+from fogcore.eeg.cohort.likeness import Digests
 from fogcore.eeg.design import Design
 from fogcore.eeg.models.inputs import Inputs
 from fogcore.eeg.models.predictor import Predictor
@@ -32,6 +33,7 @@ class EegModel(Brief):
         summary: The spread of its inputs in training, which explanations and warnings compare with.
         channel_importance: Permutation importance on held-out people.
         ica: Whether ocular components were removed from the training recordings.
+        digests: By which it knows its training recordings again, if it keeps any.
     """
 
     card: ModelCard
@@ -43,6 +45,7 @@ class EegModel(Brief):
     summary: FeatureSummary
     channel_importance: dict[str, float]
     ica: bool = True
+    digests: Digests | None = None
 
     def __post_init__(self) -> None:
         width = self.inputs.n_power + len(self.inputs.descriptors)
@@ -62,6 +65,11 @@ class EegModel(Brief):
         if not self.inputs.channels:
             return "descriptors"
         return "both" if self.inputs.descriptors else "eeg"
+
+    @property
+    def channels_beyond_chance(self) -> list[str] | None:
+        """The channels whose importance shuffled labels do not explain; None if that was not tested."""
+        return self.card.details.get("channels_beyond_chance")
 
     @property
     def prevalence(self) -> float:

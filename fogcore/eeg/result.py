@@ -14,7 +14,7 @@ from fogcore.eeg.analysis import EegAnalysis
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, PLAUSIBLE_Y
 from fogcore.eeg.model import EegModel
 from fogcore.eeg.models.bundled import fitting_demonstration, tel_aviv_model
-from fogcore.eeg.models.patient_row import doubts, eeg_columns
+from fogcore.eeg.models.patient_row import doubts, eeg_columns, was_trained_on
 from fogcore.errors import FogError, NeedsInput
 from fogcore.explain.subject import PROBABILITY
 from fogcore.explain.wording import output_value
@@ -24,6 +24,10 @@ if TYPE_CHECKING:
 
 DEMONSTRATION_NOTE = (
     "Demonstration: the model learnt from simulated people, so this is no finding about a patient."
+)
+SEEN_WARNING = (
+    "This is no test of the model: it was trained on this recording, or on one so like it that it is most "
+    "likely the same person's. It may be repeating the label that it was given."
 )
 
 
@@ -74,6 +78,7 @@ class Classification(Result):
         notes: What was converted, dropped or assumed.
         warnings: Reasons to doubt the answer.
         simulated: Whether the patient is simulated.
+        seen_in_training: Whether the model learnt from this recording or its person, so that it is no test.
     """
 
     model: EegModel
@@ -84,6 +89,7 @@ class Classification(Result):
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     simulated: bool = False
+    seen_in_training: bool = False
 
     @property
     def demonstration(self) -> bool:
@@ -117,6 +123,8 @@ class Classification(Result):
         outcome = "a freezer" if model.target.freezing else positive
         if self.card.demonstration:
             uncertainty = "From a model of simulated people: it shows how the page works, and is no finding."
+        elif self.seen_in_training:
+            uncertainty = "The model learnt from this person, so its measured accuracy does not apply here."
         else:
             score = self.card.scores[0]
             who = "freezers" if model.target.freezing else positive
@@ -156,7 +164,12 @@ class Classification(Result):
 
     def _json(self) -> dict[str, Any]:
         notes = list(dict.fromkeys((*self.notes, *self.warnings)))
-        return {"p_fog": self.p_fog, "probabilities": self.probabilities, "notes": notes}
+        return {
+            "p_fog": self.p_fog,
+            "probabilities": self.probabilities,
+            "seen_in_training": self.seen_in_training,
+            "notes": notes,
+        }
 
 
 def classify(
@@ -199,6 +212,8 @@ def classify(
         notes.insert(0, DEMONSTRATION_NOTE)
     if not model.target.freezing:
         warnings.append(f"This is the probability of {model.target.outcome}, which may not mean freezing.")
+    if seen := was_trained_on(model, analysis):
+        warnings.insert(0, SEEN_WARNING)
     return Classification(
         model=model,
         row=row,
@@ -208,6 +223,7 @@ def classify(
         notes=tuple(notes),
         warnings=(*warnings, *doubts(model, row)),
         simulated=simulated,
+        seen_in_training=seen,
     )
 
 

@@ -10,8 +10,13 @@ from fogcore.core.cards import ModelCard, Score
 from fogcore.core.progress import Progress, no_progress, stage
 from fogcore.core.result import Finding, Result
 from fogcore.core.wording import in_a_row
+from fogcore.eeg.cautions import other_sites, study_notes, study_warnings, trained_on
+from fogcore.eeg.chance import verdict
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, Cohort
+from fogcore.eeg.cohort.likeness import Digests
+from fogcore.eeg.comparison import SIMULATED_SCORES
 from fogcore.eeg.design import Design
+from fogcore.eeg.metrics import AVERAGES
 from fogcore.eeg.model import EegModel
 from fogcore.eeg.models.inputs import Inputs
 from fogcore.eeg.models.kinds import MODELS
@@ -22,15 +27,13 @@ from fogcore.eeg.study import SMALL_CLASS, Study, usable_for
 from fogcore.eeg.validation import EegValidation, score_rows
 from fogcore.explain.summary import FeatureSummary
 from fogcore.learning.portable.base import probabilities
-from fogcore.learning.scores import BASELINE, ScoreSheet
+from fogcore.learning.scores import BASELINE, STRICT, ScoreRow, ScoreSheet
 
 if TYPE_CHECKING:
     import pandas as pd
 
 BASELINE_NAME = "logistic regression on log band power"
-SIMULATED_SCORES = "Scores of simulated people show that the method runs, never how accurate it is."
 
-_OTHER_SITES = "It has not been tested at another site or on other equipment."
 _LEAST_TRUST = 0.1
 _NAMED_CHANNELS = 8
 
@@ -73,6 +76,20 @@ class Training(Result):
         return None if self.baseline is None else self.strict.minus(self.baseline)
 
     @property
+    def channels_beyond_chance(self) -> list[str]:
+        """The model's channels whose importance shuffled labels do not explain, the most important first."""
+        return self.model.channels_beyond_chance or []
+
+    @property
+    def published_note(self) -> str:
+        """How the figures under the paper's protocol were made; empty if it was not run."""
+        if self.published is None:
+            return ""
+        return (
+            f"{self.published.method}. Its precision, recall and F1 are {AVERAGES[self.published.average]}."
+        )
+
+    @property
     def can_compare_modalities(self) -> bool:
         """Whether there are EEG and descriptors, and the model can be trained on either alone."""
         return can_compare(self.study, self.model.design)
@@ -92,27 +109,60 @@ class Training(Result):
         """The protocols and the baseline side by side, as text."""
         return self.score_sheet().side_by_side()
 
+    def channel_table(self) -> "pd.DataFrame":
+        """Each channel's importance, corrected p value and stability across folds, by importance."""
+        import pandas as pd
+
+        strict = self.strict
+        columns = {
+            "importance": strict.importance,
+            "corrected_p": strict.channel_p,
+            "stability": strict.stability,
+        }
+        return pd.DataFrame(columns).sort_values("importance", ascending=False).reset_index(names="channel")
+
+    def centre_table(self) -> "pd.DataFrame":
+        """Each held-out centre's AUROC and accuracy beside the baseline's, as text; empty without centres."""
+        rows = [
+            ScoreRow(metric, part.scores[metric], protocol, f"{name} ({len(part.y)} people)")
+            for protocol, result in ((STRICT, self.strict), (BASELINE, self.rival))
+            for name, part in (result.by_centre if result else {}).items()
+            for metric in ("auroc", "accuracy")
+        ]
+        return ScoreSheet(tuple(rows)).side_by_side().rename(columns={"Of": "Centre held out"})
+
     def finding(self) -> Finding:
         """How well the model told the classes apart in people whom it never saw."""
         card, cohort = self.model.card, self.study.cohort
         facts = {"People": ", ".join(f"{size} {name}" for name, size in cohort.counts.items())}
         if self._leading_channels:
             facts["Most important channels"] = self._leading_channels
+            facts["Channels beyond chance"] = ", ".join(self.channels_beyond_chance) or "none"
         return Finding(
             question=f"How well does the model tell {in_a_row(self.model.classes)} apart?",
             answer=f"{self.strict.auroc}, with {self.strict.method}",
-            uncertainty=SIMULATED_SCORES if self.demonstration else f"{card.caution} {_OTHER_SITES}".strip(),
+            uncertainty=SIMULATED_SCORES
+            if self.demonstration
+            else f"{card.caution} {other_sites(self.study)}".strip(),
             facts=facts,
             card=card,
             notes=(*self.notes, *(f"{who} was left out. {why}" for who, why in cohort.skipped.items())),
+            warnings=study_warnings(self.study),
             demonstration=self.demonstration,
         )
 
     def text(self) -> str:
-        """The table of scores, the leading channels, and any comparison of modalities."""
+        """The table of scores, each centre's, the leading channels, and any comparison of modalities."""
         lines = [self.table().to_string(index=False)]
+        if self.published_note:
+            lines.append(f"Published: {self.published_note}")
+        if self.strict.centre:
+            lines.append(f"\n{self.centre_table().to_string(index=False)}\n")
         if self._leading_channels:
-            lines.append(f"Most important channels: {self._leading_channels}")
+            lines += [
+                f"Most important channels: {self._leading_channels}",
+                verdict(self.channels_beyond_chance),
+            ]
         if self.modalities is not None:
             lines.append(f"\n{self.modalities.text()}")
         return "\n".join(lines)
@@ -132,6 +182,9 @@ class Training(Result):
             "published": self.published and self.published.to_json(),
             "baseline": baseline,
             "channel_importance": self.model.channel_importance,
+            "channels_beyond_chance": self.channels_beyond_chance,
+            "channel_p": self.strict.channel_p,
+            "channel_stability": self.strict.stability,
             "channels": self.model.inputs.channels,
             "descriptors": self.model.inputs.descriptors,
             "n_people": len(self.study.y),
@@ -160,7 +213,8 @@ def train(
         cohort: From ``load_cohort`` or ``simulate_cohort``.
         design: What to train; by default BiSAM on the band power of all channels.
         task: "patients", "pooled" or "three": what becomes of healthy controls, as in ``Study``.
-        scheme: "stratified", "kfold" or "loso": how people are held out, as in ``Study``.
+        scheme: "stratified", "kfold" or "loso": how people are held out, as in ``Study``, unless the cohort
+            has centres.
         seed: Fixes the folds and the models.
         with_published: Whether to run the paper's own protocol too.
         progress: Called with the share done, from 0 to 1, and the step's name.
@@ -196,6 +250,7 @@ def train_in(
         summary=FeatureSummary.of(inputs.rows(study.cohort)),
         channel_importance={name: strict.importance.get(name, 0.0) for name in inputs.channels},
         ica=study.cohort.ica,
+        digests=Digests.of(study.cohort),
     )
     return Training(model, study, strict, baseline, papers, _notes(study, design, inputs))
 
@@ -241,7 +296,7 @@ def _card(
     prevalence = np.mean(study.y == study.y.max())
     limits = [
         f"Probabilities assume that, as in training, {prevalence:.0%} of people are positive.",
-        _OTHER_SITES,
+        other_sites(study),
     ]
     if min(np.bincount(study.y)) < SMALL_CLASS:
         limits.append(f"Its smallest class had {min(np.bincount(study.y))} people, so every figure is rough.")
@@ -250,12 +305,13 @@ def _card(
             "Healthy controls were included, so its scores partly measure Parkinson's disease itself."
             + " A missing disease duration gives a control away." * ("duration" in inputs.descriptors)
         )
-    if not cohort.target.freezing:
+    limits += study_warnings(study)
+    if not (cohort.target.freezing or cohort.target.diagnosis):
         limits.append(f"It predicts “{cohort.target.rule}”, which may not be freezing.")
     return ModelCard(
         name=model_name(design, inputs),
         kind="eeg",
-        trained_on=f"{len(study.y)} {who} of {cohort.name}",
+        trained_on=trained_on(study, who),
         simulated=cohort.simulated,
         inputs=inputs.needs,
         scores=scores,
@@ -264,19 +320,19 @@ def _card(
         limits=tuple(limits),
         details={
             "label": cohort.target.rule,
+            "caveat": cohort.target.caveat,
             "task": study.task,
             "people": cohort.counts,
             "seed": study.seed,
+            "channels_beyond_chance": [
+                name for name in strict.channels_beyond_chance if name in inputs.channels
+            ],
         },
     )
 
 
 def _notes(study: Study, design: Design, inputs: Inputs) -> tuple[str, ...]:
-    cohort, notes = study.cohort, list(study.cohort.notes)
-    if study.task == "patients" and study.n_controls:
-        notes.append(f"The {study.n_controls} healthy controls are left out: the question is among patients.")
-    if study.n_copies:
-        notes.append(f"{study.n_copies} recordings are copies of others; copies are held out together.")
+    cohort, notes = study.cohort, [*study.cohort.notes, *study_notes(study)]
     if design.modality == "both" and not inputs.descriptors:
         notes.append("The cohort has no descriptors, so the model reads the EEG alone.")
     for name in inputs.descriptors:

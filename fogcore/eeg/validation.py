@@ -1,8 +1,7 @@
-"""Held-out predictions, their scores, and intervals that allow for cross-validation."""
+"""Held-out predictions and their scores."""
 
-import math
 from dataclasses import dataclass, field
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 
@@ -10,71 +9,11 @@ from fogcore.core.brief import Brief
 from fogcore.core.cards import Score
 from fogcore.core.result import plain
 from fogcore.core.storage import storable
-from fogcore.learning.metrics import auroc, bootstrap_interval
+from fogcore.eeg.chance import LEVEL
+from fogcore.eeg.metrics import METRICS, Sample, confusion, interval, lead_interval, metric
 from fogcore.learning.scores import STRICT, ScoreRow, ScoreSheet
 
-METRICS = {
-    "auroc": "AUROC",
-    "accuracy": "accuracy",
-    "precision": "precision",
-    "recall": "recall",
-    "f1": "F1",
-    "kappa": "kappa",
-}
-
-WIDENING = math.sqrt(2)
-"""Intervals are this much wider than a bootstrap of the held-out predictions.
-
-Each person is also training data for the other folds, which a bootstrap of fixed predictions cannot see.
-When a model fits only noise, every pair of people counts twice (each is once the test of the other), and
-that doubles the variance.
-"""
-
-_Z = 1.96
-
-
-def confusion(y: np.ndarray, evidence: np.ndarray) -> np.ndarray:
-    """Counts of true class (rows) by called class (columns)."""
-    n_classes = evidence.shape[1]
-    return np.bincount(y * n_classes + evidence.argmax(axis=1), minlength=n_classes**2).reshape(n_classes, -1)
-
-
-def metric(name: str, y: np.ndarray, evidence: np.ndarray) -> float:
-    """One of ``METRICS``: of the last class when there are two, else the mean over classes.
-
-    Precision is 0 for a class that is never called.
-    """
-    scored = range(evidence.shape[1]) if evidence.shape[1] > 2 else (1,)
-    if name == "auroc":
-        return float(np.mean([auroc(y == code, evidence[:, code]) for code in scored]))
-    counts = confusion(y, evidence) / len(y)
-    right, true, called = counts.diagonal(), counts.sum(axis=1), counts.sum(axis=0)
-    if not true.all():
-        return math.nan
-    if name == "accuracy":
-        return float(right.sum())
-    if name == "kappa":
-        return float((right.sum() - true @ called) / (1 - true @ called))
-    whole = {"precision": called, "recall": true, "f1": (true + called) / 2}[name]
-    return float(np.mean([right[code] / whole[code] if whole[code] else 0.0 for code in scored]))
-
-
-def _widened(value: float, interval: tuple[float, float], lowest: float) -> tuple[float, float]:
-    low, high = value + WIDENING * (np.array(interval) - value)
-    return float(np.clip(low, lowest, value)), float(np.clip(high, value, 1))
-
-
-def auroc_score_interval(value: float, n_positive: int, n_negative: int) -> tuple[float, float]:
-    """The true AUROCs that could have given ``value``, by Hanley and McNeil's (1982) variance, widened.
-
-    Unlike a bootstrap it does not shrink to a point when a small cohort happens to separate perfectly.
-    """
-    true = np.linspace(0, 1, 2001)
-    others = (n_positive + n_negative) / 2 - 1
-    spread = 1 + others * ((1 - true) / (2 - true) + true / (1 + true))
-    variance = true * (1 - true) * spread / (n_positive * n_negative)
-    possible = true[np.abs(true - value) <= _Z * WIDENING * np.sqrt(variance) + 5e-4]
-    return float(possible[0]), float(possible[-1])
+_TOO_FEW = "under two people of a class"
 
 
 @storable("eeg.validation")
@@ -91,8 +30,14 @@ class EegValidation(Brief):
         probability: The same with the training people's class shares; calibration is drawn from these.
         importance: Permutation importance by channel, in ``importance.IMPORTANCE_UNIT``.
         chosen: The share of folds that used each channel.
-        attention: BiSAM's mean attention by channel and descriptor.
+        attention: BiSAM's mean attention by channel and descriptor. It mostly repeats the relevance weights
+            that the network is given.
         branch_share: BiSAM's mean share of the decision by branch.
+        channel_p: Each channel's p value against shuffled labels, corrected for the number of channels.
+        stability: The share of folds in which each channel's importance was above 0.
+        person: Whose each prediction is; None means a person each.
+        centre: Where each prediction is from, if whole centres were held out.
+        average: How precision, recall and F1 are made: "positive", "macro" or "weighted".
     """
 
     protocol: str
@@ -105,18 +50,16 @@ class EegValidation(Brief):
     chosen: dict[str, float] = field(default_factory=dict)
     attention: dict[str, float] = field(default_factory=dict)
     branch_share: dict[str, float] = field(default_factory=dict)
+    channel_p: dict[str, float] = field(default_factory=dict)
+    stability: dict[str, float] = field(default_factory=dict)
+    person: np.ndarray | None = None
+    centre: tuple[str, ...] = ()
+    average: str = "positive"
 
     @cached_property
     def auroc(self) -> Score:
         """The headline score. Only the strict protocol has intervals; the papers give none."""
-        score = self._score("auroc")
-        if self.protocol != STRICT:
-            return score
-        n_positive = int((self.y == len(self.classes) - 1).sum())
-        low, high = auroc_score_interval(score.value, n_positive, len(self.y) - n_positive)
-        return Score(
-            score.name, score.value, float(np.fmin(low, score.low)), float(np.fmax(high, score.high))
-        )
+        return self._score("auroc")
 
     @cached_property
     def scores(self) -> dict[str, Score]:
@@ -128,6 +71,29 @@ class EegValidation(Brief):
         """Counts of true class (rows) by called class (columns)."""
         return confusion(self.y, self.evidence)
 
+    @property
+    def channels_beyond_chance(self) -> list[str]:
+        """The channels whose importance shuffled labels do not explain, the most important first."""
+        named = (name for name, p in self.channel_p.items() if p <= LEVEL)
+        return sorted(named, key=lambda name: -self.importance[name])
+
+    @cached_property
+    def by_centre(self) -> dict[str, "EegValidation"]:
+        """The predictions for each centre that was held out."""
+        parts = {name: np.array(self.centre) == name for name in sorted(set(self.centre))}
+        return {
+            name: EegValidation(
+                self.protocol,
+                "this centre held out",
+                self.classes,
+                self.y[rows],
+                self.evidence[rows],
+                self.probability[rows],
+                person=self._sample.person[rows],
+            )
+            for name, rows in parts.items()
+        }
+
     def score_sheet(self) -> ScoreSheet:
         """Its scores, under its own protocol."""
         return ScoreSheet(score_rows(self.scores, self.protocol), self.method)
@@ -135,38 +101,39 @@ class EegValidation(Brief):
     def _brief(self) -> list[str]:
         return [f"{self.auroc}, with {self.method}", f"{len(self.y)} predictions, {self.protocol} protocol"]
 
+    @property
+    def _sample(self) -> Sample:
+        return Sample(self.y, np.arange(len(self.y)) if self.person is None else self.person)
+
     def _score(self, name: str) -> Score:
-        value = metric(name, self.y, self.evidence)
+        value = metric(name, self.y, self.evidence, self.average)
         if self.protocol != STRICT:
             return Score(METRICS[name], value)
-        interval = bootstrap_interval(partial(metric, name), self.y, self.evidence, n_resamples=500)
-        return Score(METRICS[name], value, *_widened(value, interval, -1.0 if name == "kappa" else 0.0))
+        return Score(METRICS[name], value).within(interval(name, self._sample, self.evidence), _TOO_FEW)
 
     def minus(self, other: "EegValidation", name: str = "auroc") -> Score:
-        """This design's lead over ``other`` on the same people, with a paired bootstrap interval.
+        """This design's lead over ``other`` on the same people, with a paired interval.
 
         ``name`` is "auroc", "accuracy", "precision", "recall", "f1" or "kappa".
         """
         if not np.array_equal(self.y, other.y):
             raise ValueError("A paired comparison needs the same people in the same order.")
-
-        def lead(y: np.ndarray, ours: np.ndarray, theirs: np.ndarray) -> float:
-            return metric(name, y, ours) - metric(name, y, theirs)
-
-        arrays = (self.y, self.evidence, other.evidence)
-        value, interval = lead(*arrays), bootstrap_interval(lead, *arrays, n_resamples=500)
-        lowest = -2.0 if name == "kappa" else -1.0
-        return Score(
-            f"difference in {METRICS[name]}", value, *_widened(value, interval, lowest), baseline=0.0
-        )
+        value = metric(name, self.y, self.evidence) - metric(name, self.y, other.evidence)
+        lead = Score(f"difference in {METRICS[name]}", value, baseline=0.0)
+        return lead.within(lead_interval(name, self._sample, self.evidence, other.evidence), _TOO_FEW)
 
     def to_json(self) -> dict[str, object]:
-        """Each metric, with its interval under the strict protocol, and the confusion matrix."""
+        """Each metric, with any interval, and the confusion matrix; the same for each centre."""
         values: dict[str, object] = {}
         for name, score in self.scores.items():
             values[name] = score.value
             if self.protocol == STRICT:
                 values[f"{name}_ci"] = [score.low, score.high]
+        if self.centre:
+            values["centres"] = {
+                name: {"n_people": len(part.y)} | part.to_json() for name, part in self.by_centre.items()
+            }
+        values["average"] = "macro" if self.average == "positive" and len(self.classes) > 2 else self.average
         return dict(
             plain(values | {"confusion": self.confusion, "classes": self.classes, "method": self.method})
         )

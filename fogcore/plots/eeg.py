@@ -1,107 +1,72 @@
-"""Figures of a resting EEG: traces, spectrum and band-power maps."""
+"""Figures of a resting EEG: spectrum, alpha peak and band-power maps."""
 
 from collections.abc import Sequence
 
 import numpy as np
 import plotly.graph_objects as go
 
+from fogcore.eeg.alpha_peak import REFERENCE_HZ, AlphaPeak
 from fogcore.eeg.analysis import EegAnalysis
 from fogcore.eeg.channels import positions_2d
-from fogcore.eeg.features import BANDS
+from fogcore.eeg.features import SHOWN_BANDS
 from fogcore.plots.scalp import scalp_maps
 from fogcore.plots.style import NEUTRAL, PALETTE, PRIMARY, styled, translucent
-
-_ROW_PIXELS = 24
-_REPAIRED = PALETTE[3]
 
 
 def band_title(band: str) -> str:
     """A band with its range, such as ``Alpha, 8–12 Hz``."""
-    low_hz, high_hz = BANDS[band]
+    low_hz, high_hz = SHOWN_BANDS[band]
     return f"{band.capitalize()}, {low_hz:g}–{high_hz:g} Hz"
 
 
-def band_maps(analysis: EegAnalysis, relative: bool = False) -> go.Figure:
-    """The four bands on the scalp, each on its own scale and with its strongest electrode named.
+def band_maps(analysis: EegAnalysis, relative: bool = False, shared_scale: bool = False) -> go.Figure:
+    """The five bands on the scalp, with each one's strongest electrode ringed.
 
     Args:
         analysis: From ``eeg.analyse``.
         relative: Show each band's share of the power at an electrode, not µV².
+        shared_scale: Give all one colour scale, rather than each its own.
     """
-    maps = {band_title(band): analysis.band_map(band, relative) for band in BANDS}
+    of_band = analysis.relative_map if relative else analysis.band_map
+    maps = {band_title(band): of_band(band) for band in SHOWN_BANDS}
     strongest = {title: [max(values, key=values.__getitem__)] for title, values in maps.items()}
-    unit = "% of the four bands" if relative else "µV²"
-    return scalp_maps(maps, unit=unit, shared_scale=False, highlight=strongest)
+    unit = "% of the five bands" if relative else "µV²"
+    return scalp_maps(
+        maps, unit=unit, shared_scale=shared_scale, highlight=strongest, columns=len(maps), height=300
+    )
 
 
-def fitting_spacing(analysis: EegAnalysis, choices_uv: Sequence[int]) -> int:
-    """The smallest of the spacings at which a typical trace keeps to its own row."""
-    swing_uv = 5 * np.sqrt(np.median(analysis.psd_uv2_hz.sum(axis=1)) * analysis.freqs_hz[1])
-    return min((choice for choice in choices_uv if choice >= swing_uv), default=max(choices_uv))
-
-
-def traces(
-    analysis: EegAnalysis,
-    channels: Sequence[str],
-    start_s: float = 0.0,
-    length_s: float = 10.0,
-    spacing_uv: float = 100.0,
-) -> go.Figure:
-    """The cleaned signal, negative up as on a clinical display, with ``spacing_uv`` between the rows."""
-    rate_hz, end_s = analysis.trace_rate_hz, start_s + length_s
-    window = analysis.traces_uv[:, round(start_s * rate_hz) : round(end_s * rate_hz)].astype(np.float32)
-    lines = []
-    for row, name in enumerate(channels):
-        signal_uv = window[analysis.channels.index(name)]
-        repaired = name in analysis.quality.interpolated
-        lines.append(
-            go.Scatter(
-                x0=start_s,
-                dx=1 / rate_hz,
-                y=-row - signal_uv / spacing_uv,
-                customdata=signal_uv,
-                name=name,
-                mode="lines",
-                line={"width": 1, "color": _REPAIRED if repaired else PRIMARY},
-                hovertemplate=f"<b>{name}</b> %{{x:.2f}} s, %{{customdata:.0f}} µV<extra></extra>",
-            )
+def alpha_scale(peak: AlphaPeak) -> go.Figure:
+    """A peak's frequency against the reference's median and range."""
+    low_hz, median_hz, high_hz = REFERENCE_HZ
+    figure = go.Figure(
+        go.Scatter(
+            x=[peak.hz],
+            y=[0],
+            mode="markers+text",
+            text=f"<b>{peak.hz:.1f} Hz</b> at {peak.site}",
+            textposition="top center",
+            marker={"size": 15, "color": PRIMARY, "symbol": "diamond"},
+            hoverinfo="skip",
+            cliponaxis=False,
         )
-    figure = go.Figure(lines)
-    for first_s, last_s in analysis.quality.left_out_s:
-        if first_s < end_s and last_s > start_s:
-            figure.add_vrect(
-                max(first_s, start_s),
-                min(last_s, end_s),
-                fillcolor=translucent(NEUTRAL, 0.25),
-                line_width=0,
-                label={"text": "left out", "textposition": "top center"},
-            )
-    bottom = 0.2 - len(channels)
-    bar = {"x0": 1.006, "x1": 1.006, "xref": "paper", "y0": bottom, "y1": bottom + 1}
-    figure.add_shape(type="line", line={"color": NEUTRAL, "width": 3}, **bar)
-    figure.add_annotation(
-        text=f"{spacing_uv:g} µV", x=1.01, xref="paper", xanchor="left", y=bottom + 0.5, showarrow=False
     )
-    labels = [f"{name}*" if name in analysis.quality.interpolated else name for name in channels]
-    figure.update_layout(
-        showlegend=False,
-        margin={"t": 10, "r": 75},
-        xaxis={"title": "Time (s)", "range": (start_s, end_s), "dtick": 1, "showgrid": True},
-        yaxis={
-            "tickvals": -np.arange(len(channels)),
-            "ticktext": labels,
-            "range": (-len(channels), 1),
-            "showgrid": False,
-            "zeroline": False,
-            "fixedrange": True,
-        },
+    band = {"y0": -0.5, "y1": 0.5, "layer": "below"}
+    figure.add_shape(
+        type="rect", x0=low_hz, x1=high_hz, fillcolor=translucent(NEUTRAL, 0.25), line_width=0, **band
     )
-    return styled(figure, 110 + _ROW_PIXELS * max(len(channels), 6))
+    figure.add_shape(type="line", x0=median_hz, x1=median_hz, line={"color": NEUTRAL, "width": 2}, **band)
+    for hz, name in zip(REFERENCE_HZ, ("5th centile", "median", "95th centile"), strict=True):
+        font = {"size": 12, "color": NEUTRAL}
+        figure.add_annotation(x=hz, y=-0.5, text=f"{name}<br>{hz}", yanchor="top", showarrow=False, font=font)
+    figure.update_xaxes(title="Alpha peak (Hz)", range=(5.5, 13.5), dtick=1, showgrid=False, fixedrange=True)
+    figure.update_yaxes(visible=False, range=(-2.2, 1.6), fixedrange=True)
+    return styled(figure.update_layout(margin={"t": 5}), 170)
 
 
 def spectrum(analysis: EegAnalysis, channels: Sequence[str] = ()) -> go.Figure:
     """An ``analysis``'s power against frequency, at ``channels`` or at the front, middle and back."""
-    shown = (analysis.freqs_hz >= 1) & (analysis.freqs_hz <= BANDS["gamma"][1])
+    shown = (analysis.freqs_hz >= 1) & (analysis.freqs_hz <= SHOWN_BANDS["gamma"][1])
     freqs_hz, density = analysis.freqs_hz[shown], np.maximum(analysis.psd_uv2_hz[:, shown], 1e-6)
     forward = positions_2d(analysis.channels)[:, 1]
     groups = {name: np.array(analysis.channels) == name for name in channels} or {
@@ -127,7 +92,7 @@ def spectrum(analysis: EegAnalysis, channels: Sequence[str] = ()) -> go.Figure:
             figure.add_scatter(
                 x=freqs_hz, y=density[rows].mean(axis=0), name=name, line=line, hovertemplate=hover
             )
-    for band, (low_hz, high_hz) in BANDS.items():
+    for band, (low_hz, high_hz) in SHOWN_BANDS.items():
         figure.add_vrect(
             low_hz + 0.05,
             high_hz - 0.05,

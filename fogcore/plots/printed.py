@@ -3,17 +3,18 @@
 import io
 from collections.abc import Sequence
 
-import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.cm import ScalarMappable
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from fogcore.eeg.analysis import EegAnalysis
-from fogcore.eeg.channels import positions_2d
-from fogcore.eeg.features import BANDS
+from fogcore.eeg.features import SHOWN_BANDS
 from fogcore.imu import display
 from fogcore.imu.result import GaitReview
 from fogcore.plots.gait import acceleration_top_g
-from fogcore.plots.scalp import head_outline, scalp_grid
+from fogcore.plots.head import colour_limits
+from fogcore.plots.printed_scalp import draw_map
 from fogcore.plots.style import NEUTRAL, SEQUENTIAL, STATE_COLOURS, STATE_NAMES
 from fogcore.signal.episodes import Episode, without
 
@@ -50,18 +51,15 @@ def timeline_svg(review: GaitReview) -> str:
 
 def scalp_maps_svg(analysis: EegAnalysis) -> str:
     """Power in each band, on its own scale."""
-    figure = Figure(figsize=(_WIDTH_IN, 2.8), layout="constrained")
-    for axes, (band, (low, high)) in zip(figure.subplots(1, len(BANDS)), BANDS.items(), strict=True):
+    figure = Figure(figsize=(_WIDTH_IN, 2.5), layout="constrained")
+    for axes, (band, (low, high)) in zip(
+        figure.subplots(1, len(SHOWN_BANDS)), SHOWN_BANDS.items(), strict=True
+    ):
         power = analysis.band_map(band)
-        axis, grid = scalp_grid(power, n_points=161)
-        extent = (axis[0], axis[-1], axis[0], axis[-1])
-        image = axes.imshow(grid, origin="lower", extent=extent, cmap=SEQUENTIAL.lower())
-        for line in head_outline():
-            axes.plot(*line.T, color=NEUTRAL, linewidth=1.5)
-        axes.scatter(*np.transpose(positions_2d(power)), s=5, color="white", edgecolor="black", linewidth=0.3)
-        axes.set(title=f"{band.title()}, {low:g}–{high:g} Hz", xlim=(-1.15, 1.15), ylim=(-1.1, 1.2))
-        axes.set_axis_off()
-        figure.colorbar(image, location="bottom", label="µV²", shrink=0.75, pad=0.02)
+        scale = ScalarMappable(Normalize(*colour_limits(list(power.values()), False)), SEQUENTIAL.lower())
+        draw_map(axes, power, scale)
+        axes.set_title(f"{band.title()}, {low:g}–{high:g} Hz", size=11)
+        figure.colorbar(scale, ax=axes, location="bottom", label="µV²", shrink=0.75, pad=0.02)
     return _svg(figure)
 
 

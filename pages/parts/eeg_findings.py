@@ -1,17 +1,14 @@
 """The EEG page's results: quality, then one view at a time."""
 
-import math
-
 import streamlit as st
 
 from fogcore.core import wording
+from fogcore.eeg.alpha_peak import REFERENCE, REFERENCE_HZ, REFERENCE_LIMITS, SEARCHED_HZ
 from fogcore.eeg.analysis import EegAnalysis
-from fogcore.eeg.channels import CLINICAL_19, front_to_back
+from fogcore.eeg.channels import front_to_back
 from fogcore.plots import eeg as figures
+from pages.parts import eeg_traces
 from pages.shared import state, widgets
-
-_PAGE_S = 10
-_SPACINGS_UV = (25, 50, 100, 200, 400)
 
 
 def quality(analysis: EegAnalysis) -> None:
@@ -53,12 +50,13 @@ def quality(analysis: EegAnalysis) -> None:
         )
         st.caption("has no normal range")
     with rhythm.container(gap=None):
+        peak, (low_hz, _, high_hz) = analysis.alpha_peak, REFERENCE_HZ
         st.metric(
-            "Posterior rhythm",
-            wording.figure(analysis.posterior_peak_hz, "{:.1f} Hz", "–"),
-            help="The dominant frequency between 6 and 13 Hz at the back of the head.",
+            "Alpha peak",
+            f"{peak.hz:.1f} Hz" if peak else "–",
+            help=f"{REFERENCE} {REFERENCE_LIMITS}",
         )
-        st.caption("no clear peak" if analysis.posterior_peak_hz is None else "peak frequency")
+        st.caption("no clear peak" if peak is None else f"{peak.standing} {low_hz}–{high_hz} Hz")
     with st.container():
         widgets.warnings(analysis.finding().warnings)
 
@@ -71,8 +69,9 @@ def views(analysis: EegAnalysis) -> None:
     """The tabs."""
     draw = {
         "Band power": _band_power,
-        "Traces": _traces,
+        "Traces": eeg_traces.draw,
         "Spectrum": _spectrum,
+        "Alpha peak": _alpha_peak,
         "Channel importance": _importance,
     }
     widgets.views(draw, "eeg-view", analysis)
@@ -82,40 +81,34 @@ def _band_power(analysis: EegAnalysis) -> None:
     maps = st.container()
     with st.container(horizontal=True, vertical_alignment="center", wrap=False):
         st.caption(
-            "The head from above, nose up, against the average reference. Each map has its own scale, "
-            "and its strongest electrode is named. Point at a dot for its value."
+            "Against the average reference. Each band's strongest electrode is ringed. Point at a dot for "
+            "its value."
+            + " Removing eye activity can take frontal delta too."
+            * bool(analysis.quality.ocular_components)
         )
         relative = st.toggle("Relative power", key=state.key("eeg-relative"))
+        shared = st.toggle("One colour scale", key=state.key("eeg-one-scale"))
         widgets.download_table(analysis.table(), "band_power.csv")
     with maps:
         drawn = state.remember(
-            f"eeg-maps-{relative}", analysis, lambda: figures.band_maps(analysis, relative)
+            f"eeg-maps-{relative}-{shared}", analysis, lambda: figures.band_maps(analysis, relative, shared)
         )
         widgets.chart(drawn, "band-power")
 
 
-def _traces(analysis: EegAnalysis) -> None:
-    held_s = analysis.traces_uv.shape[1] / analysis.trace_rate_hz
-    last_s = max(0, math.ceil(held_s) - _PAGE_S)
-    clinical = [name for name in analysis.channels if name in CLINICAL_19]
-    where, size, which = st.columns([3, 1, 1], vertical_alignment="bottom", gap="medium")
-    start_s = where.slider("From (s)", 0, last_s, key=state.key(f"eeg-from-{last_s}")) if last_s else 0
-    usual = _SPACINGS_UV.index(figures.fitting_spacing(analysis, _SPACINGS_UV))
-    spacing_uv = size.selectbox("µV between rows", _SPACINGS_UV, usual, key=state.key(f"eeg-spacing-{usual}"))
-    can_thin = 8 <= len(clinical) < len(analysis.channels)
-    everything = not can_thin or which.toggle("All channels", key=state.key("eeg-all"))
-    channels = front_to_back(analysis.channels if everything else clinical)
-    figure = state.remember(
-        "eeg-traces",
-        (analysis, channels, start_s, spacing_uv),
-        lambda: figures.traces(analysis, channels, start_s, _PAGE_S, spacing_uv),
+def _alpha_peak(analysis: EegAnalysis) -> None:
+    if peak := analysis.alpha_peak:
+        st.markdown(f"**{peak}.**")
+        widgets.chart(figures.alpha_scale(peak), "alpha-peak")
+    else:
+        st.markdown(
+            f"**No peak stands out from {SEARCHED_HZ[0]} to {SEARCHED_HZ[1]} Hz at the back of the head.** "
+            "That is common with open eyes. A slower rhythm would show in the spectrum."
+        )
+    rhythm = wording.figure(
+        analysis.posterior_peak_hz, "Over the whole back of the head it is {:.1f} Hz. ", ""
     )
-    widgets.chart(figure, "traces")
-    st.caption(
-        "After cleaning: 0.5–50 Hz, average reference, negative up."
-        + " * Interpolated." * any(name in analysis.quality.interpolated for name in channels)
-        + f" Traces are kept for the first {held_s:.0f} s." * (held_s < analysis.quality.recorded_s - 1)
-    )
+    st.caption(widgets.plain(f"{rhythm}{REFERENCE} {REFERENCE_LIMITS}"))
 
 
 def _spectrum(analysis: EegAnalysis) -> None:

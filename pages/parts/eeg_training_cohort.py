@@ -10,6 +10,7 @@ import streamlit as st
 
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, Cohort, CohortOptions
 from fogcore.eeg.cohort.descriptors import PER_YEAR, descriptor_column
+from fogcore.eeg.cohort.grouping import likely_centre
 from fogcore.eeg.cohort.labels import likely_labels
 from fogcore.eeg.cohort.load import cohort_tables, load_cohort
 from fogcore.eeg.cohort.participants import texts
@@ -66,7 +67,7 @@ def _options(tables: dict[str, Table], key: str) -> tuple[CohortOptions, bool]:
         return {"key": f"{key}-{name}", "persist_state": "session"}
 
     names, people = list(tables), next(iter(tables.values()))
-    first, second, third = st.columns(3)
+    first, second, third, fourth = st.columns(4)
     likely = next((index for index, table in enumerate(tables.values()) if likely_labels(table)), 0)
     holder = first.selectbox("Table with the label", names, likely, disabled=len(names) == 1, **kept("table"))
     table = tables[holder]
@@ -92,6 +93,13 @@ def _options(tables: dict[str, Table], key: str) -> tuple[CohortOptions, bool]:
         )
 
     columns, units, headers = {}, {}, [_NONE, *people.frame.columns]
+    centre = fourth.selectbox(
+        "Centre column",
+        headers,
+        headers.index(likely_centre(people) or _NONE),
+        help="Each centre is then held out whole, which shows how the model would do at a new hospital.",
+        **kept("centre"),
+    )
     for place, (name, label) in zip(st.columns(3), DESCRIPTORS.items(), strict=True):
         left, right = place.columns([3, 2], gap="xsmall")
         column = left.selectbox(
@@ -118,6 +126,9 @@ def _options(tables: dict[str, Table], key: str) -> tuple[CohortOptions, bool]:
             "Read the EEG", True, help="Off trains on descriptors alone.", **kept("signals")
         )
         ica = second.toggle("Remove ocular components", True, **kept("ica"))
+        person = third.selectbox(
+            "Column that names a person with several rows", [_AUTOMATIC, *headers[1:]], **kept("person")
+        )
     return CohortOptions(
         label=",".join(labels),
         cutoff=cutoff,
@@ -129,11 +140,15 @@ def _options(tables: dict[str, Table], key: str) -> tuple[CohortOptions, bool]:
         units=units,
         bids_task=task or None,
         ica=ica,
+        centre_column=None if centre == _NONE else centre,
+        person_column=None if person == _AUTOMATIC else person,
     ), signals
 
 
 def _summary(cohort: Cohort) -> None:
     figures = cohort.counts | {"Shared channels": len(cohort.channels), "Left out": len(cohort.skipped)}
+    if cohort.centres:
+        figures["Centres"] = len(set(cohort.centres))
     for place, (label, count) in zip(st.columns(len(figures)), figures.items(), strict=True):
         place.metric(widgets.plain(label), count)
     st.caption(widgets.plain(f"{cohort.target.positive} means: {cohort.target.rule}."))

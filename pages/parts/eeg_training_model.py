@@ -6,15 +6,16 @@ import streamlit as st
 
 from fogcore.eeg.cohort.cohort import Cohort
 from fogcore.eeg.design import FEATURES, MODALITIES, SCHEMES, SEARCHES, TASKS, Design
+from fogcore.eeg.model import EegModel
 from fogcore.eeg.models.kinds import BAND_POWER, BETA_EPOCHS, DESCRIPTORS_ALONE, MODELS, model_labels
 from fogcore.eeg.montages import montage_label, montages_for
 from fogcore.eeg.training import Training, train
-from fogcore.learning.model_files import keep_model
+from fogcore.learning.model_files import MAX_NAME_LENGTH, keep_model, kept_models
 from pages.parts import eeg_training_results
 from pages.parts.eeg_design import available_models, available_tasks, pick
-from pages.shared import frame, widgets
+from pages.shared import frame, kept_files, widgets
 
-_TRAINED, _SAVED = "eeg-trained", "eeg-trained-saved"
+_TRAINED = "eeg-trained"
 
 
 def draw(cohort: Cohort) -> None:
@@ -51,7 +52,9 @@ def _settings(cohort: Cohort) -> tuple[Design, str, str]:
         first, second, third = st.columns(3)
         kinds = [name for name in reads if name in FEATURES]
         features = pick(first, "Features", FEATURES, kinds if cohort.beta_epochs else [BAND_POWER])
-        scheme = pick(second, "People are held out in", SCHEMES)
+        scheme = pick(
+            second, "People are held out in", {"stratified": "Whole centres"} if cohort.centres else SCHEMES
+        )
         search = pick(third, "Search for settings", SEARCHES)
         if search == "full":
             st.caption("The whole grid is searched inside every fold, which can take hours.")
@@ -68,17 +71,20 @@ def _save(training: Training) -> None:
     card = training.model.card
     with st.container(horizontal=True, vertical_alignment="bottom"):
         name = st.text_input(
-            "Name", card.name, max_chars=80, key=f"eeg-model-name-{card.identity}", width=420
+            "Name", card.name, max_chars=MAX_NAME_LENGTH, key=f"eeg-model-name-{card.identity}", width=420
         )
         model = replace(training.model, card=replace(card, name=name.strip() or card.name))
-        saved = st.session_state.get(_SAVED) == card.identity
+        saved = any(kept.card.identity == card.identity for kept in kept_models(EegModel))
         if st.button("Save for the Classification page", type="primary", disabled=saved):
             keep_model(model)
-            st.session_state[_SAVED] = card.identity
             st.rerun()
         widgets.download_model(model, f"eeg-{card.identity}")
+        kept_files.manage(kept_models(EegModel), "eeg-trained")
     if saved:
-        st.success("Saved. It is in the Classification page's list of models.", icon=":material/check:")
+        st.success(
+            "Saved. It is in the Classification page's list, and scores a patient once chosen there.",
+            icon=":material/check:",
+        )
     if training.study.cohort.power is not None:
         st.page_link(
             frame.script("montage_lab"), label="Compare montages on this cohort", icon=":material/hub:"

@@ -14,6 +14,7 @@ _DOWNLOADS = {"strict": "eeg-modality.csv", "differences": "eeg-comparison.csv",
 def draw(training: Training) -> None:
     """The card's line, and a tab for each kind of evidence that the model has."""
     widgets.model_summary(training.model.card, whole=True)
+    widgets.warnings(training.finding().warnings)
     cohort = training.study.cohort
     views = {"Scores": _scores, "Curves": _curves}
     if training.model.channel_importance:
@@ -31,11 +32,17 @@ def _scores(training: Training) -> None:
         f"**Strict** has {training.strict.method}, and makes every choice inside the fold. Quote this one."
     ]
     if training.published is not None:
-        lines.append(f"**Published** is the paper's protocol: {training.published.method}.")
+        lines.append(f"**Published** is the paper's protocol: {training.published_note}")
     if training.rival is not None and (lead := training.lead) is not None:
         lines.append(f"**The baseline** is {BASELINE_NAME}. The model's lead in AUROC is {lead.text()}.")
     st.caption("  \n".join(lines))
     widgets.download_table(table.assign(model=training.model.card.summary), "eeg-validation.csv")
+    if training.strict.centre:
+        centres = training.centre_table()
+        widgets.table(centres)
+        widgets.download_table(
+            centres.assign(model=training.model.card.summary), "eeg-centres.csv", "Download the centres"
+        )
 
 
 def _curves(training: Training) -> None:
@@ -66,6 +73,11 @@ def _curves(training: Training) -> None:
 
 def _channels(training: Training) -> None:
     eeg_importance.draw(training.model.channel_importance, training.model.card, "trained-importance")
+    table = training.channel_table()
+    with st.expander("Each channel's p value and stability"):
+        st.dataframe(table, hide_index=True)
+        st.caption("Stability is the share of folds in which the channel helped.")
+        widgets.download_table(table.assign(model=training.model.card.summary), "eeg-channels.csv")
 
 
 def _modalities(training: Training) -> None:

@@ -1,70 +1,109 @@
-"""The montage lab's tabs. The lab itself is a session value, since a chosen set is added to it."""
+"""The montage lab's tabs. A lab is a session value, since a chosen set of channels is added to it."""
 
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
 import streamlit as st
 
+from fogcore.eeg.chance import verdict
+from fogcore.eeg.comparison import MontageComparison
 from fogcore.eeg.lab import MontageLab, with_montage
-from fogcore.eeg.montages import ALL, TOP
+from fogcore.eeg.models.importance import WHOLE_HEAD
 from fogcore.plots import montage as plots
 from fogcore.plots.scalp import clickable_head
+from pages.parts.montage_lab_source import Shown
 from pages.shared import state, widgets
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
 
 
-def draw(name: str) -> None:
-    """The tabs of the lab kept under the session key ``name``."""
-    lab: MontageLab = st.session_state[name]
-    views: dict[str, Callable[[MontageLab], None]] = {
+def draw(shown: Shown) -> None:
+    """What was compared and how well each model did, then the tabs."""
+    comparison = shown.comparison
+    _headline(comparison)
+    views: dict[str, Callable[[MontageComparison], None]] = {
         "Importance": _importance,
         "Scores": _scores,
-        "Choose your own": lambda lab: _choose(lab, name),
         "Channel count": _count,
+        "Models and centres" if comparison.centres else "Models": _models,
+        "Stability": _stability,
+        "Group differences": _differences,
     }
-    if any(montage in lab.results for montage in TOP):
-        views["Stability"] = _stability
-    views["Group differences"] = _differences
-    if lab.results[ALL].attention:
-        views["Attention"] = _attention
-    widgets.views(views, f"montage-view-{len(views)}", lab)
+    if comparison.attention:
+        views["BiSAM's weights"] = _weights
+    if shown.lab_key:
+        views["Choose your own"] = lambda _: _choose(st.session_state[shown.lab_key], shown.lab_key)
+    widgets.views(views, f"montage-view-{'-'.join(views)}", comparison)
+    widgets.notes((*comparison.card.limits, *comparison.notes), "Limits and notes")
 
 
-def _chart(lab: MontageLab, figure: "Callable[[MontageLab], go.Figure]") -> None:
-    name = figure.__name__.replace("_", "-")
-    widgets.chart(state.remember(f"montage-{name}", _version(lab), lambda: figure(lab)), name)
-
-
-def _version(lab: MontageLab) -> tuple[str, ...]:
-    return (lab.card.identity, *lab.results)
-
-
-def _channel_download(lab: MontageLab) -> None:
-    table = state.remember("montage-channel-table", _version(lab), lab.channel_table)
-    widgets.download_table(table, "montage-channels.csv", "Download the values by channel")
-
-
-def _importance(lab: MontageLab) -> None:
-    _chart(lab, plots.importance_maps)
-    st.caption(
-        "The number is the montage's strict AUROC. Colour is the error added on held-out people when a "
-        "channel is swapped for another person's: orange channels help, blue ones mislead. Each figure's "
-        "toolbar saves it."
+def _headline(comparison: MontageComparison) -> None:
+    card = comparison.card
+    if comparison.demonstration:
+        widgets.model_summary(card, details=False, whole=True)
+        return
+    people = ", ".join(f"{size} {name}" for name, size in comparison.people.items())
+    scores = "; ".join(f"{each.label} {each.scores['auroc'].text()}" for each in comparison.models)
+    caveat = f"**{widgets.plain(comparison.caveat)}.** " * bool(comparison.caveat)
+    st.markdown(
+        caveat + widgets.plain(f"{people}, with {card.validation}.\nAUROC on all channels: {scores}.")
     )
-    _channel_download(lab)
+    widgets.warnings(warning for warning in comparison.warnings if warning != f"{comparison.caveat}.")
 
 
-def _scores(lab: MontageLab) -> None:
-    _chart(lab, plots.montage_scores)
-    st.table(state.remember("montage-score-texts", _version(lab), lab.readable_table), hide_index=True)
+def _chart(comparison: MontageComparison, figure: "Callable[..., go.Figure]", *choices: str) -> None:
+    name = figure.__name__.replace("_", "-")
+    version = (comparison.card.identity, *comparison.montages, *choices)
+    widgets.chart(state.remember(f"montage-{name}", version, lambda: figure(comparison, *choices)), name)
+
+
+def _importance(comparison: MontageComparison) -> None:
+    found = [comparison.montages[name].channels_beyond_chance for name in comparison.compared]
+    if not any(found):
+        st.info(verdict(found[0]))
+    _chart(comparison, plots.importance_maps)
+    st.caption(
+        f"The number is the montage's AUROC with {widgets.plain(comparison.model)}. Colour is the error "
+        "added on held-out people when a channel is swapped for another person's: orange channels help, blue "
+        "ones mislead. Ringed channels help more than they would with shuffled labels, after correcting for "
+        "their number; a map with none is faded. Neighbours share credit, so a pale channel may still carry "
+        "the signal. Montages of up to three channels can run off the colour scale."
+    )
+
+
+def _scores(comparison: MontageComparison) -> None:
+    labels = {name: comparison.montages[name].label for name in comparison.compared}
+    scores, leads = st.columns(2)
+    with scores:
+        _chart(comparison, plots.montage_scores)
+    with leads:
+        chart, key = st.container(), state.key(f"montage-against-{comparison.card.identity}")
+        against = st.selectbox("Compare with", list(labels), format_func=labels.__getitem__, key=key)
+    with chart:
+        _chart(comparison, plots.paired_leads, against)
+    widgets.table(comparison.readable_table())
     st.caption(
         "In brackets, 95% intervals over people; those of the leads are paired. The baseline is logistic "
-        f"regression on the log band power of all channels. {widgets.plain(lab.card.limits[0])}"
+        f"regression on the log band power of all channels. {widgets.plain(comparison.card.limits[0])}"
     )
-    table = state.remember("montage-score-table", _version(lab), lab.table)
-    widgets.download_table(table, "montage-scores.csv", "Download all scores")
+
+
+def _models(comparison: MontageComparison) -> None:
+    widgets.table(comparison.model_table())
+    leads = "; ".join(
+        f"{each.label} {each.scores['auroc_minus_baseline'].text()}"
+        for each in comparison.models
+        if each is not comparison.baseline
+    )
+    st.caption(
+        widgets.plain(
+            "AUROC on all channels, with its 95% interval."
+            + f" Paired lead over the logistic baseline: {leads}." * (len(comparison.models) > 1)
+            + " Each centre was scored by a model trained on the others alone." * bool(comparison.centres)
+            + f" {comparison.footnote}"
+        )
+    )
 
 
 def _choose(lab: MontageLab, name: str) -> None:
@@ -98,40 +137,43 @@ def _choose(lab: MontageLab, name: str) -> None:
             st.rerun()
         if result is not None:
             st.metric("Strict AUROC", result.auroc.text())
-            st.caption(f"All channels: {lab.results[ALL].auroc.text()}. The set is in the other tabs too.")
+            lead = lab.scores[lab.montage_of(channels)]["auroc_minus_all"].text()
+            st.caption(f"Minus all channels', paired: {lead}. The set is in the other tabs too.")
 
 
-def _count(lab: MontageLab) -> None:
-    _chart(lab, plots.score_against_count)
+def _count(comparison: MontageComparison) -> None:
+    _chart(comparison, plots.score_against_count)
 
 
-def _stability(lab: MontageLab) -> None:
-    _chart(lab, plots.selection_maps)
+def _stability(comparison: MontageComparison) -> None:
+    _chart(comparison, plots.stability_maps)
     st.caption(
-        "Each fold chooses channels from its own training people. Ringed channels were chosen in most folds. "
-        "Folds share most of their people, so even noise can look steady."
+        "The share of folds in which a channel's importance was above zero, or in which the fold's training "
+        "people chose it. Folds share most of their people, so even noise can look steady: only ringed "
+        "channels are beyond chance."
     )
-    _channel_download(lab)
 
 
-def _differences(lab: MontageLab) -> None:
-    _chart(lab, plots.difference_maps)
-    positive = widgets.plain(lab.cohort.target.positive)
+def _differences(comparison: MontageComparison) -> None:
+    _chart(comparison, plots.difference_maps)
+    positive = widgets.plain(comparison.positive)
     st.caption(
         f"Log power of {positive} minus the others, in standard deviations: orange is higher in {positive}. "
-        "No test or correction for the many channels is applied."
+        "Ringed channels differ by more than shuffled labels explain, after correcting for all bands and "
+        "channels."
     )
-    _channel_download(lab)
 
 
-def _attention(lab: MontageLab) -> None:
-    head, bars = st.columns(2)
+def _weights(comparison: MontageComparison) -> None:
+    head, side = st.columns(2, vertical_alignment="center")
     with head:
-        _chart(lab, plots.attention_map)
-    with bars:
-        _chart(lab, plots.attention_bars)
-    st.caption(
-        "BiSAM on all channels, over held-out people. Attention shows where it looks; importance shows "
-        "whether looking there helps. “Whole head” is the median power over the cap."
+        _chart(comparison, plots.attention_map)
+    if len(comparison.branch_share) > 1:
+        with side:
+            _chart(comparison, plots.attention_bars)
+    side.caption(
+        "How much each channel counts in BiSAM on all channels. These weights are hardly learnt attention: "
+        "they follow the relevance that is computed from the training people's group differences and given "
+        "to the network. Importance shows whether they help. A further "
+        f"{comparison.attention[WHOLE_HEAD]:.0%} goes to the whole head's median power."
     )
-    _channel_download(lab)

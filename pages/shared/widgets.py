@@ -192,6 +192,11 @@ def open_demonstration(freezer: bool = True) -> None:
         state.change_patient(demonstration_patient(freezer=freezer))
 
 
+def table(frame: pd.DataFrame) -> None:
+    """A small table whose cells and headings, which Streamlit reads as Markdown, may hold a user's text."""
+    st.table(frame.map(plain).rename(columns=plain), hide_index=True)
+
+
 def download_table(frame: pd.DataFrame, name: str, label: str = "Download as CSV") -> None:
     """A button that saves a table in which a spreadsheet runs no formula."""
     stamp_column = {"demonstration": True} if _stamping.get() and "Demonstration" not in frame else {}

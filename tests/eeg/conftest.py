@@ -3,14 +3,32 @@ import dataclasses
 import numpy as np
 import pytest
 
+from fogcore.eeg import study
 from fogcore.eeg.channels import CLINICAL_19
 from fogcore.eeg.cohort.cohort import Cohort, Target
+from fogcore.eeg.design import Design
 from fogcore.eeg.features import BANDS
 from fogcore.eeg.simulate import simulate_eeg
 from tests.support import eeg_files
 from tests.support.eeg_signals import with_rhythm
 
 EIGHT = ("F3", "F4", "Fz", "C3", "Cz", "C4", "O1", "O2")
+
+
+@pytest.fixture(scope="module", autouse=True)
+def _three_folds():
+    """Every fold runs the same code, and three cost a third of ten."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(study, "FOLDS", 3)
+        patch.setattr(study, "FOLDS_OF_SMALL_CLASS", 3)
+        yield
+
+
+@pytest.fixture
+def no_search(monkeypatch):
+    """Takes a search's last settings, for tests of anything but the search."""
+    usual = Design.candidates
+    monkeypatch.setattr(Design, "candidates", lambda design, seed=0: usual(design, seed)[-1:])
 
 
 @pytest.fixture(scope="session")

@@ -14,6 +14,7 @@ from fogcore.eeg.analysis import analyse
 from fogcore.eeg.channels import CLINICAL_19
 from fogcore.eeg.cohort import extract
 from fogcore.eeg.cohort.cohort import CohortOptions
+from fogcore.eeg.cohort.likeness import persons
 from fogcore.eeg.cohort.load import load_cohort
 from fogcore.eeg.cohort.recordings import find_recordings
 from fogcore.eeg.cohort.uploaded import uploaded_cohort
@@ -78,6 +79,25 @@ def test_descriptors_become_years_and_impossible_ones_missing(tmp_path):
     chosen = CohortOptions("label", columns={"duration": "ill", "age": ""}, units={"duration": "months"})
     cohort = people(tmp_path, chosen, label=[0, 1], age=[70, 71], ill=[6, 18])
     assert {name: values.tolist() for name, values in cohort.descriptors.items()} == {"duration": [0.5, 1.5]}
+
+
+def test_centres_and_a_persons_several_rows_are_read(tmp_path):
+    ids = ["P1_ses-1", "p1_ses-2", "P2_ON", "P2_OFF", "Simon", "P3"]
+    columns = {"participant_id": ids, "label": [0, 0, 1, 1, 0, 1], "who": list("aabbcc")}
+    columns["site"] = ["Oslo", "oslo", "Bern", "Bern", "Bern", ""]
+    plain = people(tmp_path, **columns)
+    assert persons(plain).tolist() == [0, 0, 2, 2, 4, 5] and "site is not used" in " ".join(plain.notes)
+    named = people(tmp_path, CohortOptions("label", centre_column="site"), **columns)
+    assert named.centres == ("Oslo",) * 2 + ("Bern",) * 3 and named.skipped == {
+        "P3": "The centre is missing."
+    }
+    assert persons(people(tmp_path, CohortOptions("label", person_column="who"), **columns))[-1] == 4
+
+
+def test_a_rounded_copy_is_the_same_person_and_strangers_are_not(make_cohort):
+    cohort = make_cohort(60, effect=3)
+    cohort.power[59] = (1e3 * cohort.power[0]).round(-1) / 1e3
+    assert persons(cohort).tolist() == [*range(59), 0]
 
 
 def test_files_are_matched_to_the_right_people(tmp_path):
@@ -146,7 +166,7 @@ def test_the_tel_aviv_tables_give_113_patients_in_years(data):
 
 
 @pytest.mark.slow
-def test_one_command_trains_on_the_tel_aviv_layout(data, tmp_path, cli):
+def test_one_command_trains_on_the_tel_aviv_layout(data, tmp_path, cli, no_search):
     """The real tables and sidecars, with generated signals for a few, and a walk to be ignored."""
     root = shutil.copytree(data / "eeg/telaviv", tmp_path / "ds007526", copy_function=shutil.copyfile)
     for path in (root, *root.rglob("*")):
@@ -167,7 +187,7 @@ def test_one_command_trains_on_the_tel_aviv_layout(data, tmp_path, cli):
         signal = type(signal)(signal.data_uv - signal.data_uv[-1], signal.rate_hz, tuple(names))
         eeg_files.eeglab(place, signal).rename(place / f"{person}_task-rest_eeg.set")
         (place / f"{person}_task-gait_eeg.set").write_bytes(b"must not be read")
-    flags = ("--label", "2.13,3.11", "--modality", "both", "--jobs", 1, "--json")
+    flags = ("--label", "2.13,3.11", "--modality", "both", "--model", "logistic", "--jobs", 1, "--json")
     (result,) = cli("eeg", "train", root, "--out", tmp_path / "m", *flags).json
     assert result["people"] == {"FOG−": 3, "FOG+": 3} and result["descriptors"] == ["age", "duration"]
     assert {"F10", "Oz"} <= set(result["channel_importance"]) and "EOG1" not in result["channel_importance"]

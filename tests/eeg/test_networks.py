@@ -6,13 +6,22 @@ from sklearn.utils.estimator_checks import check_estimator
 
 from fogcore.eeg.models.bisam import BisamClassifier, positional_encoding
 from fogcore.eeg.models.bisam_arrays import bisam_branches, bisam_logits
+from fogcore.eeg.models.bisam_paper import PaperBisamClassifier
 from fogcore.eeg.models.lstm import LstmClassifier
 from fogcore.eeg.models.relevance import contrasts, shrunken
 
 QUICK = {"epochs": 12, "batch_size": 512, "learning_rate": 0.08, "n_members": 1, "validation_fraction": 0.0}
 
 
-@pytest.mark.parametrize("network", [BisamClassifier(**QUICK), LstmClassifier(units=8, **QUICK)], ids=type)
+@pytest.mark.parametrize(
+    "network",
+    [
+        BisamClassifier(**QUICK),
+        PaperBisamClassifier(**QUICK | {"epochs": 20, "learning_rate": 0.04}),
+        LstmClassifier(units=8, **QUICK),
+    ],
+    ids=type,
+)
 @pytest.mark.slow
 def test_passes_scikit_learns_checks(network):
     check_estimator(network, on_skip=None)

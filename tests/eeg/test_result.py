@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from fogcore.core import storage
@@ -15,7 +16,7 @@ from fogcore.eeg.explanation import explainable
 from fogcore.eeg.lab import MontageLab
 from fogcore.eeg.model import EegModel
 from fogcore.eeg.models.bundled import DEMONSTRATIONS, MONTAGE_LAB, tel_aviv_model
-from fogcore.eeg.read import read_eeg
+from fogcore.eeg.read import ReadOptions, read_eeg
 from fogcore.eeg.result import Descriptors, classify
 from fogcore.eeg.training import train
 from fogcore.errors import FogError, NeedsInput
@@ -47,11 +48,14 @@ def test_train_classify_and_explain_on_the_command_line(cli, folder, tmp_path, w
     validation, importance = trained["validation"], trained["channel_importance"]
     assert validation["auroc_ci"][0] < 0.85 <= validation["auroc"] <= validation["auroc_ci"][1]
     assert max(importance, key=importance.get) == "Cz" and "Read 12 of 12" in run.err
+    assert trained["channels_beyond_chance"] == ["Cz"]
     assert [model.card.summary for model in kept_models(EegModel)] == [trained["model"]]
 
     files = [write_person(tmp_path / f"new{positive}.edf", 50, positive) for positive in (0, 1)]
     without, planted = cli("eeg", "classify", *files, "--model-file", out, "--json").json
     assert without["p_fog"] < 0.5 < planted["p_fog"] and planted["demonstration"] is False
+    (seen,) = cli("eeg", "classify", folder / "P1.edf", "--model-file", out, "--json").json
+    assert seen["seen_in_training"] and "no test" in seen["warnings"][0] and not planted["seen_in_training"]
     (why,) = cli("eeg", "explain", files[1], "--model-file", out, "--json").json
     assert why["output"] == pytest.approx(planted["p_fog"], abs=1e-5)
     assert why["base_value"] + sum(why["shap"].values()) == pytest.approx(why["output"], abs=1e-4)
@@ -97,7 +101,10 @@ def test_a_demonstration_model_needs_consent_for_a_real_patient(patient):
 @pytest.mark.slow
 def test_an_analysis_and_its_classification_follow_the_protocol(patient, model):
     printed = assert_result(patient, demonstration=False)
-    assert patient.table().set_index("channel")["beta_uv2"].to_dict() == printed["band_power_uv2"]["beta"]
+    table = patient.table().set_index("channel")
+    assert table["beta_uv2"].to_dict() == printed["band_power_uv2"]["beta"]
+    assert table["delta_uv2"].to_dict() == printed["delta_power_uv2"] and len(printed["band_power_uv2"]) == 4
+    assert table["delta_percent"].to_dict() == printed["relative_power_percent"]["delta"]
     result = classify(patient, Descriptors(65, None, 4), model)
     printed = assert_result(result, demonstration=False)
     assert result.table().set_index("class")["probability"].to_dict() == printed["probabilities"]
@@ -123,6 +130,31 @@ def test_the_bundled_lab_follows_the_protocol():
 def test_a_training_person_gets_the_row_they_were_trained_with(cohort, model, folder):
     larger_cap = classify(analyse(read_eeg(folder / "P0.edf")), Descriptors(60, None, 2), model)
     np.testing.assert_allclose(larger_cap.row, model.inputs.rows(cohort)[0], rtol=1e-4)
+
+
+@pytest.mark.slow
+def test_a_training_recording_is_known_again_trimmed_rescaled_or_from_a_tables_row(
+    cohort, model, folder, tmp_path, write_person, no_search
+):
+    rows = [
+        {"id": person, "fog": int(group == 2), "channel": name}
+        | dict(zip(cohort.bands, bands.round(2), strict=True))
+        for person, group, power in zip(cohort.ids, cohort.groups, cohort.power, strict=True)
+        for name, bands in zip(cohort.channels, power, strict=True)
+    ]
+    pd.DataFrame(rows).to_csv(tmp_path / "powers.csv", index=False)
+    of_table = train(
+        load_cohort(tmp_path / "powers.csv", "fog"), Design("logistic"), with_published=False
+    ).model
+    trimmed = read_eeg(folder / "P3.edf", ReadOptions(start_s=5.3, duration_s=28))
+    known = analyse(replace(trimmed, data_uv=1.5 * trimmed.data_uv, sources=()))
+    strangers = [analyse(read_eeg(write_person(tmp_path / "new.edf", 80 + n, n % 2))) for n in range(2)]
+    for each in (storage.unpack(storage.pack(model, {})), of_table):
+        seen, *unseen = (
+            classify(analysis, Descriptors(65, None, 4), each) for analysis in (known, *strangers)
+        )
+        assert seen.seen_in_training and "no test" in explainable(seen).about.warnings[0]
+        assert not any(result.seen_in_training or "no test" in str(result.warnings) for result in unseen)
 
 
 @pytest.mark.slow
@@ -155,7 +187,7 @@ def test_input_far_from_the_training_people_is_flagged(patient, model):
 
 
 @pytest.mark.slow
-def test_a_model_of_other_measures_refuses_a_recording(make_cohort, patient):
+def test_a_model_of_other_measures_refuses_a_recording(make_cohort, patient, no_search):
     relative = train(make_cohort(12, unit="relative"), Design("logistic"), with_published=False).model
     with pytest.raises(FogError, match="does not measure"):
         classify(patient, model=relative)
@@ -186,7 +218,10 @@ def test_the_demonstration_freezer_scores_higher_and_survives_the_casebook():
     assert subject.predict(subject.row[None])[0, subject.shown] == freezer.p_fog
 
 
-@pytest.mark.parametrize(("kind", "recorded"), [("bisam", 0.04100), ("lstm", 0.09200), ("logistic", 0.54117)])
+@pytest.mark.parametrize(
+    ("kind", "recorded"),
+    [("bisam", 0.04100), ("lstm", 0.09200), ("logistic", 0.54117), ("bisam-paper", 0.89768)],
+)
 def test_files_of_the_first_format_give_their_recorded_answers(kind, recorded):
     model = load_model(FORMATS / f"eeg-{kind}-v1.fogmodel", EegModel)
     row = np.append(np.linspace(2, 9, model.inputs.n_power), 70)

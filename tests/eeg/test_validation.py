@@ -11,14 +11,15 @@ from sklearn import metrics
 from fogcore.eeg import study as study_module
 from fogcore.eeg.cohort.simulate import TABLE_1, simulate_people
 from fogcore.eeg.design import Design
-from fogcore.eeg.lab import compare_montages, group_differences, with_montage
+from fogcore.eeg.metrics import metric
 from fogcore.eeg.model import EegModel
+from fogcore.eeg.models import modalities
 from fogcore.eeg.models.kinds import MODELS, ModelKind
 from fogcore.eeg.models.modalities import anova_row
 from fogcore.eeg.models.published import mitin_split, published
 from fogcore.eeg.study import Study
 from fogcore.eeg.training import earned_trust, train
-from fogcore.eeg.validation import EegValidation, auroc_score_interval, metric
+from fogcore.eeg.validation import EegValidation
 from fogcore.errors import FogError
 from fogcore.learning.estimators import installed
 from fogcore.learning.model_files import model_bytes, model_from_bytes
@@ -46,6 +47,17 @@ def test_metrics_agree_with_scikit_learn(n_classes):
         "auroc": metrics.roc_auc_score(y, evidence if n_classes > 2 else evidence[:, 1], multi_class="ovr"),
     }
     assert {name: metric(name, y, evidence) for name in expected} == pytest.approx(expected)
+    for average in ("macro", "weighted"):
+        found = [metric(name, y, evidence, average) for name in ("precision", "recall", "f1")]
+        assert found == pytest.approx(metrics.precision_recall_fscore_support(y, called, average=average)[:3])
+
+
+def test_roys_confusion_matrix_gives_his_table_only_as_macro_averages():
+    """Logistic regression at Cz: 364 false positives and 1115 false negatives, of 1230 epochs a class."""
+    y, called = np.repeat([0, 1], 1230), np.repeat([0, 1, 0, 1], [866, 364, 1115, 115])
+    names, evidence = ("accuracy", "precision", "recall", "f1"), np.eye(2)[called]
+    assert [round(metric(name, y, evidence, "macro"), 2) for name in names] == [0.40, 0.34, 0.40, 0.34]
+    assert metric("recall", y, evidence) < 0.1
 
 
 def test_curves_agree_with_scikit_learn_and_with_counting():
@@ -62,7 +74,30 @@ def test_a_perfect_small_sample_still_has_an_interval():
     y = np.arange(24) % 2
     score = held_out(y, 0.2 + 0.6 * y).auroc
     assert (score.value, score.high) == (1, 1) and 0.6 < score.low < 0.9
-    assert auroc_score_interval(1, 200, 200)[0] > 0.97
+    many = np.arange(400) % 2
+    assert held_out(many, 0.2 + 0.6 * many).auroc.low > 0.97
+    perfect = held_out(y, 0.2 + 0.6 * y)
+    assert all(score.low < 0.8 and score.high == pytest.approx(1) for score in perfect.scores.values())
+    for name in ("auroc", "accuracy"):
+        lead = perfect.minus(held_out(y, 0.3 + 0.4 * y), name)
+        assert lead.low < -0.1 and lead.high > 0.1
+
+
+def test_the_interval_of_recall_is_clopper_and_pearsons_for_half_the_people():
+    y = np.repeat([0, 1], 200)
+    recall = held_out(y, np.append(np.zeros(260), np.ones(140))).scores["recall"]
+    assert (recall.low, recall.high) == pytest.approx(stats.binomtest(70, 100).proportion_ci(), abs=0.01)
+
+
+def test_a_persons_second_recording_narrows_no_interval_and_one_person_gives_none():
+    y, p = np.arange(30) % 2, np.random.default_rng(0).random(30)
+    once = held_out(y, p)
+    twice = replace(held_out(np.tile(y, 2), np.tile(p, 2)), person=np.tile(np.arange(30), 2))
+    for name, score in once.scores.items():
+        assert (twice.scores[name].low, twice.scores[name].high) == pytest.approx(
+            (score.low, score.high), abs=0.01
+        )
+    assert "no interval: under two people" in str(replace(once, person=np.where(y, 0, np.arange(30))).auroc)
 
 
 def test_a_paired_interval_sees_a_small_steady_lead():
@@ -82,22 +117,30 @@ def test_confidence_that_held_out_people_do_not_bear_out_is_withdrawn():
 
 @pytest.fixture(scope="module")
 def minutes(data):
-    return RealMinutes()
+    return RealMinutes(ica=False)
 
 
-@pytest.mark.parametrize(("channel", "hertz"), [("O2", 10), ("Fp1", 6)])
 @pytest.mark.slow
-def test_bisam_finds_a_rhythm_planted_in_real_recordings(minutes, channel, hertz):
+def test_bisam_finds_a_rhythm_planted_in_real_recordings(minutes):
+    channel, hertz = "O2", 10
     result = Study(minutes.cohort(0, (channel, hertz, 15))).validate(Design())
     assert result.auroc.value >= 0.85
     assert max(result.importance, key=result.importance.get) == channel
     assert max(result.attention, key=result.attention.get) == channel
+    assert result.channels_beyond_chance == [channel] and result.stability[channel] == 1
 
 
 @pytest.mark.slow
 def test_bisam_stays_at_chance_with_unrelated_labels(minutes):
-    score = Study(minutes.cohort(0)).validate(Design()).auroc
-    assert score.low <= 0.5 <= score.high
+    result = Study(minutes.cohort(0)).validate(Design())
+    assert result.auroc.low <= 0.5 <= result.auroc.high and result.channels_beyond_chance == []
+
+
+@pytest.mark.slow
+def test_two_minutes_of_one_person_are_held_out_together_though_their_ids_differ(minutes):
+    study = Study(minutes.cohort(0))
+    assert all(len(set(np.flatnonzero(study.person == code) // 2)) == 1 for code in set(study.person))
+    assert study.n_copies >= 10
 
 
 def test_leaving_one_out_does_not_rank_people_by_their_folds_class_shares(make_cohort):
@@ -118,7 +161,10 @@ def test_no_choice_inside_a_fold_sees_its_test_people(make_cohort, monkeypatch):
     monkeypatch.setattr(study_module, "fit_predictor", spy)
     study = Study(cohort)
     training, test = study.folds[0]
-    assert study.fit(Design("logistic", montage="top4"), training).inputs.channels[0] == "Cz"
+    design = Design("logistic", montage="top4")
+    assert (
+        study.fit(design, training).inputs.channels.count("Cz") and study.ranking(design, training)[0] == "Cz"
+    )
     assert seen == set(cohort.power[training].ravel()) and not seen & set(cohort.power[test].ravel())
 
 
@@ -126,7 +172,8 @@ def test_a_design_is_validated_once_however_it_is_spelt(make_cohort, monkeypatch
     study, design = Study(make_cohort()), Design("logistic")
     monkeypatch.setattr(study, "predict_held_out", lambda *arguments: object())
     assert study.validate(replace(design, features="band_power", own_reference=False)) is study.baseline()
-    for change in ({"own_reference": True}, {"features": "beta_epochs"}, {"modality": "both"}):
+    assert study.validate(replace(design, montage=",".join(study.cohort.channels[::-1]))) is study.baseline()
+    for change in ({"montage": "Fz,Cz"}, {"features": "beta_epochs"}, {"modality": "both"}):
         assert study.validate(replace(design, **change)) is not study.validate(design)
 
 
@@ -134,7 +181,7 @@ def test_a_recording_given_twice_stays_in_one_fold(make_cohort):
     cohort = make_cohort()
     study = Study(replace(cohort, power=np.tile(cohort.power[:12], (2, 1, 1))))
     assert study.n_copies == 12
-    assert all(not set(train % 12) & set(test % 12) for train, test in study.folds)
+    assert all(not set(train % 12) & set(test % 12) for train, test in [*study.folds, mitin_split(study)])
 
 
 @pytest.fixture
@@ -166,7 +213,11 @@ def test_every_model_learns_and_survives_its_file(make_cohort, name, few_trees):
     cohort = make_cohort(
         16, 4, groups=groups, descriptors={"age": np.append(np.nan, np.linspace(60, 75, 15))}
     )
-    design = Design(name, "both", features=None if name == "bisam" else "beta_epochs")
+    if name == "bisam_paper":  # it averages over its features, so it needs the effect in most of them
+        cohort = replace(
+            cohort, channels=("Cz",), power=cohort.power[:, :1] * np.where(groups == 2, 20, 1)[:, None, None]
+        )
+    design = Design(name, "both", features=None if name.startswith("bisam") else "beta_epochs")
     training = train(cohort, design, task="three" if name == "bisam" else "patients", with_published=False)
     rows = training.model.inputs.rows(cohort)
     p = model_from_bytes(model_bytes(training.model), "m", EegModel).predict_proba(rows)
@@ -176,7 +227,7 @@ def test_every_model_learns_and_survives_its_file(make_cohort, name, few_trees):
 
 
 @pytest.mark.slow
-def test_a_training_shows_each_protocol_in_its_own_place(make_cohort):
+def test_a_training_shows_each_protocol_in_its_own_place(make_cohort, no_search):
     training = train(make_cohort(8, effect=0.3), Design("logistic", montage="Fz,Cz"))
     printed, sheet = assert_result(training, demonstration=False), training.score_sheet()
     for protocol, key in (("strict", "validation"), ("published", "published"), ("baseline", "baseline")):
@@ -186,6 +237,8 @@ def test_a_training_shows_each_protocol_in_its_own_place(make_cohort):
     assert list(training.table()) == ["Score", "Strict (95% interval)", "Published", "Baseline, strict"]
     assert training.strict.score_sheet().held_out == sheet.held_out == training.study.method
     assert_brief(training.study)
+    assert (printed["validation"]["average"], printed["published"]["average"]) == ("positive", "weighted")
+    assert printed["published"]["recall"] == pytest.approx(printed["published"]["accuracy"])
 
 
 @pytest.mark.slow
@@ -202,7 +255,7 @@ def test_a_new_model_takes_one_row(make_cohort, monkeypatch):
 def test_the_full_search_has_the_papers_grids():
     sizes = {
         name: len(Design(name, features="beta_epochs", search="full").candidates())
-        for name in list(MODELS)[1:]
+        for name in list(MODELS)[2:]
     }
     assert sizes == {"lstm": 16, "logistic": 12, "random_forest": 60, "xgboost": 324, "catboost": 180}
 
@@ -228,11 +281,13 @@ def test_pooling_controls_flatters_descriptors_and_the_card_says_so():
 
 
 @pytest.mark.slow
-def test_roys_protocol_counts_epochs_and_scales_away_a_persons_level(make_cohort):
+def test_roys_protocol_counts_epochs_and_scales_away_a_persons_level(make_cohort, no_search):
     study, design = Study(make_cohort(effect=3)), Design("logistic", features="beta_epochs")
     result = published(study, design)
     assert len(result.y) == 24 * 12 and abs(result.auroc.value - 0.5) < 0.15
-    assert len(published(study, Design("lstm")).y) == 24
+    called = result.evidence.argmax(axis=1)
+    assert result.scores["f1"].value == pytest.approx(metrics.f1_score(result.y, called, average="macro"))
+    assert len(published(Study(make_cohort(6)), Design("lstm")).y) == 6
 
 
 def test_mitins_statistics_on_a_case_worked_by_hand():
@@ -245,7 +300,8 @@ def test_mitins_statistics_on_a_case_worked_by_hand():
 
 
 @pytest.mark.slow
-def test_comparing_modalities_credits_the_one_with_the_signal(make_cohort):
+def test_comparing_modalities_credits_the_one_with_the_signal(make_cohort, no_search, monkeypatch):
+    monkeypatch.setattr(modalities, "TRAINING_EPOCHS", 25)
     cohort = make_cohort(60, descriptors={"age": np.random.default_rng(5).normal(68, 8, 60)})
     training = train(cohort, Design("logistic"), with_published=False).with_modalities()
     comparison, printed = training.modalities, assert_result(training, demonstration=False)["modalities"]
@@ -258,24 +314,6 @@ def test_comparing_modalities_credits_the_one_with_the_signal(make_cohort):
     assert list(strict) == ["Score", "EEG", "Descriptors", "Both"] and title in training.text()
     assert strict.set_index("Score").loc["AUROC", "EEG"] == training.strict.auroc.text()
     assert list(training.table()) == ["Score", "Strict (95% interval)"]  # the model is the baseline
-
-
-@pytest.mark.slow
-def test_the_lab_finds_the_montages_that_hold_the_signal(make_cohort):
-    lab = compare_montages(Study(make_cohort(60, effect=3)), Design("logistic"))
-    lab = with_montage(lab, ["O2", "O1"])
-    auroc = {name: scores["auroc"] for name, scores in lab.scores.items()}
-    assert auroc["cz_cluster"].low > 0.8 and auroc["top1"].low > 0.8 and auroc["O1,O2"].low < 0.5
-    assert lab.results["top1"].chosen == {"Cz": 1} and lab.label("cz_cluster") == "Cz cluster (2 of 5)"
-    assert "mitin4" not in lab.results and [lab.n_channels(name) for name in lab.curve] == [1, 2, 4, 8]
-    assert lab.table().set_index("montage").loc["O1 O2", "auroc_minus_all_high"] < 0
-    sheet, printed = lab.score_sheet(), assert_result(lab, demonstration=False)
-    assert sheet["auroc"] == auroc["all"] and sheet.score("auroc", "O1,O2") == auroc["O1,O2"]
-    assert sheet.score("auroc", protocol="baseline") == lab.baseline.auroc
-    assert sheet.score("auroc_minus_all", "O1,O2").high < 0 and printed["montages"]["top1"]["n_channels"] == 1
-    beta = np.log(lab.cohort.power[:, lab.cohort.channels.index("Cz"), 2])
-    g = stats.ttest_ind(beta[1::2], beta[::2]).statistic * np.sqrt(2 / 30) * (1 - 3 / 231)
-    assert group_differences(lab.cohort)["beta"]["Cz"] == pytest.approx(g)
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ import pandas as pd
 
 from fogcore import clinical
 from fogcore.eeg.analysis import analyse
+from fogcore.eeg.cohort.cohort import CohortOptions
 from fogcore.eeg.cohort.load import load_cohort
 from fogcore.eeg.design import Design
 from fogcore.eeg.read import read_eeg
@@ -65,40 +66,30 @@ def test_each_toggle_moves_the_demonstration_patients_answer(tab):
         based_on(tab, modality).reads({PROBABILITY: answer.percent}).sees("Demonstration")
     fewer = clinical.classify(replace(patient.freezer.facts, ledd_mg=None))
     tab.fill("Levodopa equivalent (mg/day)", "").sees(fewer.shown_interval)
-    tab.go("Montage lab").sees("Demonstration", "Mitin's 8")
 
 
 def test_a_cohort_becomes_a_model_and_a_montage_comparison(browser, tmp_path):
     rng = np.random.default_rng(0)
-    names = [f"{site}_{band}" for site in ("Fz", "Cz", "O1", "O2") for band in ("alpha", "beta")]
-    table = pd.DataFrame(rng.lognormal(1, 0.3, (12, 8)), columns=names).assign(id=range(12), fog=[0, 1] * 6)
+    table = pd.DataFrame(rng.lognormal(1, 0.3, (12, 2)), columns=["Cz_beta", "O1_beta"])
+    table = table.assign(id=range(12), fog=[0, 1] * 6, centre=["*Oslo*"] * 6 + ["Bern"] * 6)
     table["Cz_beta"] *= 1 + 4 * table["fog"]
     table.to_csv(path := tmp_path / "powers.csv", index=False)
-    expected = train(load_cohort(path, "fog"), Design("logistic"))
+    expected = train(load_cohort(path, CohortOptions("fog", centre_column="centre")), Design("logistic"))
 
     with serving(tmp_path / "server") as server:
-        tab = (
-            Tab(browser, server, size=(1366, 1500))
-            .open("eeg_training")
-            .upload("eeg-cohort", path)
-            .click("Read the cohort")
-        )
-        tab.reads({"FOG+": "6", "Shared channels": "4"})
-        tab.choose("Model", "Logistic regression").click("Train and validate")
-        tab.sees(expected.model.card.summary)
-        tab.click("Curves", role="tab").sees("Calibration")
-        tab.fill("Name", "Our *own* model").click("Save for the Classification page")
+        tab = Tab(browser, server, size=(1366, 1300)).open("eeg_training").upload("eeg-cohort", path)
+        tab.click("Read the cohort").choose("Model", "Logistic regression").click("Train and validate")
+        tab.sees(expected.model.card.summary, "*Oslo* (6 people)")
+        tab.fill("Name", "Our *own* model").click("Save for the Classification page").sees("Saved.")
 
         tab.go("Montage lab").choose("Model", "Logistic regression").click("Compare montages")
         tab.click("Choose your own", role="tab")
         electrode = tab.main.locator(".textpoint").filter(has_text=re.compile("^Cz$")).bounding_box()
         tab.click_chart(electrode["x"] + electrode["width"] / 2, electrode["y"] + 5)
         tab.settle().click("Score this set").until(lambda: tab.metric("Strict AUROC").startswith("1.00"))
-        scores = pd.read_csv(io.BytesIO(tab.click("Scores", role="tab").download("Download all scores")))
+        scores = pd.read_csv(io.BytesIO(tab.click("Save or export").download("Scores as CSV")))
         assert scores.set_index("montage").loc[["All channels", "Cz"], "auroc"].tolist() == [
             expected.strict.auroc.value,
             1,
         ]
-        based_on(tab.go("Overview").demonstration().go("Classification"), "EEG").click("About this model")
-        tab.sees("Our *own* model", "Trained on 12 people", within=tab.page.get_by_test_id("stPopoverBody"))
         tab.close()

@@ -32,10 +32,10 @@ def test_a_real_recording_shows_fogcores_own_numbers(tab, data, tmp_path):
     saved = pd.read_csv(io.BytesIO(tab.download("Download as CSV")))
     assert saved["alpha_uv2"].to_numpy() == pytest.approx(expected.band_power_uv2["alpha"], rel=0.01)
 
-    tab.click("Traces", "tab").sees("C4*")
+    tab.click("Traces", "tab").sees("F4–C4*", "Raw", "Cleaned")
+    tab.click("Alpha peak", "tab").sees(f"{expected.alpha_peak.hz:.1f} Hz at O1", "no clinical norm")
     tab.click("Spectrum", "tab").sees("Parietal and occipital")
-    tab.click("Channel importance", "tab").sees("Demonstration")
-    tab.sees("not this patient")
+    tab.click("Channel importance", "tab").sees("Demonstration", "not this patient", "not tested against")
 
     (tmp_path / "letter.edf").write_text("Dear colleague")
     tab.upload("eeg", tmp_path / "letter.edf")

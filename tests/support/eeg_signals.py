@@ -15,25 +15,27 @@ from fogcore.eeg.features import BANDS
 from fogcore.eeg.read import ReadOptions, read_eeg
 from fogcore.eeg.recording import EegRecording
 from fogcore.eeg.simulate import simulate_eeg
+from fogcore.plots.head import scalp_grid
 from tests.support.data import DATA
 
 
 class RealMinutes:
     """The 24 stretches, and cohorts made of them."""
 
-    def __init__(self) -> None:
+    def __init__(self, ica: bool = True) -> None:
+        self.ica = ica
         self.recordings = [
             read_eeg(path, ReadOptions(start_s=start_s, duration_s=60))
             for path in sorted((DATA / "eeg" / "eegmat").glob("*.edf"))
             for start_s in (0, 90)
         ]
-        self.untouched = [RecordingFeatures.of(analyse(recording)) for recording in self.recordings]
+        self.untouched = [RecordingFeatures.of(analyse(recording, ica)) for recording in self.recordings]
 
     def cohort(self, seed: int, rhythm: tuple[str, float, float] | None = None) -> Cohort:
         """Random halves, of which the positive one gets ``rhythm``: (electrode, hertz, peak µV)."""
         groups = np.random.default_rng(seed).permutation(np.resize([NEGATIVE, POSITIVE], len(self.untouched)))
         features = {
-            str(row): RecordingFeatures.of(analyse(with_rhythm(self.recordings[row], *rhythm)))
+            str(row): RecordingFeatures.of(analyse(with_rhythm(self.recordings[row], *rhythm), self.ica))
             if rhythm and group == POSITIVE
             else self.untouched[row]
             for row, group in enumerate(groups)
@@ -89,3 +91,32 @@ def with_blinks(recording: EegRecording, seed: int = 0) -> EegRecording:
         for per_min in (15, 0)
     )
     return dataclasses.replace(recording, data_uv=recording.data_uv + 2 * (blinking.data_uv - still.data_uv))
+
+
+def against_mnes_map(values: dict[str, float]) -> tuple[float, float]:
+    """The correlation of our scalp map with MNE's, and their RMS difference as a share of the values' range.
+
+    MNE places the electrodes by their names itself. They are compared out to the ring of Fp1, T7 and O1.
+    """
+    import mne
+    from matplotlib.figure import Figure
+    from scipy.interpolate import RegularGridInterpolator
+
+    info, radius_m = mne.create_info(list(values), 100, "eeg"), 0.095
+    info.set_montage(mne.channels.make_standard_montage("spherical_1005", head_size=radius_m))
+    known = np.array(list(values.values()))
+    image, _ = mne.viz.plot_topomap(
+        known, info, axes=Figure().subplots(), sphere=radius_m, contours=0, show=False
+    )
+    theirs, (left, right, bottom, top) = (
+        np.asarray(image.get_array()),
+        np.array(image.get_extent()) / radius_m,
+    )
+    y, x = np.meshgrid(
+        np.linspace(bottom, top, len(theirs)), np.linspace(left, right, len(theirs)), indexing="ij"
+    )
+    inside = np.hypot(x, y) <= 0.8
+    axis, grid = scalp_grid(values)
+    ours = RegularGridInterpolator((axis, axis), grid)((y[inside], x[inside]))
+    error = np.sqrt(np.mean((ours - theirs[inside]) ** 2)) / np.ptp(known)
+    return float(np.corrcoef(ours, theirs[inside])[0, 1]), float(error)

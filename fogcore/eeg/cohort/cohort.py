@@ -8,7 +8,7 @@ import numpy as np
 
 from fogcore.core.brief import Brief
 from fogcore.core.storage import storable
-from fogcore.core.wording import counted
+from fogcore.core.wording import counted, listed
 
 CONTROL, NEGATIVE, POSITIVE = 0, 1, 2
 UNLABELLED = -1
@@ -24,12 +24,21 @@ class Target:
 
     ``rule`` says who is positive ("2.13 or 3.11 above 0"). ``freezing`` is false when nothing in the label's
     name or values says that it is about freezing; results then quote the rule instead of saying "freezer".
+    ``diagnosis`` is true when the label only tells patients from healthy controls.
     """
 
     rule: str
     negative: str = "FOG−"
     positive: str = "FOG+"
     freezing: bool = True
+    diagnosis: bool = False
+
+    @property
+    def caveat(self) -> str:
+        """The words that go wherever a figure of this label shows; none if it is about freezing."""
+        if self.diagnosis:
+            return "PD against control, not freezing"
+        return "" if self.freezing else f"{self.rule}, which may not be freezing"
 
     @property
     def outcome(self) -> str:
@@ -58,6 +67,8 @@ class Cohort(Brief):
         notes: What was converted, dropped or assumed.
         simulated: Whether the people are simulated, which stamps every model of them.
         ica: Whether ocular components were removed from the recordings.
+        centres: Where each person was recorded, if known. Whole centres are then held out.
+        persons: Whose each row is, where one person has several.
     """
 
     name: str
@@ -75,6 +86,8 @@ class Cohort(Brief):
     notes: tuple[str, ...] = ()
     simulated: bool = False
     ica: bool = True
+    centres: tuple[str, ...] = ()
+    persons: tuple[str, ...] = ()
 
     def take(self, rows: Sequence[int] | np.ndarray) -> Self:
         """The same cohort with only the people at the positions ``rows``."""
@@ -87,6 +100,8 @@ class Cohort(Brief):
             power=None if self.power is None else self.power[rows],
             covariance=None if self.covariance is None else self.covariance[rows],
             beta_epochs={name: values[rows] for name, values in self.beta_epochs.items()},
+            centres=self.centres and tuple(self.centres[row] for row in rows),
+            persons=self.persons and tuple(self.persons[row] for row in rows),
         )
 
     def without(self, reasons: dict[str, str]) -> Self:
@@ -108,6 +123,7 @@ class Cohort(Brief):
             "Simulated. " * self.simulated + f"{len(self.ids)} people of {self.name}: {groups}",
             "No EEG" if self.power is None else eeg,
             f"Descriptors: {', '.join(self.descriptors) or 'none'}",
+            f"Centres: {listed(sorted(set(self.centres)))}" if self.centres else "",
             f"{len(self.skipped)} left out, with the reasons in skipped" if self.skipped else "",
         ]
 
@@ -127,6 +143,9 @@ class CohortOptions:
         units: "years" or "months" for each descriptor.
         bids_task: The ``task-`` entity of the recordings to use.
         ica: Whether to remove ocular components from the recordings.
+        centre_column: The column that names each person's centre, so that whole centres are held out. It is
+            never worked out.
+        person_column: The column that tells whose each row is, where a person has several ids.
     """
 
     label: str
@@ -139,3 +158,5 @@ class CohortOptions:
     units: dict[str, str] = field(default_factory=dict)
     bids_task: str | None = None
     ica: bool = True
+    centre_column: str | None = None
+    person_column: str | None = None

@@ -133,7 +133,9 @@ def _from_words(table: Table, column: str, positive: str | None) -> tuple[np.nda
     says_present = all(meanings[level] == _PRESENT for level in chosen) and not _NAMES_ABSENCE.search(column)
     if says_present and _ABOUT_FREEZING.search(rule):
         return groups, Target(rule), notes
-    return groups, Target(rule, names[0], names[1], freezing=False), notes
+    sides = [{meanings[level] for level in levels} for levels in (negative, chosen)]
+    diagnosis = sides == [{_CONTROL}, {_PATIENT}] and any(re.match("pd|park", level) for level in chosen)
+    return groups, Target(rule, names[0], names[1], freezing=False, diagnosis=diagnosis), notes
 
 
 def _positive_levels(meanings: dict[str, int | None]) -> list[str]:

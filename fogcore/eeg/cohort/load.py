@@ -9,6 +9,7 @@ from fogcore.core.progress import Progress, no_progress
 from fogcore.eeg.cohort.cohort import UNLABELLED, Cohort, CohortOptions
 from fogcore.eeg.cohort.descriptors import read_descriptors
 from fogcore.eeg.cohort.extract import RecordingFeatures, extract_features, with_features
+from fogcore.eeg.cohort.grouping import read_centres, read_persons
 from fogcore.eeg.cohort.labels import label_names, read_labels
 from fogcore.eeg.cohort.participants import (
     column_named,
@@ -140,6 +141,18 @@ def _people(path: Path, table: Table, options: CohortOptions) -> Cohort:
     groups, target, label_notes = read_labels(table, options)
     descriptors, descriptor_notes = read_descriptors(table, options)
     ids = tuple(texts(table.frame[id_column(table)]))
-    notes = (*table.notes, *label_notes, *descriptor_notes)
-    cohort = Cohort(path.resolve().name, ids, groups, target, descriptors, notes=notes, ica=options.ica)
-    return cohort.without({ids[row]: "The label is missing." for row in np.flatnonzero(groups == UNLABELLED)})
+    centres, centre_notes = read_centres(table, options.centre_column)
+    cohort = Cohort(
+        path.resolve().name,
+        ids,
+        groups,
+        target,
+        descriptors,
+        notes=(*table.notes, *label_notes, *descriptor_notes, *centre_notes),
+        ica=options.ica,
+        centres=centres,
+        persons=read_persons(table, options.person_column),
+    )
+    missing = {ids[row]: "The centre is missing." for row, centre in enumerate(centres) if not centre}
+    missing |= {ids[row]: "The label is missing." for row in np.flatnonzero(groups == UNLABELLED)}
+    return cohort.without(missing)

@@ -112,8 +112,7 @@ def with_power(cohort: Cohort, power: pd.DataFrame) -> Cohort:
     if typical < 1e-7:
         values = values * 1e12
         notes.append("The powers are too small for µV², so they were converted from V².")
-    shares = np.median(values.sum(axis=2)[measured])
-    relative = any("rel" in band for band in bands) or (len(bands) > 1 and np.isclose(shares, (1, 100)).any())
+    relative = any("rel" in band for band in bands) or (len(bands) > 1 and _are_shares(values[measured]))
     cohort = replace(
         cohort,
         channels=tuple(site for site, keep in zip(sites, kept, strict=True) if keep),
@@ -124,3 +123,13 @@ def with_power(cohort: Cohort, power: pd.DataFrame) -> Cohort:
     )
     whole = dict(zip(cohort.ids, measured[:, kept].all(axis=1), strict=True))
     return cohort.without({person: "Some band powers are missing." for person in whole if not whole[person]})
+
+
+def _are_shares(power: np.ndarray) -> bool:
+    """Whether the bands add up to most of 1 or of 100, and never to more."""
+    totals = power.sum(axis=1)
+    return any(
+        np.isclose(np.median(totals), whole)
+        or 0.75 * whole < np.median(totals) <= totals.max() < 1.01 * whole
+        for whole in (1, 100)
+    )

@@ -11,6 +11,8 @@ from fogcore.learning.model_files import bundled_model
 
 TEL_AVIV = "eeg-telaviv-descriptors"
 MONTAGE_LAB = "eeg-montage-lab"
+FOUR_CENTRES_FIGURES = "eeg-four-centres-figures"
+"""A ``MontageComparison`` of real people, PD against control. It is no model."""
 
 DEMONSTRATIONS = {
     **{

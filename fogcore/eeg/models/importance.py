@@ -13,37 +13,40 @@ WHOLE_HEAD = "Whole head"
 _SHUFFLES = 5
 
 
-def permutation_importance(
-    predictor: Predictor, rows: np.ndarray, y: np.ndarray, donors: np.ndarray, seed: int = 0
-) -> dict[str, float]:
-    """Grouped permutation importance (Mitin et al., after Ketola et al. 2022), summed over these people.
+def error_rises(predictor: Predictor, rows: np.ndarray, donors: np.ndarray, seed: int = 0) -> np.ndarray:
+    """What swapping a channel adds to a person's error, were they of each class: (rows, channels, classes).
 
-    All bands of one channel are swapped together for those of another person, and the rise in error is the
-    channel's importance. The channels of a beta composite share one value.
+    This is grouped permutation importance (Mitin et al., after Ketola et al. 2022): all bands of one channel
+    are swapped together for those of another person. The channels of a beta composite share one value.
 
-    Departures: the error is the class-balanced Brier score, since accuracy on a few held-out people moves in
-    steps too coarse to rank sixty channels; and the swapped values come from ``donors``, the training people,
-    since a fold may hold a single person.
+    Departures: the error is the Brier score, since accuracy on a few held-out people moves in steps too
+    coarse to rank sixty channels; and the swapped values come from ``donors``, the training people, since a
+    fold may hold a single person.
     """
-    inputs = predictor.inputs
+    inputs, n_classes = predictor.inputs, len(predictor.prior)
     if not inputs.channels:
-        return {}
+        return np.zeros((len(rows), 0, n_classes))
     width = inputs.n_epochs or len(inputs.bands)
-    truth = np.eye(len(predictor.prior))[y]
-    weight = 100 / len(predictor.prior) / predictor.prior[y]
 
-    def error(copies: np.ndarray) -> float:
-        evidence = predictor.evidence(copies.reshape(-1, rows.shape[1])).reshape(-1, *truth.shape)
-        return float(((evidence - truth) ** 2).sum(axis=2).mean(axis=0) @ weight / 2)
+    def errors(copies: np.ndarray) -> np.ndarray:
+        evidence = predictor.evidence(copies.reshape(-1, rows.shape[1])).reshape(-1, len(rows), 1, n_classes)
+        return ((evidence - np.eye(n_classes)) ** 2).sum(axis=3).mean(axis=0) / 2
 
     # The same donors for every channel, so that channels differ by their information and not by luck.
     drawn = donors[np.random.default_rng(seed).integers(len(donors), size=(_SHUFFLES, len(rows)))]
-    intact, rises = error(rows), []
+    intact, rises = errors(rows), []
     for start in range(0, inputs.n_power, width):
         swapped = np.tile(rows, (_SHUFFLES, 1, 1))
         swapped[:, :, start : start + width] = drawn[:, :, start : start + width]
-        rises.append(error(swapped) - intact)
-    return dict(zip(inputs.channels, np.resize(rises, len(inputs.channels)).tolist(), strict=True))
+        rises.append(errors(swapped) - intact)
+    return np.broadcast_to(np.stack(rises, axis=1), (len(rows), len(inputs.channels), n_classes))
+
+
+def summed_importance(predictor: Predictor, rises: np.ndarray, y: np.ndarray) -> dict[str, float]:
+    """Each channel's ``error_rises`` for the true classes ``y``, summed so that the classes count alike."""
+    weight = 100 / len(predictor.prior) / predictor.prior[y]
+    totals = weight @ rises[np.arange(len(y)), :, y]
+    return dict(zip(predictor.inputs.channels, totals.tolist(), strict=True))
 
 
 def attention(predictor: Predictor, rows: np.ndarray) -> tuple[dict[str, float], dict[str, float]]:

@@ -8,6 +8,7 @@ from fogcore.core.storage import storable
 from fogcore.eeg.channels import standard_name
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, Cohort
 from fogcore.eeg.design import Design
+from fogcore.eeg.models.kinds import MODELS
 from fogcore.eeg.montages import ALL, MONTAGES, beta_members, rereferenced_power
 from fogcore.errors import FogError
 
@@ -88,11 +89,14 @@ def inputs_for(design: Design, cohort: Cohort, ranking: tuple[str, ...] = ()) ->
         n_epochs = int(np.median(np.isfinite(cohort.beta_epochs[site]).sum(axis=1)))
         channels = beta_members(site, cohort.channels)
         return Inputs(channels, ("beta",), cohort.channels, descriptors, site, n_epochs)
-    channels = ranking[: design.n_top] if design.n_top else montage_channels(design.montage, cohort)
+    wanted = ranking[: design.n_top] if design.n_top else montage_channels(design.montage, cohort)
+    # A network's weights and a forest's draws go by position, so one set of channels has one order.
+    channels = tuple(name for name in cohort.channels if name in wanted)
     reference = cohort.channels if cohort.covariance is not None else ()
     if reference and design.references_itself and len(channels) >= _FEWEST_TO_AVERAGE:
         reference = channels
-    return Inputs(channels, cohort.bands, reference, descriptors, unit=cohort.unit)
+    logarithm = MODELS[design.model].logarithm
+    return Inputs(channels, cohort.bands, reference, descriptors, unit=cohort.unit, logarithm=logarithm)
 
 
 def beta_site(design: Design, cohort: Cohort) -> str:

@@ -16,6 +16,13 @@ Grid = Mapping[str, tuple[Any, ...]]
 
 _QUICK_POINTS = 3
 _EVALUATIONS = 12_000
+# Mitin names these four settings without values.
+_MITINS_GRID = {
+    "learning_rate": (0.02, 0.005),
+    "batch_size": (64, 16),
+    "n_heads": (1, 2),
+    "dropout": (0.1, 0.3),
+}
 
 
 def _every_point(points: list[Settings], seed: int) -> list[Settings]:
@@ -41,6 +48,7 @@ class ModelKind:
             row's key names an estimator of ``learning.estimators``.
         without_torch: "module:function" that gives a stored network's logits by NumPy alone.
         reads: The inputs that it can be trained on, the usual one first.
+        logarithm: Whether it reads the logarithm of band power.
         grid: The settings of a full search.
         grid_for: Another grid for some of ``reads``.
         quick: Picks the points of a quick search from all of the grid's, given a seed.
@@ -55,6 +63,7 @@ class ModelKind:
     network: str = ""
     without_torch: str = ""
     reads: tuple[str, ...] = (BAND_POWER, BETA_EPOCHS, DESCRIPTORS_ALONE)
+    logarithm: bool = True
     grid: Grid
     grid_for: Mapping[str, Grid] = field(default_factory=dict)
     quick: Callable[[list[Settings], int], list[Settings]] = _every_point
@@ -71,17 +80,21 @@ MODELS = {
         network="fogcore.eeg.models.bisam:BisamClassifier",
         without_torch="fogcore.eeg.models.bisam_arrays:bisam_logits",
         reads=(BAND_POWER, DESCRIPTORS_ALONE),
-        # Mitin names these four settings without values.
-        grid={
-            "learning_rate": (0.02, 0.005),
-            "batch_size": (64, 16),
-            "n_heads": (1, 2),
-            "dropout": (0.1, 0.3),
-        },
+        grid=_MITINS_GRID,
         quick=_its_defaults,
         ranking={"n_members": 1},
         # Its cost per row grows with its channels; this many channel-rows take about 0.15 s.
         evaluations=lambda n_channels: 180_000 // (n_channels + 20),
+    ),
+    "bisam_paper": ModelKind(
+        label="BiSAM as published",
+        network="fogcore.eeg.models.bisam_paper:PaperBisamClassifier",
+        reads=(BAND_POWER, DESCRIPTORS_ALONE),
+        logarithm=False,
+        grid=_MITINS_GRID,
+        quick=_its_defaults,
+        largest={"width": 256},
+        evaluations=lambda n_channels: 60_000 // (n_channels + 20),
     ),
     "lstm": ModelKind(
         label="LSTM",
@@ -89,7 +102,14 @@ MODELS = {
         reads=(BETA_EPOCHS,),
         grid={"units": (50, 100), "dropout": (0.2, 0.3), "batch_size": (16, 32), "epochs": (50, 100)},
         quick=_its_defaults,
-        published={"validation_fraction": 0.0, "learning_rate": 0.001, "epochs": 50},
+        # Keras's Adam, for a fixed number of epochs and with no class weights.
+        published={
+            "validation_fraction": 0.0,
+            "learning_rate": 0.001,
+            "epochs": 50,
+            "weight_decay": 0.0,
+            "balanced": False,
+        },
         largest={"units": 1024},
         evaluations=lambda n_channels: 3000,
     ),
@@ -134,6 +154,7 @@ MODELS = {
         quick=_a_few_small_ensembles,
         # The default of 254 cut points per feature is slow, and more than a cohort has people.
         fixed={"border_count": 32},
+        published={"border_count": 254},
     ),
 }
 

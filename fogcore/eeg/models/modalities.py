@@ -14,10 +14,11 @@ from fogcore.core.brief import Brief
 from fogcore.core.progress import Progress, no_progress, stage
 from fogcore.core.wording import figure
 from fogcore.eeg.design import MODALITIES, Design
+from fogcore.eeg.metrics import METRICS, metric
 from fogcore.eeg.models.kinds import DESCRIPTORS_ALONE, MODELS, build
 from fogcore.eeg.models.published import mitin_split
 from fogcore.eeg.study import Study
-from fogcore.eeg.validation import METRICS, metric, score_rows
+from fogcore.eeg.validation import score_rows
 from fogcore.errors import FogError
 from fogcore.learning.scores import ScoreRow, ScoreSheet
 
@@ -34,7 +35,7 @@ class ModalityComparison(Brief):
 
     Attributes:
         strict: Strict scores, with a part for each modality.
-        differences: Strict differences with paired bootstrap intervals over people, with parts such as
+        differences: Strict differences with paired intervals over people, with parts such as
             "both - eeg".
         anova: Published: per metric, each modality's mean and Shapiro-Wilk p, the ANOVA, and Tukey's p for
             each pair. Its observations are training epochs of one run, which are not independent, so its
@@ -64,7 +65,7 @@ class ModalityComparison(Brief):
         return {
             "strict": ("Strict scores", _column_per_part(self.strict)),
             "differences": (
-                "Strict differences, with paired bootstrap intervals over people",
+                "Strict differences, with paired intervals over people",
                 _column_per_part(self.differences),
             ),
             "anova": (
@@ -95,7 +96,7 @@ def can_compare(study: Study, design: Design) -> bool:
 
 
 def compare_modalities(study: Study, design: Design, progress: Progress = no_progress) -> ModalityComparison:
-    """Compare the three modalities of ``design``. Mitin's ANOVA is always of BiSAM on all channels."""
+    """Compare the three modalities of ``design``. Mitin's ANOVA is always of a BiSAM on all channels."""
     if not can_compare(study, design):
         raise FogError(
             "Comparing modalities needs EEG, descriptors, and a model that can read either.",
@@ -114,7 +115,8 @@ def compare_modalities(study: Study, design: Design, progress: Progress = no_pro
         for (first, second), name in itertools.product(PAIRS, METRICS)
     )
     progress(0.75, "Mitin's comparison over training epochs")
-    curves = {modality: _epoch_scores(study, modality) for modality in MODALITIES}
+    network = design.model if MODELS[design.model].network else "bisam"
+    curves = {modality: _epoch_scores(study, Design(network, modality)) for modality in MODALITIES}
     anova = [
         {"metric": name} | anova_row({modality: curve[name] for modality, curve in curves.items()})
         for name in _OF_CALLS
@@ -140,20 +142,23 @@ def _in_words(name: str) -> str:
     return text[0].upper() + text[1:]
 
 
-def _epoch_scores(study: Study, modality: str) -> dict[str, np.ndarray]:
+def _epoch_scores(study: Study, design: Design) -> dict[str, np.ndarray]:
     """The metrics of calls on the test people after each of Mitin's 90 training epochs."""
     train, test = mitin_split(study)
-    inputs = study.inputs(Design(modality=modality), train)
+    inputs = study.inputs(design, train)
     x = inputs.encode(inputs.rows(study.cohort))
     settings = {"n_members": 1, "patience": None, "epochs": TRAINING_EPOCHS}
-    network = build("bisam", len(inputs.bands), len(inputs.descriptors), study.seed, settings)
+    network = build(design.model, len(inputs.bands), len(inputs.descriptors), study.seed, settings)
     outputs: list[np.ndarray] = []
 
     def record(module: Any) -> None:
         outputs.append(module(network.standardised(x[test]).float()).softmax(dim=1).numpy())
 
     network.fit(x[train], study.y[train], on_epoch=record)
-    return {name: np.array([metric(name, study.y[test], output) for output in outputs]) for name in _OF_CALLS}
+    return {
+        name: np.array([metric(name, study.y[test], each, "weighted") for each in outputs])
+        for name in _OF_CALLS
+    }
 
 
 def anova_row(samples: dict[str, np.ndarray]) -> dict[str, float]:

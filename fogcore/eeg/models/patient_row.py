@@ -97,6 +97,25 @@ def _require_fit(model: EegModel, analysis: EegAnalysis) -> None:
         )
 
 
+def was_trained_on(model: EegModel, analysis: EegAnalysis | None) -> bool:
+    """Whether this recording, or another of its person, was in the model's cohort, as a file or a row."""
+    digests = model.digests
+    if digests is None or analysis is None:
+        return False
+    if not (set(digests.channels) <= set(analysis.channels) and set(digests.bands) <= set(BANDS)):
+        return False
+    bands = [list(BANDS).index(band) for band in digests.bands]
+    # Recordings are measured against the channels that all share, and a table most likely against the cap.
+    return any(
+        digests.knows(
+            rereferenced_power(analysis.band_covariance_uv2, analysis.channels, digests.channels, reference)[
+                :, bands
+            ]
+        )
+        for reference in {digests.channels, analysis.channels}
+    )
+
+
 def doubts(model: EegModel, row: np.ndarray) -> list[str]:
     """Warnings about inputs far from the training people's.
 

@@ -60,7 +60,8 @@ class Predictor(Brief):
         """
         x = self.inputs.encode(rows)
         if isinstance(self.estimator, NetworkState):
-            return self._network(x).astype(float)
+            learnt_shares = 0 if self.estimator.params["balanced"] else np.log(self.prior)
+            return self._network(x).astype(float) - learnt_shares
         table, person = tabulate(x, self.inputs, self.fill, self.flagged)
         shares = self.estimator.predict_proba(table)
         if self.inputs.n_epochs:
