@@ -10,7 +10,7 @@ import numpy as np
 
 from fogcore.datasets import load_four_centres, load_iowa
 from fogcore.eeg.cohort.cohort import NEGATIVE, Cohort
-from fogcore.eeg.cohort.likeness import Digests
+from fogcore.eeg.cohort.likeness import EegDigests
 from fogcore.eeg.design import Design
 from fogcore.eeg.models.importance import attention
 from fogcore.eeg.study import BASELINE, Study
@@ -60,7 +60,7 @@ def strangers(cohort: Cohort) -> None:
     assert cohort.power is not None
     rows, known = np.arange(len(cohort.ids)), 0
     for row in rows:
-        digests = Digests.of(cohort.take(np.delete(rows, row)))
+        digests = EegDigests.of(cohort.take(np.delete(rows, row)))
         known += digests is not None and digests.knows(cohort.power[row])
     print(
         f"{cohort.name}: {Study(cohort).n_copies} of {len(rows)} rows join another; {known} are taken as seen"

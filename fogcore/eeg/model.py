@@ -9,7 +9,7 @@ from fogcore.core.cards import ModelCard
 from fogcore.core.storage import storable
 from fogcore.core.wording import in_a_row
 from fogcore.eeg.cohort.cohort import Target
-from fogcore.eeg.cohort.likeness import Digests
+from fogcore.eeg.cohort.likeness import EegDigests
 from fogcore.eeg.design import Design
 from fogcore.eeg.models.inputs import Inputs
 from fogcore.eeg.models.predictor import Predictor
@@ -45,7 +45,7 @@ class EegModel(Brief):
     summary: FeatureSummary
     channel_importance: dict[str, float]
     ica: bool = True
-    digests: Digests | None = None
+    digests: EegDigests | None = None
 
     def __post_init__(self) -> None:
         width = self.inputs.n_power + len(self.inputs.descriptors)

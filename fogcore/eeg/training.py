@@ -13,7 +13,7 @@ from fogcore.core.wording import in_a_row
 from fogcore.eeg.cautions import other_sites, study_notes, study_warnings, trained_on
 from fogcore.eeg.chance import verdict
 from fogcore.eeg.cohort.cohort import DESCRIPTORS, Cohort
-from fogcore.eeg.cohort.likeness import Digests
+from fogcore.eeg.cohort.likeness import EegDigests
 from fogcore.eeg.comparison import SIMULATED_SCORES
 from fogcore.eeg.design import Design
 from fogcore.eeg.metrics import AVERAGES
@@ -250,7 +250,7 @@ def train_in(
         summary=FeatureSummary.of(inputs.rows(study.cohort)),
         channel_importance={name: strict.importance.get(name, 0.0) for name in inputs.channels},
         ica=study.cohort.ica,
-        digests=Digests.of(study.cohort),
+        digests=EegDigests.of(study.cohort),
     )
     return Training(model, study, strict, baseline, papers, _notes(study, design, inputs))
 

@@ -24,7 +24,7 @@ _MARGIN = 0.8
 
 @storable("eeg.digests")
 @dataclass(frozen=True, eq=False)
-class Digests:
+class EegDigests:
     """What a model keeps of its training recordings, in order to know them again.
 
     Each has 512 bits: the side of 512 fixed planes on which its pattern lies. They say roughly which way the
@@ -50,7 +50,7 @@ class Digests:
         require(self.bits.dtype == np.uint8 and self.bits.shape[1:] == (_BITS // 8,), "its digests are cut")
 
     @classmethod
-    def of(cls, cohort: Cohort) -> "Digests | None":
+    def of(cls, cohort: Cohort) -> "EegDigests | None":
         """The digests of a cohort; None if it has too few powers to tell people apart."""
         if cohort.power is None or cohort.power[0].size < FEWEST_POWERS:
             return None
