@@ -52,6 +52,7 @@ def pick(
                 opened.append(state.remember(f"{name}-model-file", file.sha256, load))
     kept = _kept(kind)
     models = {model.card.identity: model for model in offer(opened, kept)}
+    models |= {model.card.identity: model for model in kept if model.card.identity in models}  # as renamed
     with row:
         kept_files.manage([model for model in kept if not for_patient or model.card.identity in models], name)
     options = [*[instead] * bool(instead), *models]

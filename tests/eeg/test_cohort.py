@@ -187,7 +187,18 @@ def test_one_command_trains_on_the_tel_aviv_layout(data, tmp_path, cli, no_searc
         signal = type(signal)(signal.data_uv - signal.data_uv[-1], signal.rate_hz, tuple(names))
         eeg_files.eeglab(place, signal).rename(place / f"{person}_task-rest_eeg.set")
         (place / f"{person}_task-gait_eeg.set").write_bytes(b"must not be read")
-    flags = ("--label", "2.13,3.11", "--modality", "both", "--model", "logistic", "--jobs", 1, "--json")
+    flags = (
+        "--label",
+        "2.13,3.11",
+        "--modality",
+        "both",
+        "--model",
+        "logistic",
+        "--no-ica",
+        "--jobs",
+        1,
+        "--json",
+    )
     (result,) = cli("eeg", "train", root, "--out", tmp_path / "m", *flags).json
     assert result["people"] == {"FOG−": 3, "FOG+": 3} and result["descriptors"] == ["age", "duration"]
     assert {"F10", "Oz"} <= set(result["channel_importance"]) and "EOG1" not in result["channel_importance"]

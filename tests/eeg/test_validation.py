@@ -186,18 +186,20 @@ def test_a_recording_given_twice_stays_in_one_fold(make_cohort):
 
 @pytest.fixture
 def few_trees(monkeypatch):
-    """Searches ensembles of 5 and 10 trees instead of hundreds."""
+    """Searches ensembles of 5 and 10 trees instead of hundreds, and two of any other model's settings."""
     sizes = {"random_forest": "n_estimators", "xgboost": "n_estimators", "catboost": "iterations"}
     usual = Design.candidates
 
     def candidates(design, seed=0):
-        return [{sizes[design.model]: n} for n in (5, 10)] if design.model in sizes else usual(design, seed)
+        return (
+            [{sizes[design.model]: n} for n in (5, 10)] if design.model in sizes else usual(design, seed)[-2:]
+        )
 
     monkeypatch.setattr(Design, "candidates", candidates)
 
 
 @pytest.mark.slow
-def test_a_forest_chooses_its_own_channels_for_three_classes(make_cohort, few_trees):
+def test_a_forest_chooses_its_own_channels_for_three_classes(make_cohort, few_trees, no_search):
     cohort = make_cohort(12, 4, channels=("Fz", "Cz", "Pz"), groups=np.arange(12) % 3)
     training = train(cohort, Design("random_forest", montage="top1"), task="three")
     assert training.model.inputs.channels == ("Cz",)

@@ -5,6 +5,7 @@ from streamlit.testing.v1 import AppTest
 
 from fogcore.eeg.comparison import MontageComparison
 from fogcore.learning.model_files import kept_models
+from tests.support.scripts import labelled
 
 
 def _page():
@@ -16,25 +17,21 @@ def _page():
     montage_lab_views.draw(shown)
 
 
-def _named(widgets, label):
-    return next(widget for widget in widgets if widget.label.startswith(label))
-
-
 @pytest.mark.slow
 def test_it_opens_on_real_people_and_a_comparison_outlasts_the_session(data_dir):
     page = AppTest.from_function(_page, default_timeout=120).run()
     assert not page.exception and "not freezing" in page.markdown[0].value
-    _named(page.text_input, "Name").set_value("For the *paper*")
-    _named(page.button, "Save on this computer").click().run()
+    labelled(page.text_input, "Name").set_value("For the *paper*")
+    labelled(page.button, "Save on this computer").click().run()
 
     page = AppTest.from_function(_page, default_timeout=120).run()
     (kept,) = kept_models(MontageComparison)
     assert page.session_state["shown"].comparison.card.name == "BiSAM"
-    _named(page.selectbox, "Comparison").set_value(kept.card.identity)
-    _named(page.text_input, "New name").set_value("Figure 2")
-    _named(page.button, "Rename").click().run()
+    labelled(page.selectbox, "Comparison").set_value(kept.card.identity)
+    labelled(page.text_input, "New name").set_value("Figure 2")
+    labelled(page.button, "Rename").click().run()
     assert page.session_state["shown"].comparison.card.name == "Figure 2"
-    assert _named(page.button, "Delete").disabled
-    _named(page.checkbox, "Delete").check().run()
-    _named(page.button, "Delete").click().run()
+    assert labelled(page.button, "Delete").disabled
+    labelled(page.checkbox, "Delete").check().run()
+    labelled(page.button, "Delete").click().run()
     assert not page.exception and kept_models(MontageComparison) == []
