@@ -5,6 +5,7 @@ python -m benchmarks.accuracy.clinical
 
 import numpy as np
 import pandas as pd
+from scipy.stats import ttest_rel
 
 from benchmarks.markdown import print_row, print_table
 from fogcore.clinical.features import facts_named
@@ -13,7 +14,6 @@ from fogcore.clinical.validation import leave_out_each, overall_auroc
 from fogcore.core.cards import Score
 from fogcore.datasets import load_clinical_facts, load_shida, load_tdcsfog, load_turning
 from fogcore.imu.recording import FREEZE, UNLABELLED
-from fogcore.learning.metrics import bootstrap_interval
 from fogcore.severity import validation
 from fogcore.severity.cohort import cohort_of
 from fogcore.severity.design import automatic_plan
@@ -105,7 +105,9 @@ def inputs(freezers: pd.DataFrame) -> None:
     }
     print_table(["input", "freezers", "mean error without", "with", "gain"], title="Inputs, in points")
     for name, (plain, informed) in tried.items():
-        gain = Score(name, float(np.mean(plain - informed)), *bootstrap_interval(np.mean, plain - informed))
+        gain = Score(
+            name, float(np.mean(plain - informed)), *ttest_rel(plain, informed).confidence_interval()
+        )
         print_row([name, len(plain), f"{plain.mean():.1f}", f"{informed.mean():.1f}", gain.text("{:z.1f}")])
 
 

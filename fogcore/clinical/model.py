@@ -94,19 +94,21 @@ class FactsRoute(Brief):
         card: Its scores are over the cohorts left out, and then of each.
         drift: By how many log-odds a left-out cohort's answers were off as a whole: the root mean square.
         calibration: Of each cohort that has these facts.
+        drifts: How many times the ``drift`` a new clinic may be off, in 95 cases of 100.
     """
 
     slopes: Slopes
     card: ModelCard
     drift: float
     calibration: tuple[CohortCalibration, ...]
+    drifts: float = 1.96
 
     def answer(self, row: np.ndarray, base_rate: float) -> tuple[float, float, float]:
         """The probability for one ``row``, and the ends of its 95% interval."""
         slopes = self.slopes
         log_odds = slopes.log_odds(row, slopes.intercept(base_rate))
         unusual = slopes.within(row) - slopes.clinic(base_rate).mean(axis=0)
-        margin = 1.96 * np.sqrt(unusual @ slopes.covariance @ unusual + self.drift**2)
+        margin = np.hypot(1.96 * np.sqrt(unusual @ slopes.covariance @ unusual), self.drifts * self.drift)
         p_fog, low, high = sigmoid(log_odds + np.array([0, -margin, margin])).tolist()
         return p_fog, low, high
 

@@ -4,6 +4,7 @@ from itertools import combinations
 
 import numpy as np
 import pandas as pd
+from scipy.special import stdtrit
 
 from fogcore.clinical.features import FACTS, facts_named
 from fogcore.clinical.fitting import fit_slopes, usable
@@ -46,7 +47,10 @@ def train_route(patients: pd.DataFrame, facts: tuple[str, ...], limits: tuple[st
         limits=(*(_LIMITS[key] for key in ("", *facts) if key in _LIMITS), _CASE_MIX, *untested, *limits),
     )
     drift = float(np.sqrt(np.mean([each.drift**2 for each in left_out])))
-    return FactsRoute(fit_slopes(patients, facts), card, drift, tuple(e.calibration() for e in left_out))
+    # Student's t, since the drift is known from so few cohorts.
+    drifts = float(stdtrit(max(len(left_out) - 1, 2), 0.975))
+    bands = tuple(each.calibration() for each in left_out)
+    return FactsRoute(fit_slopes(patients, facts), card, drift, bands, drifts)
 
 
 def train(patients: pd.DataFrame, limits: tuple[str, ...] = ()) -> FreezerModel:

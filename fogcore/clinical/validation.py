@@ -10,10 +10,12 @@ from fogcore.clinical.fitting import fit_slopes, usable
 from fogcore.clinical.model import CohortCalibration, intercept_for, sigmoid
 from fogcore.clinical.population import cohort_weight
 from fogcore.core.cards import Score
-from fogcore.learning.metrics import auroc, bootstrap_interval
+from fogcore.learning.intervals import auroc_interval
+from fogcore.learning.metrics import auroc
 
 LEFT_OUT = "whole cohorts left out"
 _MOST_BANDS, _LEAST_IN_BAND = 4, 12
+_TOO_FEW = "too few patients"
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,8 +38,8 @@ class LeftOutCohort:
 
     def auroc(self) -> Score:
         """With a 95% interval over its patients."""
-        interval = bootstrap_interval(auroc, self.freezer, self.log_odds)
-        return Score(f"AUROC, {self.name} left out:", auroc(self.freezer, self.log_odds), *interval, 0.5)
+        score = Score(f"AUROC, {self.name} left out:", auroc(self.freezer, self.log_odds), baseline=0.5)
+        return score.within(auroc_interval(score.value, self.freezer.sum(), (~self.freezer).sum()), _TOO_FEW)
 
     def calibration(self) -> CohortCalibration:
         """Its patients in up to four equal bands of probability."""
@@ -61,14 +63,7 @@ def leave_out_each(patients: pd.DataFrame, facts: tuple[str, ...]) -> list[LeftO
 def overall_auroc(cohorts: Sequence[LeftOutCohort]) -> Score:
     """The cohorts' AUROCs, weighted by what each can tell. No patient is compared with another cohort's."""
     weights = [cohort_weight(each.freezer) for each in cohorts]
-
-    def within(cohort: np.ndarray, freezer: np.ndarray, log_odds: np.ndarray) -> float:
-        each = [auroc(freezer[cohort == k], log_odds[cohort == k]) for k in range(len(cohorts))]
-        return float(np.average(each, weights=weights))
-
-    columns = (
-        np.repeat(np.arange(len(cohorts)), [len(each.freezer) for each in cohorts]),
-        np.concatenate([each.freezer for each in cohorts]),
-        np.concatenate([each.log_odds for each in cohorts]),
-    )
-    return Score("AUROC", within(*columns), *bootstrap_interval(within, *columns), 0.5)
+    value = float(np.average([auroc(each.freezer, each.log_odds) for each in cohorts], weights=weights))
+    # They tell as much as one cohort with this many in each group.
+    n = 2 * sum(weights)
+    return Score("AUROC", value, baseline=0.5).within(auroc_interval(value, n, n), _TOO_FEW)

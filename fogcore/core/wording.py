@@ -34,6 +34,11 @@ def duration_text(seconds: float) -> str:
     return f"{minutes} min {rest} s" if minutes < 60 else f"{minutes // 60} h {minutes % 60} min"
 
 
+def no_test(learnt: str) -> str:
+    """The warning for a model that meets what it ``learnt`` from, such as "this very recording"."""
+    return f"The model learnt from {learnt}, so this is no test of it: it looks better here than it is."
+
+
 def percent_text(percent: float) -> str:
     """A percentage that reads as zero only when it is."""
     return "<0.1%" if 0 < percent < 0.05 else f"{percent:.1f}%"

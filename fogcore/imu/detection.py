@@ -13,16 +13,18 @@ from fogcore.core.cards import ModelCard
 from fogcore.core.progress import Progress, no_progress
 from fogcore.core.result import Finding, Result
 from fogcore.core.storage import storable
-from fogcore.core.wording import counted, listed
+from fogcore.core.wording import counted, duration_text, listed, no_test
 from fogcore.errors import FogError
 from fogcore.imu import export
 from fogcore.imu.detector.blocks import SHORTEST_STRETCH_S
 from fogcore.imu.detector.decision import Margins
 from fogcore.imu.detector.model import CombinedDetector, Detector, bundled_detector
+from fogcore.imu.detector.seen import shared_with
 from fogcore.imu.detector.spectra import STEP_S
 from fogcore.imu.detector.timeline import FusedFrames, timeline_of
 from fogcore.imu.recording import Recording, Site
 from fogcore.signal.episodes import Episode, episodes_on_timeline, intersection, mask_of, total_s
+from fogcore.signal.overlap import covered_s
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -64,6 +66,8 @@ class Detection(Result):
         sensors: The names of the sensors that were used.
         gyroscopes: The names of those whose gyroscope was used too.
         margins: The settings behind ``possible`` and the range; None if the model has no possible episodes.
+        seen_in_training: Whether the model learnt from any of the recording, so that this is no test of it.
+            The first warning then says so.
     """
 
     time_s: np.ndarray
@@ -87,6 +91,7 @@ class Detection(Result):
     sensors: tuple[str, ...] = ()
     gyroscopes: tuple[str, ...] = ()
     margins: Margins | None = None
+    seen_in_training: bool = False
 
     @property
     def demonstration(self) -> bool:
@@ -200,7 +205,7 @@ def _detect(recording: Recording, model: Detector, progress: Progress) -> Detect
     percent, analysed_s = 100 * float(frozen.mean()), len(time_s) * STEP_S
     warnings = (*line.warnings, *_cautions(analysed_s), *_not_adapted(model, line))
     margins = model.margins if isinstance(model, CombinedDetector) else None
-    trusted = not warnings and not recording.warnings
+    trusted, seen = not warnings and not recording.warnings, _seen(recording, model)
     return Detection(
         time_s=time_s,
         step_s=STEP_S,
@@ -212,14 +217,25 @@ def _detect(recording: Recording, model: Detector, progress: Progress) -> Detect
         percent_time_frozen=percent,
         threshold=model.decision.threshold,
         card=model.card,
-        notes=(*recording.notes, *line.notes, *_left_out(recording, analysed_s), *warnings),
-        warnings=(*recording.warnings, *warnings),
+        notes=(*recording.notes, *line.notes, *_left_out(recording, analysed_s), *seen, *warnings),
+        warnings=(*seen, *recording.warnings, *warnings),
         percent_interval=(margins or model.decision).interval(percent, p_fog) if trusted else None,
         possible=episodes_on_timeline(margins.suspected(p_fog, frozen), time_s, STEP_S) if margins else (),
         sensors=tuple(sensor.sensor_name for sensor in line.sensors),
         gyroscopes=tuple(s.sensor_name for s, k in zip(line.sensors, line.kinds, strict=True) if k.gyroscope),
         margins=margins,
+        seen_in_training=bool(seen),
     )
+
+
+def _seen(recording: Recording, model: Detector) -> list[str]:
+    """A warning if the model learnt from any of the recording."""
+    if not isinstance(model, CombinedDetector):
+        return []
+    if any(source.sha256 in model.learnt_from for source in recording.sources):
+        return [no_test("this very recording")]
+    shared_s = covered_s(shared_with(model.seen, recording))
+    return [no_test(f"about {duration_text(shared_s)} of this recording")] if shared_s else []
 
 
 def _left_out(recording: Recording, analysed_s: float) -> tuple[str, ...]:

@@ -92,6 +92,7 @@ def detection_json(detection: Detection) -> dict[str, Any]:
         "site": detection.site,
         "rate_hz": detection.rate_hz,
         "units": detection.units,
+        "seen_in_training": detection.seen_in_training,
     }
 
 

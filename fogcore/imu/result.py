@@ -338,8 +338,13 @@ class GaitReview(Result):
         return replace(
             export.finding_of(self, self.detection),
             notes=tuple(dict.fromkeys((*self.recording.notes, *self.detection.notes))),
-            warnings=tuple(dict.fromkeys((*self.recording.warnings, *self.detection.warnings))),
+            warnings=tuple(dict.fromkeys((*self.detection.warnings, *self.recording.warnings))),
         )
+
+    @property
+    def seen_in_training(self) -> bool:
+        """Whether the model learnt from any of the recording, so that its calls are no test of it."""
+        return self.detection.seen_in_training
 
     def text(self) -> str:
         """The percentage, how far to trust it, and the first of the episodes that stand."""

@@ -13,6 +13,7 @@ from fogcore.multimodal.clean import clean
 from fogcore.multimodal.features.names import parts, signal_name
 from fogcore.multimodal.modalities import MODALITY_NAMES, combination
 from fogcore.multimodal.recording import MultimodalRecording
+from fogcore.multimodal.seen import refuse_repeats
 from fogcore.multimodal.svm import Machines, fit_machines
 from fogcore.multimodal.windows import STEP_S, WINDOW_S, Windows, modalities_of, windows_of
 
@@ -144,7 +145,7 @@ def gather(recordings: Sequence[Windows], threshold: float) -> WindowCohort:
             "Add a last column with 1 during a freeze and 0 otherwise, or apply a trained model instead.",
             names,
         )
-    _refuse_repeats([windows for _, windows in labelled])
+    refuse_repeats([windows for _, windows in labelled])
     unlabelled = len(recordings) - len(labelled)
     notes = [f"Recordings without labels, which were not learnt from: {unlabelled}."] * bool(unlabelled)
     keys = tuple(key for key in labelled[0][1].keys if all(key in windows.keys for _, windows in labelled))
@@ -184,16 +185,3 @@ def signal_list(keys: Sequence[str]) -> str:
     """The signals behind some features, in words."""
     signals = (MODALITY_NAMES["acc"].lower() if parts(key)[0] == "acc" else signal_name(key) for key in keys)
     return ", ".join(dict.fromkeys(signals))
-
-
-def _refuse_repeats(recordings: Sequence[Windows]) -> None:
-    seen: dict[bytes, str] = {}
-    for windows in recordings:
-        content = windows.values.tobytes()
-        if content in seen:
-            raise FogError(
-                f"It holds the same signals as {seen[content]}, so the test would not be fair.",
-                "Give each recording once.",
-                windows.name,
-            )
-        seen[content] = windows.name

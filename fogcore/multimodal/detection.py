@@ -6,14 +6,17 @@ import numpy as np
 
 from fogcore.core.brief import Brief
 from fogcore.core.storage import storable
+from fogcore.core.wording import duration_text, no_test
 from fogcore.errors import FogError
 from fogcore.multimodal.cohort import signal_list
 from fogcore.multimodal.modalities import MODALITY_NAMES, combination, every_combination, members
 from fogcore.multimodal.model import MultimodalModel
+from fogcore.multimodal.seen import shared_with
 from fogcore.multimodal.svm import Machines
 from fogcore.multimodal.validation import HeldOutMachines
 from fogcore.multimodal.windows import STEP_S, WINDOW_S, Windows, modalities_of
 from fogcore.signal.episodes import Episode, episodes_on_timeline, merged
+from fogcore.signal.overlap import covered_s
 
 _FAR = 3.0
 """A window is unfamiliar when its features lie, on average, this many deviations from the training mean."""
@@ -26,7 +29,8 @@ class MultimodalDetection(Brief):
     """``margin``, ``p_fog`` and ``called`` hold a value per window for each combination that could be used.
 
     For a recording that the model learnt from, ``fold_of`` says which of ``fold_machines`` scored each
-    window without having seen it. Where it is -1, the model's own machines did.
+    window without having seen it. Where it is -1, the model's own machines did. ``seen`` is the
+    warning that they scored what they had learnt from, if they did.
     """
 
     model: MultimodalModel
@@ -37,6 +41,7 @@ class MultimodalDetection(Brief):
     fold_machines: tuple[Machines, ...] = ()
     unfamiliar: dict[str, float] = field(default_factory=dict)
     warnings: tuple[str, ...] = ()
+    seen: str = ""
 
     @property
     def modalities(self) -> tuple[str, ...]:
@@ -92,9 +97,8 @@ def detect(
         warnings.append(
             f"Only {used} could be used. The model also reads these, which are missing: {missing}."
         )
-    if held_out is None and any(source.sha256 in model.learnt_from for source in windows.sources):
-        warnings.append("The model learnt from this very recording, so it looks better here than it is.")
     held_out = held_out or HeldOutMachines((), np.full(len(x), -1))
+    seen = "" if (held_out.fold_of >= 0).any() else _seen(windows, model)
     scorers = (*held_out.machines, model.machines)
     margin, p_fog, called = {}, {}, {}
     for key in every_combination(usable):
@@ -113,4 +117,14 @@ def detect(
     needed = np.unique(held_out.fold_of[held_out.fold_of >= 0])
     fold_of = np.where(held_out.fold_of >= 0, np.searchsorted(needed, held_out.fold_of), -1)
     folds = tuple(held_out.machines[fold] for fold in needed)
-    return MultimodalDetection(model, margin, p_fog, called, fold_of, folds, unfamiliar, tuple(warnings))
+    return MultimodalDetection(
+        model, margin, p_fog, called, fold_of, folds, unfamiliar, tuple(warnings), seen
+    )
+
+
+def _seen(windows: Windows, model: MultimodalModel) -> str:
+    """A warning if the model learnt from any of this recording."""
+    if any(source.sha256 in model.learnt_from for source in windows.sources):
+        return no_test("this very recording")
+    shared_s = covered_s(shared_with(model.seen, windows))
+    return no_test(f"about {duration_text(shared_s)} of this recording") if shared_s else ""

@@ -41,6 +41,7 @@ def validation_as_json(validation: MultimodalValidation) -> dict[str, Any]:
         **_protocols(validation),
         "baseline": validation.baseline,
         "held_out": validation.held_out,
+        "no_interval": validation.no_interval or None,
         "n_patients": validation.n_patients,
         "n_windows": validation.n_windows,
         "n_episodes": validation.n_episodes,
@@ -68,9 +69,10 @@ def review_as_json(review: MultimodalReview) -> dict[str, Any]:
     """What the chosen combination found. With no model that is null, which is not the same as nothing."""
     if review.detection is None:
         found = dict.fromkeys(("signals", "percent_time_frozen", "episodes", "timeline"))
-        return found | {"analysed_s": review.analysed_s}
+        return found | {"analysed_s": review.analysed_s, "seen_in_training": False}
     return {
         "signals": review.chosen,
+        "seen_in_training": review.seen_in_training,
         "analysed_s": review.analysed_s,
         "percent_time_frozen": review.percent_time_frozen,
         "episodes": [{"start_s": episode.start_s, "end_s": episode.end_s} for episode in review.episodes],

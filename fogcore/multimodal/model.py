@@ -2,7 +2,7 @@
 
 import dataclasses
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from fogcore.core.cards import ModelCard, Score
@@ -12,6 +12,7 @@ from fogcore.learning.scores import ScoreSheet
 from fogcore.multimodal.cohort import signal_list
 from fogcore.multimodal.features.names import parts
 from fogcore.multimodal.modalities import MODALITY_NAMES, combination_name, members
+from fogcore.multimodal.seen import Known
 from fogcore.multimodal.svm import Machines
 from fogcore.multimodal.validation import MultimodalValidation
 
@@ -34,6 +35,7 @@ class MultimodalModel(Result):
         label_threshold: The share of a window that had to be frozen for it to count as a freeze.
         validation: Its scores under both protocols.
         learnt_from: The digests of the training files, by which it knows them again.
+        seen: By modality, digests of the training signals, by which it knows any stretch of them.
     """
 
     card: ModelCard
@@ -42,6 +44,7 @@ class MultimodalModel(Result):
     label_threshold: float
     validation: MultimodalValidation
     learnt_from: tuple[str, ...] = ()
+    seen: Known = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         # In a file of the first release, only the card says so.

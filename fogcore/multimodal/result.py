@@ -98,7 +98,15 @@ class MultimodalReview(Result):
     @property
     def warnings(self) -> tuple[str, ...]:
         """Reasons to doubt the answer."""
-        return (*self.windows.warnings, *(self.detection.warnings_for(self.chosen) if self.detection else ()))
+        if self.detection is None:
+            return self.windows.warnings
+        seen = [self.detection.seen] * self.seen_in_training
+        return (*seen, *self.windows.warnings, *self.detection.warnings_for(self.chosen))
+
+    @property
+    def seen_in_training(self) -> bool:
+        """Whether any of it was scored by machines that had learnt from it, so that it is no test."""
+        return bool(self.detection and self.detection.seen)
 
     def with_model(
         self, model: MultimodalModel, held_out: HeldOutMachines | None = None

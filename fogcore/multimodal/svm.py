@@ -2,7 +2,7 @@
 
 import functools
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -53,10 +53,11 @@ class Machines(Brief):
     spread: np.ndarray
     vectors: np.ndarray
     by_combination: dict[str, Machine]
+    clip: float = _CLIP
 
     def standardised(self, x: np.ndarray) -> np.ndarray:
-        """Rows in deviations from the training mean, clipped so that one artefact cannot dominate."""
-        return np.clip((x - self.centre) / self.spread, -_CLIP, _CLIP)
+        """Rows in deviations from the training mean, up to ``clip``, lest one artefact dominate."""
+        return np.clip((x - self.centre) / self.spread, -self.clip, self.clip)
 
     def margin(self, x: np.ndarray, key: str) -> np.ndarray:
         """The signed distance of each row from the boundary; columns that ``key`` lacks may be NaN."""
@@ -87,10 +88,13 @@ def fit_machines(
 
     With ``balanced``, the two classes weigh alike, and each modality by how well it did alone in the
     search: otherwise a hundred EEG features drown the twelve of the muscles, informative or not. Without
-    it, this is a plain grid search for accuracy. ``keys`` must name each modality before its combinations.
+    it, this is the paper's plain grid search for accuracy, and nothing is clipped. ``keys`` must name each
+    modality before its combinations.
     """
     spread = x.std(axis=0)
-    scaler = Machines(x.mean(axis=0), np.where(spread > 1e-9, spread, 1.0), x[:0], {})
+    scaler = Machines(
+        x.mean(axis=0), np.where(spread > 1e-9, spread, 1.0), x[:0], {}, _CLIP if balanced else np.inf
+    )
     tuning, fitting = (
         scaler.standardised(x[rows]).astype(np.float32) for rows in (tuning_rows, fitting_rows)
     )
@@ -110,7 +114,7 @@ def fit_machines(
     machines = {
         key: Machine(gamma, weights[support], *rest) for key, (gamma, weights, *rest) in found.items()
     }
-    return Machines(scaler.centre, scaler.spread, fitting[support], machines)
+    return replace(scaler, vectors=fitting[support], by_combination=machines)
 
 
 def _feature_shares(modality_of: np.ndarray, key: str, worth: dict[str, float] | None) -> np.ndarray:
@@ -129,17 +133,25 @@ def _distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 def _solve(
     data: np.ndarray, y: np.ndarray, cost: float, balanced: bool, kernel: str
 ) -> tuple[np.ndarray, float]:
-    """A weight per row and the intercept."""
-    from sklearn import config_context
-    from sklearn.svm import SVC
+    """A weight per row and the intercept.
 
-    class_weight = {label: len(y) / (2 * count) for label, count in enumerate(np.bincount(y))}
-    svm = SVC(C=cost, kernel=kernel, gamma=1.0, class_weight=class_weight if balanced else None)
-    with config_context(assume_finite=True, skip_parameter_validation=True):
-        svm.fit(data, y)
+    This is the call that scikit-learn's ``SVC`` makes, without checks that take thrice as long as the fit.
+    """
+    from sklearn.svm import _libsvm
+
+    _libsvm.set_verbosity_wrap(0)
+    support, _, _, dual, intercept, *_ = _libsvm.fit(
+        np.ascontiguousarray(data, dtype=float),
+        y.astype(float),
+        kernel=kernel,
+        gamma=1.0,
+        C=cost,
+        class_weight=len(y) / (2 * np.bincount(y)) if balanced else np.ones(2),
+        cache_size=200.0,
+    )
     weights = np.zeros(len(y))
-    weights[svm.support_] = svm.dual_coef_[0]
-    return weights, float(svm.intercept_[0])
+    weights[support] = -dual[0]
+    return weights, -float(intercept[0])
 
 
 def _fit(rows: np.ndarray, y: np.ndarray, cost: float, balanced: bool) -> tuple[np.ndarray, float]:

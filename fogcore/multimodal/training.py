@@ -10,6 +10,7 @@ from fogcore.core.progress import Progress, no_progress, stage
 from fogcore.core.wording import counted
 from fogcore.multimodal.cohort import Recordings, as_windows, gather
 from fogcore.multimodal.model import MultimodalModel, card_inputs, card_scores
+from fogcore.multimodal.seen import digests_of
 from fogcore.multimodal.validation import (
     PATIENTS,
     QUICK_REPEATS,
@@ -86,4 +87,6 @@ def train_with_folds(
         fold_of = np.full(len(windows.start_s), -1)
         fold_of[windows.labelled] = held_out.fold_of[cohort.recording == number]
         folds.append(HeldOutMachines(held_out.machines, fold_of))
-    return MultimodalModel(card, cohort.keys, machines, threshold, validation, digests), folds
+    return MultimodalModel(
+        card, cohort.keys, machines, threshold, validation, digests, digests_of(used)
+    ), folds

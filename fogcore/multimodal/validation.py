@@ -13,7 +13,8 @@ from fogcore.core.result import Finding, Result
 from fogcore.core.storage import storable
 from fogcore.core.wording import counted
 from fogcore.errors import FogError
-from fogcore.learning.metrics import auroc, binary_metrics, bootstrap_interval, f1
+from fogcore.learning.intervals import NO_INTERVAL, jackknife_interval
+from fogcore.learning.metrics import auroc, binary_metrics, f1
 from fogcore.learning.scores import PUBLISHED, STRICT, ScoreRow, ScoreSheet
 from fogcore.learning.splits import shuffled_folds
 from fogcore.multimodal.cohort import Recordings, WindowCohort, as_windows, gather
@@ -32,12 +33,10 @@ QUICK_REPEATS = 3
 PATIENTS, STRETCHES = "patients", "stretches of time"
 
 _TEST_SHARE = 0.25
-_PATIENTS_TO_RESAMPLE = 5
 _FEW_EPISODES = 5
-# With two freezes, a bootstrap interval often misses 0.5 for a signal that merely drifts.
-_EPISODES_TO_RESAMPLE = 3
-_BLOCK_S = 15.0
-_RESAMPLES = 400
+# With two freezes, an interval often misses 0.5 for a signal that merely drifts.
+_EPISODES_FOR_INTERVAL = 3
+_ANY = (0.0, 1.0)
 
 ByCombination = dict[str, dict[str, float]]
 """The metrics of each combination."""
@@ -50,7 +49,7 @@ class MultimodalValidation(Result):
 
     Attributes:
         strict: By combination, such as "emg+acc", the metrics on data that was held out, with 95%
-            intervals as ``auroc_low``, ``f1_high`` and so on.
+            intervals as ``auroc_low``, ``f1_high`` and so on. They run from 0 to 1 where the data allow none.
         published: The same under the paper's shuffled test; empty if that was skipped.
         held_out: What the strict protocol held out: "patients" or "stretches of time".
         n_patients, n_windows, n_episodes: How many people, labelled windows and freezes there were.
@@ -60,6 +59,7 @@ class MultimodalValidation(Result):
         notes: What was left out, and what limits the scores.
         simulated: Whether any of the recordings is simulated.
         per_patient: If asked for, the validation of a model of each patient alone, or why there is none.
+        no_interval: Why the data allow no interval, if they do not.
         origin: The names of the files, and their readers' notes and warnings. A model file leaves it out.
     """
 
@@ -75,6 +75,7 @@ class MultimodalValidation(Result):
     notes: tuple[str, ...] = ()
     simulated: bool = False
     per_patient: dict[str, "MultimodalValidation | str"] = field(default_factory=dict)
+    no_interval: str = ""
     origin: Origin = field(default=Origin(), init=False, compare=False)
 
     @property
@@ -93,21 +94,24 @@ class MultimodalValidation(Result):
         rows = (
             ScoreRow(
                 "recall" if metric == "sensitivity" else metric,
-                Score(
-                    name,
-                    figures[key][metric],
-                    figures[key].get(f"{metric}_low", math.nan),
-                    figures[key].get(f"{metric}_high", math.nan),
-                    self.baseline.get(metric),
-                ),
+                self._score(figures[key], metric),
                 protocol,
                 key,
             )
             for protocol, figures in ((STRICT, self.strict), (PUBLISHED, self.published))
             for key in sorted(figures, key=lambda key: key != everything)
-            for metric, name in METRIC_NAMES.items()
+            for metric in METRIC_NAMES
         )
         return ScoreSheet(tuple(rows), f"{self.held_out} held out")
+
+    def _score(self, figures: dict[str, float], metric: str) -> Score:
+        score = Score(METRIC_NAMES[metric], figures[metric], baseline=self.baseline.get(metric))
+        if f"{metric}_low" not in figures:
+            return score
+        interval = figures[f"{metric}_low"], figures[f"{metric}_high"]
+        return score.within(
+            NO_INTERVAL if self.no_interval and interval == _ANY else interval, self.no_interval
+        )
 
     def finding(self) -> Finding:
         """The strict AUROC of all signals together, and of each combination."""
@@ -240,10 +244,9 @@ def validate(
             calls[key][test] = machine.probability(margins[key][test]) >= machine.threshold
 
     names = np.unique(patient)
-    blocks = cohort.recording * 10**6 + cohort.start_s // _BLOCK_S
-    groups = patient if by_patient and len(names) >= _PATIENTS_TO_RESAMPLE else blocks
+    groups = patient if by_patient else fold_of
     n_episodes = cohort.n_episodes(rows)
-    strict = {key: _with_intervals(y, margins[key], calls[key], groups, n_episodes) for key in keys}
+    strict = {key: with_intervals(y, margins[key], calls[key], groups, n_episodes) for key in keys}
     each = {
         str(name): {key: scores(y[own], margins[key][own], calls[key][own]) for key in keys}
         for name in names
@@ -265,6 +268,7 @@ def validate(
         each,
         (*cohort.notes, *_reservations(by_patient, len(names)), *few_freezes(n_episodes)),
         cohort.simulated,
+        no_interval=_why_no_interval(strict, by_patient, n_episodes),
     )
     return validation, HeldOutMachines(tuple(machines), fold_of)
 
@@ -279,24 +283,26 @@ def _reservations(by_patient: bool, n_patients: int) -> list[str]:
     if not by_patient:
         why = "There is one patient" if n_patients == 1 else "Too few of the patients both freeze and walk"
         return [f"{why}, so stretches of time were held out. The scores say nothing about a new patient."]
-    if n_patients < _PATIENTS_TO_RESAMPLE:
-        return [
-            f"With {n_patients} patients, the intervals cover only chance within these recordings, "
-            "and not how much patients differ."
-        ]
     return []
 
 
-def _with_intervals(
+def with_intervals(
     y: np.ndarray, margin: np.ndarray, called: np.ndarray, groups: np.ndarray, n_episodes: int
 ) -> dict[str, float]:
+    """The metrics, and the intervals of AUROC and F1 over ``groups``: patients, or stretches of time."""
     result = scores(y, margin, called)
     for name, statistic, values in (("auroc", auroc, margin), ("f1", f1, called)):
-        interval = 0.0, 1.0
-        if n_episodes >= _EPISODES_TO_RESAMPLE:
-            interval = bootstrap_interval(statistic, y, values, groups=groups, n_resamples=_RESAMPLES)
-        result[f"{name}_low"], result[f"{name}_high"] = interval
+        interval = NO_INTERVAL
+        if n_episodes >= _EPISODES_FOR_INTERVAL:
+            interval = jackknife_interval(statistic, y, values, groups=groups, weights=y)
+        result[f"{name}_low"], result[f"{name}_high"] = interval if math.isfinite(interval[0]) else _ANY
     return result
+
+
+def _why_no_interval(strict: ByCombination, by_patient: bool, n_episodes: int) -> str:
+    if any((each["auroc_low"], each["auroc_high"]) != _ANY for each in strict.values()):
+        return ""
+    return "too few patients" if by_patient and n_episodes >= _EPISODES_FOR_INTERVAL else "too few freezes"
 
 
 def _shuffled_test(cohort: WindowCohort, keys: Sequence[str], seed: int) -> ByCombination:
@@ -307,6 +313,6 @@ def _shuffled_test(cohort: WindowCohort, keys: Sequence[str], seed: int) -> ByCo
 
 
 def _mean(runs: Sequence[dict[str, float]]) -> dict[str, float]:
-    """The mean of each metric over the runs that can measure it."""
-    measured = {metric: [run[metric] for run in runs if np.isfinite(run[metric])] for metric in METRICS}
-    return {metric: float(np.mean(values)) if values else np.nan for metric, values in measured.items()}
+    """The mean of each metric over the runs. As in scikit-learn, precision is 0 if nothing was called."""
+    measured = [run | {"precision": np.nan_to_num(run["precision"])} for run in runs]
+    return {metric: float(np.mean([run[metric] for run in measured])) for metric in METRICS}

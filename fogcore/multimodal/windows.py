@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -20,6 +20,7 @@ from fogcore.multimodal.recording import RATE_HZ, MultimodalRecording
 WINDOW_S = 3.0
 STEP_S = 0.3
 LABEL_THRESHOLD = 0.8
+SKETCH_HZ = 50
 
 _LENGTH = round(WINDOW_S * RATE_HZ)
 _TINY = 1e-12
@@ -37,6 +38,7 @@ class Windows(Brief):
         scale: Per column, the size of its signal in this recording, which models divide by.
         fog_share: The labelled share of freezing in each window; NaN where any of it is unlabelled.
         patient, sources, notes, warnings, simulated: As in the ``MultimodalRecording``.
+        sketches: By modality, three of its signals at 50 Hz, by which the recording is known again.
     """
 
     start_s: np.ndarray
@@ -49,6 +51,7 @@ class Windows(Brief):
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     simulated: bool = False
+    sketches: dict[str, np.ndarray] = field(default_factory=dict)
 
     @property
     def time_s(self) -> np.ndarray:
@@ -69,6 +72,10 @@ class Windows(Brief):
     def labelled(self) -> np.ndarray:
         """Which windows have a label."""
         return np.isfinite(self.fog_share)
+
+    def sketch(self, modality: str) -> np.ndarray:
+        """The ``(n, 3)`` sketch of one ``modality``, NaN in gaps; it has no rows if there is none."""
+        return self.sketches.get(modality, np.empty((0, 3))).astype(float)
 
     def freezing(self, threshold: float = LABEL_THRESHOLD) -> np.ndarray:
         """Which windows are labelled freezing for at least ``threshold`` of their length (equation 2)."""
@@ -132,7 +139,27 @@ def windows_of(recording: MultimodalRecording) -> Windows:
         recording.notes,
         recording.warnings,
         recording.simulated,
+        dict(_sketches(recording)),
     )
+
+
+def _sketches(recording: MultimodalRecording) -> Iterator[tuple[str, np.ndarray]]:
+    """Signals go by name, not by column. Central electrodes then come first, which ICA changes least."""
+    step = round(RATE_HZ / SKETCH_HZ)
+    n = len(recording.valid) // step
+    whole = recording.valid[: n * step].reshape(n, step).all(axis=1)
+    for modality, signals, names in (
+        ("eeg", recording.eeg_uv, recording.channels),
+        ("emg", recording.emg, recording.muscles),
+        ("acc", recording.acc_g, AXES),
+    ):
+        if signals is not None:
+            three = signals[np.resize(np.argsort(names), 3), : n * step]
+            means = (np.abs(three) if modality == "emg" else three).reshape(3, n, step).mean(axis=2).T
+            yield (
+                modality,
+                np.where(whole[:, None], means / (np.abs(means).max() or 1), np.nan).astype(np.float16),
+            )
 
 
 def _count(mask: np.ndarray, starts: np.ndarray) -> np.ndarray:

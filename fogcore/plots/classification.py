@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import plotly.graph_objects as go
 
+from fogcore.learning.intervals import share_interval
 from fogcore.plots.style import NEUTRAL, PALETTE, RAISES, safe, styled, translucent
 from fogcore.plots.validation import unit_square
 
@@ -65,7 +66,7 @@ def cohort_calibration(cohorts: Sequence[CohortCalibration]) -> go.Figure:
     """
     figure = unit_square("Probability given", "Share who freeze")
     for each, symbol, colour in zip(cohorts, ("circle", "square", "diamond"), PALETTE, strict=False):
-        low, high = _wilson(each.observed, each.sizes)
+        low, high = np.transpose(list(map(share_interval, each.observed * each.sizes, each.sizes)))
         figure.add_scatter(
             x=each.predicted,
             y=each.observed,
@@ -78,9 +79,3 @@ def cohort_calibration(cohorts: Sequence[CohortCalibration]) -> go.Figure:
         )
     figure.update_xaxes(tickformat=".0%").update_yaxes(tickformat=".0%")
     return styled(figure.update_layout(margin={"t": 10}), 360)
-
-
-def _wilson(share: np.ndarray, n: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    pull = 1.96**2 / n
-    half = np.sqrt(pull * share * (1 - share) + pull**2 / 4)
-    return (share + pull / 2 - half) / (1 + pull), (share + pull / 2 + half) / (1 + pull)

@@ -159,9 +159,11 @@ def combination_scores(
     keys = list(next(iter(series.values())))
     for number, (name, scores) in enumerate(series.items()):
         value, low, high = (
-            np.array([scores[key].get(field, np.nan) for key in keys])
+            np.array([scores[key].get(field, np.nan) for key in keys], dtype=float)
             for field in (metric, f"{metric}_low", f"{metric}_high")
         )
+        unknown = (low == 0) & (high == 1)
+        low[unknown] = high[unknown] = np.nan
         figure.add_scatter(
             x=value,
             y=np.arange(len(keys)) + 0.24 * (number - (len(series) - 1) / 2),

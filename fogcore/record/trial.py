@@ -147,7 +147,7 @@ class Trial(Brief):
         figures = replace(figures, sha256=source.sha256 if source else "")
         if basis == "labels" and not self.as_recorded:
             return figures
-        doubts = dict.fromkeys((*gait.recording.warnings, *gait.detection.warnings))
+        doubts = dict.fromkeys((*gait.detection.warnings, *gait.recording.warnings))
         return replace(figures, model=gait.card.identity, summary=gait.card.summary, warning=" ".join(doubts))
 
     @property

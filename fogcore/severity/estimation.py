@@ -9,7 +9,7 @@ from fogcore.errors import FogError
 from fogcore.severity.checks import check_table
 from fogcore.severity.features import MEASURES, NFOGQ_MAX, named
 from fogcore.severity.gait_table import OFF, ON, STATE_PHRASES, UNSTATED, GaitTable, GaitVisit
-from fogcore.severity.model import Route, SeverityModel, bundled, fingerprint
+from fogcore.severity.model import Route, SeverityModel, bundled
 from fogcore.severity.result import PatientEstimate, SeverityReview
 
 FAR_SD = 3.0
@@ -19,7 +19,7 @@ _MOST_DISAGREEMENT = 1.2
 _STEADY_WALKING_CV_PCT = 25
 IN_TRAINING = (
     "These measures cannot be told from those of a patient that the model was trained on, so the estimate "
-    "is likely to look better than it would for a new patient."
+    "is no test of it, and is likely to look better than it would for a new patient."
 )
 
 
@@ -132,7 +132,7 @@ def _estimated(
     p_fog, if_freezer, nfogq = (float(value) for value in route.outputs(row, visit.leg_m)[0])
     if not np.isfinite([p_fog, if_freezer, nfogq]).all():
         raise FogError("The model gives no number for these measures.", "Train it again, or choose another.")
-    in_training = any(fingerprint(v.measures) in model.reference.fingerprints for v in visits)
+    in_training = any(model.reference.holds(v.measures) for v in visits)
     warnings = [IN_TRAINING] * in_training + _doubts(visit, route, row)
     return PatientEstimate(
         visit.patient,

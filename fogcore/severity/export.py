@@ -40,6 +40,7 @@ def _patient_as_json(patient: PatientEstimate, review: SeverityReview) -> dict[s
         "medication": patient.visit.medication,
         "measures": patient.visit.measures,
         "in_training": patient.in_training,
+        "seen_in_training": patient.in_training,
         "model": card.summary,
         "demonstration": review.simulated or route.card.demonstration,
         "notes": list(patient.notes),
@@ -51,9 +52,10 @@ def review_as_json(review: SeverityReview) -> dict[str, Any]:
     """Every patient's estimate. Each carries the summary of the route that answered for them."""
     warnings = list(review.warnings)
     if seen := sum(patient.in_training for patient in review.patients):
-        warnings.append(
+        warnings.insert(
+            0,
             f"{seen} of these patients cannot be told from the model's training patients, so their "
-            "estimates are no test of it."
+            "estimates are no test of it.",
         )
     known = review.freezer_scores
     typical = [known.uncertainty] if known and known.card in map(review._card_of, review.patients) else []
@@ -64,6 +66,7 @@ def review_as_json(review: SeverityReview) -> dict[str, Any]:
         "patients": [_patient_as_json(patient, review) for patient in review.patients],
         "skipped": [{"id": who, "reason": reason} for who, reason in review.skipped],
         "minimal_detectable_change": MINIMAL_DETECTABLE_CHANGE,
+        "seen_in_training": review.seen_in_training,
         "layouts": list(review.layouts),
         "model": review._card_of(commonest).summary,
         "notes": [

@@ -9,7 +9,7 @@ from fogcore.core.brief import Brief
 from fogcore.core.cards import ModelCard, Score
 from fogcore.core.storage import storable
 from fogcore.core.wording import in_a_row
-from fogcore.learning.metrics import bootstrap_interval
+from fogcore.learning.intervals import share_interval
 from fogcore.learning.model_files import bundled_model
 from fogcore.learning.scores import ScoreRow, ScoreSheet
 from fogcore.severity.features import NFOGQ_MAX
@@ -89,7 +89,7 @@ def fit_freezer_scores(totals: Mapping[str, np.ndarray]) -> FreezerScores:
         trained_on=f"{len(everyone)} freezers of the {in_a_row(list(totals))} cohorts",
         simulated=False,
         inputs=("that the patient freezes",),
-        scores=tuple(Score(k, float(v.mean()), *bootstrap_interval(np.mean, v)) for k, v in inside.items()),
+        scores=tuple(Score(k, float(v.mean()), *share_interval(v.sum(), len(v))) for k, v in inside.items()),
         baseline="",
         validation="whole cohorts left out",
         limits=(

@@ -1,6 +1,5 @@
 """A trained severity model as it is stored: plain arrays and group summaries, and no patient's row."""
 
-import hashlib
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
@@ -20,12 +19,12 @@ from fogcore.learning.weights import NetworkState
 from fogcore.severity.features import MEASURES, NFOGQ_MAX, dimensionless, named
 from fogcore.severity.gait_table import STATE_PHRASES
 from fogcore.severity.hurdle_rules import RULES, hurdle_outputs
+from fogcore.severity.seen import USUAL_KEYS, fingerprints
 
 BUNDLED = {"auto": "severity", "mgwrf": "severity-mgwrf"}
 SCORE_BINS = ((0, 0), (1, 7), (8, 14), (15, 21), (22, 28))
 METRIC_OF = {"RMSE": "rmse", "AUROC": "auroc", "Correlation": "cc", "Interval coverage": "coverage"}
 """The key of each score on a card, by its name."""
-_FINGERPRINTED = ("speed_m_s", "stride_length_m", "stride_time_s")
 
 
 @storable("severity.network")
@@ -139,7 +138,8 @@ class Reference(Brief):
         score_counts: Patients in each of ``SCORE_BINS``.
         tree_rmse, tree_cc: ``(2, trees)`` held-out figures of an MGWRF hurdle model with 1, 2, ... trees in
             both hurdles, and with 19 in the first.
-        fingerprints: See ``fingerprint``.
+        fingerprints: Twenty bits of each training visit, by which it is known if it is given again.
+        fingerprinted: The measures that they are made from.
     """
 
     groups: tuple[Group, ...]
@@ -148,6 +148,11 @@ class Reference(Brief):
     tree_rmse: np.ndarray
     tree_cc: np.ndarray
     fingerprints: tuple[int, ...]
+    fingerprinted: tuple[str, ...] = USUAL_KEYS
+
+    def holds(self, measures: Mapping[str, float]) -> bool:
+        """Whether these ``measures`` cannot be told from those of a training visit."""
+        return not fingerprints(measures, self.fingerprinted, resaved=True).isdisjoint(self.fingerprints)
 
     def _brief(self) -> list[str]:
         return [f"a summary of {self.score_counts.sum()} patients on {counted(len(self.ranking), 'measure')}"]
@@ -184,17 +189,6 @@ class SeverityModel(Brief):
 def route_label(medication: str, scaled: bool) -> str:
     """A kind of input, such as "OFF medication, with height"."""
     return f"{STATE_PHRASES[medication]}, {'with' if scaled else 'without'} height"
-
-
-def fingerprint(measures: Mapping[str, float]) -> int | None:
-    """Twenty bits by which a training visit is recognised if it is given again.
-
-    Dozens of plausible sets of measures share each value, so they cannot be read back from it.
-    """
-    if not all(key in measures for key in _FINGERPRINTED):
-        return None
-    rounded = " ".join(f"{measures[key] + 1e-9:.3f}" for key in _FINGERPRINTED)
-    return int(hashlib.sha256(rounded.encode()).hexdigest()[:5], 16)
 
 
 def bundled(name: str = "auto") -> SeverityModel:

@@ -11,8 +11,9 @@ from fogcore.severity.design import HurdleDesign
 from fogcore.severity.gait_table import OFF, ON, UNSTATED, GaitVisit
 from fogcore.severity.hurdle_rules import NFOGQ, combined
 from fogcore.severity.learners import Learner
-from fogcore.severity.model import SCORE_BINS, Group, Reference, fingerprint
+from fogcore.severity.model import SCORE_BINS, Group, Reference
 from fogcore.severity.mrmr import mrmr
+from fogcore.severity.seen import fingerprints, keys_for
 from fogcore.severity.validation import HeldOutEstimates, correlation, outer_folds
 
 MOST_TREES, FIRST_HURDLE_TREES = 40, 19
@@ -21,13 +22,14 @@ MOST_TREES, FIRST_HURDLE_TREES = 40, 19
 def reference_of(visits: Sequence[GaitVisit], cohort: GaitCohort, seed: int) -> Reference:
     """Summarise the labelled ``visits``; ``cohort`` holds those of the model's main route."""
     scores = np.array([cohort.nfogq[cohort.patients == who].mean() for who in np.unique(cohort.patients)])
-    prints = {fingerprint(visit.measures) for visit in visits}
+    keys = keys_for(cohort.keys)
     return Reference(
         _groups(visits, cohort.keys),
         _ranking(cohort, seed),
         np.bincount(_bin_of(scores), minlength=len(SCORE_BINS)),
         *tree_curves(cohort, seed),
-        tuple(sorted(value for value in prints if value is not None)),
+        tuple(sorted({value for visit in visits for value in fingerprints(visit.measures, keys)})),
+        keys,
     )
 
 

@@ -136,6 +136,11 @@ class SeverityReview(Result):
         return self.simulated or self.model.card.demonstration or self.card.demonstration
 
     @property
+    def seen_in_training(self) -> bool:
+        """Whether any of the patients cannot be told from a training patient, so that this is no test."""
+        return any(patient.in_training for patient in self.patients)
+
+    @property
     def reported_nfogq(self) -> float | None:
         """The questionnaire's own total for the patient in view, if known."""
         return self.current.reported_nfogq
@@ -214,6 +219,7 @@ class SeverityReview(Result):
             facts |= {"Estimate that this outranks": estimate} if self.personal else {}
         elif not self.personal:
             answer = f"NFOG-Q likely {patient.shown_interval}, as in most freezers"
+        seen = patient.warnings[: patient.in_training]
         # A table of several patients opens on its first, who may not be the one under review.
         whose = f"{patient.id}: " if self.n_in_table > 1 else ""
         return Finding(
@@ -223,7 +229,7 @@ class SeverityReview(Result):
             facts=facts,
             card=self.card if self.personal or reported is None else None,
             notes=(*self.notes, *patient.notes),
-            warnings=(*self.warnings, *patient.warnings),
+            warnings=(*seen, *self.warnings, *patient.warnings[len(seen) :]),
             demonstration=self.demonstration,
         )
 

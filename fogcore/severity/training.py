@@ -24,6 +24,7 @@ from fogcore.severity.gait_table import OFF, ON, STATE_PHRASES, UNSTATED, GaitTa
 from fogcore.severity.learners import LEARNERS
 from fogcore.severity.model import Route, SeverityModel, StoredNetwork, route_label
 from fogcore.severity.reference import calls_of, reference_of
+from fogcore.severity.seen import one_id_each
 from fogcore.severity.validation import HeldOutEstimates
 
 _MIN_PER_GROUP_DEMANDING = 5
@@ -116,6 +117,8 @@ def train(
     """
     plan = plan_for(model, framework, second, grid_size)
     check_table(table)
+    visits, twice = one_id_each(table.visits)
+    table = replace(table, visits=visits, warnings=(*twice, *table.warnings))
     demanding = any(LEARNERS[name].demanding for name in (model, second) if name in LEARNERS)
     cohorts = _cohorts(table, _MIN_PER_GROUP_DEMANDING if demanding else MIN_PER_GROUP)
     rounds = [repeats] + [min(repeats, other_repeats)] * (len(cohorts) - 1)

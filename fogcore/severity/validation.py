@@ -15,18 +15,30 @@ import numpy as np
 from fogcore.core.brief import Brief
 from fogcore.core.cards import Score
 from fogcore.core.progress import Progress, no_progress
-from fogcore.learning.metrics import auroc, binary_metrics, bootstrap_interval, rmse
+from fogcore.learning.intervals import (
+    NO_INTERVAL,
+    Interval,
+    auroc_interval,
+    jackknife_interval,
+    share_interval,
+)
+from fogcore.learning.metrics import binary_metrics, rmse
 from fogcore.learning.scores import PUBLISHED, STRICT, ScoreRow, ScoreSheet
 from fogcore.learning.splits import Fold
 from fogcore.severity import search
 from fogcore.severity.cohort import GaitCohort
 from fogcore.severity.design import HurdleDesign, Plan
+from fogcore.severity.features import NFOGQ_MAX
 from fogcore.severity.hurdle_rules import IF_FREEZER, NFOGQ, P_FOG
 from fogcore.severity.model import METRIC_OF
 
 N_FOLDS, REPEATS = 5, 5
 HELD_OUT = "patients held out"
 METRICS = ("accuracy", "precision", "recall", "f1", "auroc", "cc", "rmse", "rmse_mean_guess")
+_TOO_FEW = "too few patients"
+# Every patient also trains the other folds' models, and the saved model is none of those.
+_WIDENING = 1.6
+_FEWEST_TO_RANK = 4
 _NAMES = {
     "rmse": "RMSE",
     "rmse_mean_guess": "RMSE of guessing the mean",
@@ -86,13 +98,17 @@ class HeldOutEstimates(Brief):
         return {name: figures[name] for name in METRICS}
 
     def by_fold(self) -> dict[str, tuple[float, float]]:
-        """The paper's summary: each metric's mean and standard deviation over the folds that define it."""
-        folds = [self.figures(self.fold == fold) for fold in np.unique(self.fold)]
-        defined = {name: [f[name] for f in folds if math.isfinite(f[name])] or [math.nan] for name in METRICS}
-        return {name: (float(np.mean(values)), float(np.std(values))) for name, values in defined.items()}
+        """The paper's summary: each metric's mean and standard deviation over all the folds.
 
-    def _interval(self, statistic: Callable[..., float], *arrays: np.ndarray) -> tuple[float, float, float]:
-        return statistic(*arrays), *bootstrap_interval(statistic, *arrays, groups=self.patients)
+        Where a fold cannot give a score, it counts as no skill: 0, as in scikit-learn, or 0.5 for AUROC.
+        """
+        folds = [self.figures(self.fold == fold) for fold in np.unique(self.fold)]
+        counted = {n: np.nan_to_num([f[n] for f in folds], nan=0.5 * (n == "auroc")) for n in METRICS}
+        return {name: (float(values.mean()), float(values.std())) for name, values in counted.items()}
+
+    def _interval(self, statistic: Callable[..., float], limits: Interval, *others: np.ndarray) -> Interval:
+        arrays = (self.truth, self.nfogq, *others)
+        return jackknife_interval(statistic, *arrays, groups=self.patients, limits=limits, widening=_WIDENING)
 
     def scores(self) -> tuple[Score, ...]:
         """RMSE, AUROC, correlation and the interval's coverage, with 95% intervals over patients."""
@@ -116,15 +132,29 @@ class HeldOutEstimates(Brief):
 
     @cached_property
     def _scores(self) -> tuple[Score, ...]:
-        baseline = rmse(self.truth, self.mean_guess)
-        covered = np.abs(self.nfogq - self.truth) <= self.margin
+        pooled, freezer = self.figures(), self.truth > 0
+        n, n_freezers = len(set(self.patients)), len(set(self.patients[freezer]))
+        held = float(np.mean(np.abs(self.nfogq - self.truth) <= self.margin))
+        ranking = NO_INTERVAL
+        if min(n_freezers, n - n_freezers) >= _FEWEST_TO_RANK:
+            ranking = auroc_interval(pooled["auroc"], n_freezers, n - n_freezers, _WIDENING)
+        error = Score("RMSE", pooled["rmse"], baseline=pooled["rmse_mean_guess"], higher_is_better=False)
         scores = (
-            Score("RMSE", *self._interval(rmse, self.truth, self.nfogq), baseline, higher_is_better=False),
-            Score("AUROC", *self._interval(auroc, self.truth > 0, self.p_fog), baseline=0.5),
-            Score("Correlation", *self._interval(correlation, self.truth, self.nfogq), baseline=0.0),
-            Score("Interval coverage", *self._interval(lambda hits: float(hits.mean()), covered)),
+            error.within(self._interval(rmse, (0, NFOGQ_MAX)), _TOO_FEW),
+            Score("AUROC", pooled["auroc"], baseline=0.5).within(ranking, _TOO_FEW),
+            Score("Correlation", pooled["cc"], baseline=0.0).within(
+                self._around_cc(pooled["cc"], n), _TOO_FEW
+            ),
+            Score("Interval coverage", held, *share_interval(held * n / _WIDENING**2, n / _WIDENING**2)),
         )
         return scores if self._protocol == STRICT else scores[:-1]
+
+    def _around_cc(self, value: float, n: int) -> Interval:
+        """No narrower than Fisher's: held-out estimates of noise oppose the truth, and do so steadily."""
+        reach = 1.96 * _WIDENING / math.sqrt(max(n - 3, 1))
+        fisher = np.tanh(np.arctanh(np.clip(value, -0.999, 0.999)) + np.array([-reach, reach]))
+        low, high = self._interval(correlation, (-1, 1))
+        return float(np.minimum(low, fisher[0])), float(np.maximum(high, fisher[1]))
 
     def freezer_margin(self) -> float:
         """The conformal margin of the second hurdle alone, from each freezer's mean error over the rounds."""
@@ -134,9 +164,13 @@ class HeldOutEstimates(Brief):
 
     def gain_over_mean_guess(self) -> tuple[float, float, float]:
         """By how many points the RMSE is below the mean guess's, with its paired 95% interval."""
-        return self._interval(
-            lambda y, a, b: rmse(y, b) - rmse(y, a), self.truth, self.nfogq, self.mean_guess
-        )
+
+        def gain(truth: np.ndarray, estimate: np.ndarray, guess: np.ndarray) -> float:
+            return rmse(truth, guess) - rmse(truth, estimate)
+
+        most = rmse(self.truth, self.mean_guess)
+        interval = self._interval(gain, (most - NFOGQ_MAX, most), self.mean_guess)
+        return gain(self.truth, self.nfogq, self.mean_guess), *interval
 
     def _brief(self) -> list[str]:
         n_patients, n_folds = len(set(self.patients)), len(self.designs)

@@ -22,7 +22,7 @@ def _scores(result: Adaptation) -> None:
     st.dataframe(result.comparison(), hide_index=True)
     st.caption(
         "F1 is 1 when called and rated freezing coincide, and 0 when they never overlap. ICC compares the "
-        "trials' % time frozen. Brackets are 95% intervals, which are rough with few patients."
+        "trials' % time frozen. Brackets are 95% intervals, which are wide with few patients."
     )
 
 

@@ -52,7 +52,7 @@ def draw(trial: Trial) -> None:
     """Everything below the choice of trial."""
     gait, rating = trial.review.gait, gait_view.current().sitting.rater.rating(trial.review)
     of_model = gait.detection.warnings if gait and not rating.blind else ()
-    warnings = tuple(dict.fromkeys((*gait.recording.warnings, *of_model))) if gait else ()
+    warnings = tuple(dict.fromkeys((*of_model, *gait.recording.warnings))) if gait else ()
     gait_screen.draw(trial, warnings)
     with st.container():
         widgets.warnings(warnings)

@@ -124,8 +124,11 @@ def _scores(review: MultimodalReview) -> None:
             title = METRIC_NAMES[metric]
             figure = plots.combination_scores(series, metric, title, validation.baseline[metric])
             widgets.chart(figure, f"multimodal-{metric}")
+    lines = "Lines are 95% intervals"
+    if validation.no_interval:
+        lines = f"There are {widgets.plain(validation.no_interval)} for intervals"
     st.caption(
-        "Lines are 95% intervals, and the dotted line is what calling everything a freeze scores. The "
+        f"{lines}, and the dotted line is what calling everything a freeze scores. The "
         "published test shuffles overlapping windows, so it is high even for a signal that only drifts. "
         + widgets.plain(" ".join(validation.notes))
     )

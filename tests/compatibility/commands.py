@@ -67,8 +67,9 @@ def write_inputs(folder):
 
     for seed in range(3):
         (folder / "site" / f"P{seed}").mkdir(parents=True)
-        pd.concat([table, table[seed:]]).assign(
-            time_s=lambda rows: np.arange(len(rows)) / walk.rate_hz
+        own = imu.simulate_recording(freezer=True, duration_s=305, rate_hz=40, seed=seed)
+        pd.DataFrame(own.acc_g, columns=table.columns[:3]).assign(
+            time_s=lambda rows: rows.index / 40, fog=own.labels
         ).to_csv(folder / "site" / f"P{seed}" / "walk.csv", index=False)
 
     eeg_files.edf(folder / "study", eeg.simulate_eeg(freezer=True, seed=1, channels=CAP, duration_s=40))

@@ -62,7 +62,10 @@ def test_recalibration_mends_a_detector_that_calls_too_little(site, timid):
     assert imu.detect(new, result.model).percent_time_frozen == pytest.approx(100 * new.labels.mean(), abs=4)
     assert {trial.recording.source.sha256 for trial in site} < set(result.model.learnt_from)
     assert result.model.card.identity != timid.card.identity and result.model.card.demonstration
-    assert "already learnt from 3 of these 3" in imu.adapt(site, result.model).warnings[0]
+    assert result.gain.low > 0 and not result.seen_in_training
+    renamed = [replace(trial, recording=replace(trial.recording, source=None)) for trial in site]
+    again = imu.adapt(renamed, result.model)
+    assert again.seen_in_training and "already learnt from 3 of these 3" in again.warnings[0]
     back = imu.simulate_recording(freezer=True, site="back", duration_s=40)
     assert "adapted to other sensors" in imu.detect(back, result.model).warnings[0]
 

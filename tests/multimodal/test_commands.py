@@ -27,6 +27,7 @@ def test_evaluate_prints_one_object_with_the_promised_keys(cli, study):
     assert result["validation"]["emg"]["auroc"] > 0.95 and result["validation"]["all"]["f1"] > 0.7
     assert result["validation"]["acc"]["auroc"] is None and any("Neither shank" in n for n in result["notes"])
     assert (result["held_out"], list(result["by_patient"])) == ("patients", ["001", "002"])
+    assert result["no_interval"] == "too few patients"
     assert list(result["per_patient"]) == ["001", "002"] and result["file"] == str(study[0])
 
 

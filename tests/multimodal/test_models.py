@@ -20,7 +20,7 @@ from fogcore.multimodal.model import MultimodalModel
 from fogcore.multimodal.read import read_separate
 from fogcore.multimodal.result import review_of
 from fogcore.multimodal.simulate import simulate_multimodal
-from fogcore.multimodal.svm import fit_machines
+from fogcore.multimodal.svm import COSTS, fit_machines
 from fogcore.multimodal.traces import Trace, onset_average
 from fogcore.multimodal.training import train, train_with_folds
 from fogcore.multimodal.validation import evaluate
@@ -70,6 +70,17 @@ def test_a_machine_is_scikit_learns_svm():
     machine, scaled = machines.by_combination["emg"], machines.standardised(cohort.x)[:, :4]
     oracle = SVC(C=machine.cost, gamma=machine.width / 4).fit(scaled, cohort.y)
     np.testing.assert_allclose(machines.margin(cohort.x, "emg"), oracle.decision_function(scaled), atol=0.01)
+
+
+def test_the_published_test_neither_clips_features_nor_rescales_c():
+    windows = toy()
+    windows.values[5, 0] = 1000
+    cohort = gather([windows], 0.8)
+    machines = cohort.fit(np.arange(len(cohort.y)), ["emg"], "published")
+    expected = (cohort.x - cohort.x.mean(axis=0)) / cohort.x.std(axis=0)
+    assert expected.max() > 6
+    np.testing.assert_allclose(machines.standardised(cohort.x), expected)
+    assert machines.by_combination["emg"].cost in COSTS
 
 
 def test_strict_folds_hold_out_patients_or_stretches_with_a_gap():
@@ -221,6 +232,7 @@ def test_two_freezes_are_scored_but_prove_nothing():
     assert model.validation.n_episodes == 2 and model.validation.strict["emg"]["auroc"] > 0.9
     assert "not clearly better" in model.card_for("acc").caution
     assert any("only 2 freezes" in limit for limit in model.card.limits)
+    assert "(no interval: too few freezes)" in model.finding().answer
 
 
 @pytest.mark.slow

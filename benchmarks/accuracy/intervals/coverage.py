@@ -6,7 +6,8 @@ import numpy as np
 
 from benchmarks.markdown import print_row, print_table
 
-Study = Callable[[np.random.Generator, int], Mapping[str, tuple[float, float, float]]]
+Found = dict[str, tuple[float, float, float]]
+Study = Callable[[np.random.Generator, int], Found]
 """Simulates one study of a size, and gives each kind of interval's low end, high end and truth."""
 
 DRAWS = 400

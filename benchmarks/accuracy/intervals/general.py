@@ -5,14 +5,14 @@ from functools import partial
 import numpy as np
 from scipy.special import ndtri
 
-from benchmarks.accuracy.intervals.coverage import print_coverage
+from benchmarks.accuracy.intervals.coverage import Found, print_coverage
 from fogcore.learning.intervals import auroc_interval, median_interval, share_interval
 from fogcore.learning.metrics import auroc
 
 SIZES = (2, 4, 6, 10, 20, 30)
 
 
-def _study(truth: float, rng: np.random.Generator, n: int) -> dict[str, tuple[float, float, float]]:
+def _study(truth: float, rng: np.random.Generator, n: int) -> Found:
     """``truth`` is the share, the AUROC, and the median of a skewed measure. A third of the people freeze."""
     freezer = np.arange(n) < max(1, n // 3)
     score = rng.normal(size=n) + freezer * np.sqrt(2) * ndtri(truth)

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _SHOWN = ("F1", "AUROC", "ICC of % time frozen", "false alarms per hour", *scoring.REVIEW)
+_UNSURE = "That is the better bet, but these patients are too few or too unlike to rule out chance."
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,6 +34,8 @@ class Adaptation(Result):
         simulated: Whether any recording is simulated.
         notes: What was converted, dropped or assumed.
         warnings: Reasons to doubt the comparison.
+        seen_in_training: Whether the detector had already learnt from any of the recordings, so that the
+            figures are no test of it.
     """
 
     model: CombinedDetector
@@ -42,6 +45,7 @@ class Adaptation(Result):
     simulated: bool = False
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    seen_in_training: bool = False
 
     @property
     def helps(self) -> bool:
@@ -57,6 +61,11 @@ class Adaptation(Result):
     def after(self) -> dict[str, float]:
         """The same figures with adapting."""
         return _figures(self.tallies[1])
+
+    @cached_property
+    def gain(self) -> Score:
+        """How much F1 rose, with its 95% interval, which may include 0 even when it ``helps``."""
+        return scoring.f1_gain(*self.tallies)
 
     @property
     def demonstration(self) -> bool:
@@ -92,10 +101,11 @@ class Adaptation(Result):
         """Whether to use the site model, and the figures that decide it."""
         before, after = self.before, self.after
         patients = len(self.tallies[0].patients)
+        reach = "The next patient may differ." if self.gain.low > 0 else _UNSURE
         return Finding(
             "Does adapting the detector to this site help?",
             f"Adapting helps: use the {self.method} site model" if self.helps else "Adapting does not help",
-            f"Measured on {counted(patients, 'patient')}, each held out in turn; the next may differ."
+            f"Measured on {counted(patients, 'patient')}, each held out in turn: {self.gain}. {reach}"
             if self.helps
             else f"{self.objection} The detector stays as it was.",
             {
@@ -130,6 +140,9 @@ class Adaptation(Result):
             "before": self.before,
             "after": self.after,
             "helps": self.helps,
+            "f1_gain": self.gain.value,
+            "f1_gain_ci": [self.gain.low, self.gain.high],
+            "seen_in_training": self.seen_in_training,
             "method": self.method,
             "objection": self.objection or None,
             "patients": self.table().to_dict("records"),

@@ -5,7 +5,6 @@ from __future__ import annotations
 import secrets
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING
 
 from fogcore.core.cards import ModelCard
 from fogcore.core.progress import Progress, no_progress, stage
@@ -18,12 +17,11 @@ from fogcore.imu.detection import RANGES_HELD, detect
 from fogcore.imu.detector.examples import Example, Labelled, digests, prepare
 from fogcore.imu.detector.model import CombinedDetector, bundled_detector
 from fogcore.imu.detector.scoring import calls_of, tally
+from fogcore.imu.detector.seen import digests_of
 from fogcore.imu.detector.spectra import STEP_S
 from fogcore.imu.detector.training import amounts, deal_patients
 from fogcore.imu.detector.tuning import Tuner
-
-if TYPE_CHECKING:
-    pass
+from fogcore.signal.overlap import Digests
 
 FEWEST_PATIENTS, FEWEST_MINUTES = 3, 15
 FEWEST_FREEZERS, FEWEST_FROZEN_S = 2, 10
@@ -75,22 +73,23 @@ def adapt(
     ]
     tuner, fold_of = Tuner(start, examples), deal_patients(examples, _FOLDS, seed)
     folds = sorted(set(fold_of.values()))
-    before, after, doubts = [], [], []
+    before, after, doubts, seen = [], [], [], 0
     for done, fold in enumerate(folds):
         progress(0.2 + 0.7 * done / len(folds), f"Testing on held-out patients, {done + 1} of {len(folds)}")
         tuned = tuner.fit([example for example in examples if fold_of[example.trial.patient] != fold], seed)
         for trial in (trial for trial in used if fold_of[trial.patient] == fold):
             found = detect(trial.recording, start)
-            doubts += [f"{trial.patient}, {trial.recording.name}: {warning}" for warning in found.warnings]
+            seen += found.seen_in_training
+            others = found.warnings[found.seen_in_training :]
+            doubts += [f"{trial.patient}, {trial.recording.name}: {warning}" for warning in others]
             before.append(calls_of(trial, found))
             after.append(calls_of(trial, detect(trial.recording, tuned.model)))
     progress(0.9, "Adapting to all the patients")
     tuned, tallies = tuner.fit(examples, seed), (tally(before), tally(after))
     objection = objection_to(after, *tallies, seed)
-    seen = sum(bool(digests([trial]) & set(start.learnt_from)) for trial in used)
     flattered = (
-        f"The detector has already learnt from {seen} of these {len(used)} recordings, so the figures "
-        "flatter it, both before and after."
+        f"The detector has already learnt from {seen} of these {len(used)} recordings, so this is no "
+        "test of it: the figures flatter it, both before and after."
     )
     warned = f"Recordings drew warnings, which the notes list. The first: {doubts[0]}" if doubts else ""
     result = Adaptation(
@@ -101,6 +100,7 @@ def adapt(
         any(trial.recording.simulated for trial in used),
         (*(f"Left out: {reason}" for reason in skipped), *doubts),
         tuple(filter(None, (flattered * bool(seen), _left_out(skipped), warned))),
+        bool(seen),
     )
     if objection:
         return result
@@ -108,6 +108,7 @@ def adapt(
         tuned.model,
         card=_card(start.card, result, examples, bool(seen)),
         learnt_from=tuple(sorted({*start.learnt_from, *digests(used)})),
+        seen=Digests.joined([start.seen, digests_of(trial.recording for trial in used)]),
         adapted_to=tuple(sorted({view.kinds[0].name for view in tuner.views if len(view.kinds) == 1})),
     )
     return replace(result, model=site_model)

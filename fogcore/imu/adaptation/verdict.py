@@ -1,7 +1,6 @@
 """The tests that an adapted detector must pass on held-out patients."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -11,16 +10,13 @@ from fogcore.imu.detector.scoring import Calls, Tally
 from fogcore.imu.recording import FREEZE, UNLABELLED
 from fogcore.learning.metrics import auroc
 
-if TYPE_CHECKING:
-    pass
-
 _LEAST_F1_GAIN, _MOST_ICC_LOSS = 0.02, 0.05
 _SHIFTS, _LEAST_SDS, _LEAST_AUROC_GAIN, _LEAST_AUROC = 100, 4.0, 0.03, 0.7
 
 
 def objection_to(outputs: Sequence[Calls], before: Tally, after: Tally, seed: int) -> str:
     """Why the adapted detector, whose ``outputs`` these are, is no better; empty if it is better."""
-    return _against_chance(outputs, seed) or _against_before(before, after)
+    return _against_chance(outputs, seed) or against_before(before, after)
 
 
 def _against_chance(outputs: Sequence[Calls], seed: int) -> str:
@@ -47,7 +43,8 @@ def _against_chance(outputs: Sequence[Calls], seed: int) -> str:
     )
 
 
-def _against_before(before: Tally, after: Tally) -> str:
+def against_before(before: Tally, after: Tally) -> str:
+    """Why the scores ``after`` are no better than those ``before``; empty if they are better."""
     if not after.f1() >= before.f1() + _LEAST_F1_GAIN:
         return f"On held-out patients, F1 does not rise by {_LEAST_F1_GAIN} or more."
     if after.icc() < before.icc() - _MOST_ICC_LOSS:

@@ -13,6 +13,7 @@ from fogcore.imu.detector.augment import varied
 from fogcore.imu.detector.blocks import Block, blocks_of, count_per_frame, frame_edges
 from fogcore.imu.detector.kinds import SensorKind
 from fogcore.imu.detector.model import kinds_of
+from fogcore.imu.detector.seen import digests_of, shared_with
 from fogcore.imu.detector.sensors import usable_sensors
 from fogcore.imu.detector.spectra import HOP, RATE_HZ, STEP_S
 from fogcore.imu.recording import FREEZE, UNLABELLED, Recording
@@ -157,22 +158,28 @@ def digests(trials: Sequence[Labelled]) -> set[str]:
 
 
 def _check(trials: Sequence[Labelled]) -> None:
-    owners: dict[str, str] = {}
     for trial in trials:
         if not isinstance(trial, Labelled):
             raise FogError(
                 f"A labelled trial is needed, not this {type(trial).__name__}.",
                 "Give each recording as Labelled(recording, patient).",
             )
-        name = trial.recording.name
         if trial.recording.labels is None:
-            raise FogError("It has no freezing labels.", "Give labelled recordings only.", name)
-        for digest in digests([trial]):
-            if (owner := owners.setdefault(digest, trial.patient)) != trial.patient:
+            raise FogError(
+                "It has no freezing labels.", "Give labelled recordings only.", trial.recording.name
+            )
+    known = digests_of(trial.recording for trial in trials)
+    of_sensor = [trial for trial in trials for _ in (trial.recording, *trial.recording.others)]
+    of_file = {digest: trial for trial in reversed(trials) for digest in digests([trial])}
+    for trial in reversed(trials):
+        alike = [of_file[digest] for digest in digests([trial])]
+        for other in alike + [of_sensor[found.known] for found in shared_with(known, trial.recording)]:
+            if other.patient != trial.patient:
                 raise FogError(
-                    f"The same recording is given for both {owner} and {trial.patient}.",
+                    f"The same recording is given for both {other.patient} and {trial.patient}: it shares "
+                    f"its signal with {other.recording.name}.",
                     "Keep it under the one patient whose it is.",
-                    name,
+                    trial.recording.name,
                 )
 
 

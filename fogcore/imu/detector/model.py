@@ -2,7 +2,7 @@
 
 from abc import abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +21,7 @@ from fogcore.imu.detector.sensors import usable_sensors
 from fogcore.imu.recording import SITE_NAMES, SITES, Recording, Site
 from fogcore.learning.model_files import bundled_model, kept_models
 from fogcore.learning.scores import ScoreSheet
+from fogcore.signal.overlap import Digests
 
 BUNDLED = "detector"
 RETIRED = {site: f"detector-{site}" for site in SITES}
@@ -71,6 +72,7 @@ class CombinedDetector(Detector):
         card: What it was trained on, and how it scored.
         learnt_from: The SHA-256 digest of every file that it learnt from.
         adapted_to: For a site model, the kinds of sensor that the site's recordings had.
+        seen: Digests of the signals that it learnt from, by which it knows any stretch of them again.
     """
 
     branches: tuple[SensorBranch, ...]
@@ -80,6 +82,7 @@ class CombinedDetector(Detector):
     card: ModelCard
     learnt_from: tuple[str, ...] = ()
     adapted_to: tuple[str, ...] = ()
+    seen: Digests = field(default_factory=lambda: Digests.of([]))
 
     def __post_init__(self) -> None:
         if not self.branches or any(each.kind_name not in self.fusion.of_kind for each in self.branches):

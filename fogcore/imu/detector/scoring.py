@@ -1,8 +1,9 @@
-"""Scores per sample, with no onset tolerance. Patients are tallied apart, so that they can be resampled."""
+"""Scores per sample, with no onset tolerance. Patients are tallied apart, so that each can be left out."""
 
-import functools
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -10,12 +11,14 @@ from fogcore.core.cards import ModelCard, Score
 from fogcore.imu.detection import Detection
 from fogcore.imu.detector.examples import Labelled
 from fogcore.imu.recording import FREEZE, UNLABELLED
-from fogcore.learning.metrics import bootstrap_interval, icc_2_1
+from fogcore.learning.intervals import FEWEST_GROUPS, interval_around
+from fogcore.learning.metrics import icc_2_1
 from fogcore.learning.scores import ScoreRow, ScoreSheet
 from fogcore.signal.episodes import Episode, compare_episodes, episodes_of, mask_of
 
 STANDING = "% of quiet standing called frozen"
 POOLED = "pooled"
+TOO_FEW = "too few patients"
 
 _LEVELS = 2048
 
@@ -80,6 +83,16 @@ class Tally:
         """Each patient's labelled time."""
         return self.frozen_s.sum(axis=1) + self.free_s.sum(axis=1)
 
+    @property
+    def freezing_s(self) -> np.ndarray:
+        """Each patient's frozen time."""
+        return self.frozen_s.sum(axis=1)
+
+    def without_each(self, statistic: Callable[["Tally"], float]) -> np.ndarray:
+        """A statistic with each patient left out in turn."""
+        rows = np.arange(len(self.patients))
+        return np.array([statistic(self.of(np.delete(rows, row))) for row in rows])
+
     def auroc(self) -> float:
         """Area under the ROC curve over all samples."""
         frozen, free = self.frozen_s.sum(axis=0), self.free_s.sum(axis=0)
@@ -123,7 +136,7 @@ class Tally:
 
     def of_freezers(self, statistic: Callable[["Tally"], float]) -> float:
         """The median of a statistic over the patients who froze."""
-        freezers = np.flatnonzero(self.frozen_s.sum(axis=1) > 0)
+        freezers = np.flatnonzero(self.freezing_s > 0)
         return float(np.median([statistic(self.of(rows)) for rows in freezers[:, None]] or [np.nan]))
 
 
@@ -142,12 +155,28 @@ REVIEW: dict[str, Statistic] = {
 }
 CALLED: dict[str, Statistic] = {"% of the time called frozen": Tally.percent_called}
 STATISTICS = AGREEMENT | EPISODES | REVIEW | CALLED
-_LOWER_IS_BETTER = (
-    Tally.false_alarms_per_hour,
-    Tally.percent_called,
-    Tally.percent_flagged,
-    Tally.range_width,
-)
+
+
+class _Scale(NamedTuple):
+    """A statistic's limits, and the attribute of a `Tally` that says how much each patient counts in it."""
+
+    limits: tuple[float, float]
+    counts_by: str
+    higher_is_better: bool = True
+
+
+_SCALES: dict[Statistic, _Scale] = {
+    Tally.auroc: _Scale((0, 1), "freezing_s"),
+    Tally.f1: _Scale((0, 1), "freezing_s"),
+    Tally.icc: _Scale((-1, 1), "freezing_s"),
+    Tally.episode_f1: _Scale((0, 1), "episodes"),
+    Tally.false_alarms_per_hour: _Scale((0, math.inf), "labelled_s", False),
+    Tally.percent_touched: _Scale((0, 100), "freezes"),
+    Tally.percent_flagged: _Scale((0, 100), "labelled_s", False),
+    Tally.coverage: _Scale((0, 100), "ranges"),
+    Tally.range_width: _Scale((0, 100), "ranges", False),
+    Tally.percent_called: _Scale((0, 100), "labelled_s", False),
+}
 
 
 def tally(outputs: Sequence[Calls]) -> Tally:
@@ -187,32 +216,35 @@ def tally(outputs: Sequence[Calls]) -> Tally:
 def score(
     name: str, ours: Sequence[Tally], baseline: Sequence[Tally] = (), weights: Sequence[float] = ()
 ) -> Score:
-    """The mean of one of the `STATISTICS` over some tallies, with its interval over resampled patients."""
+    """The mean of one of the `STATISTICS` over some tallies, with its interval over their patients."""
     statistic, weights = STATISTICS[name], weights or [1.0] * len(ours)
-    patients = np.unique(np.concatenate([each.patients for each in ours]))
-    kept = [k for k, each in enumerate(ours) if np.isfinite(statistic(each))] or [0]
-    measurable, say = [ours[k] for k in kept], np.take(weights, kept)
-    places = [np.searchsorted(patients, each.patients) for each in measurable]
-
-    # A few patients can be drawn in only a few ways.
-    @functools.cache
-    def mean_of(times: tuple[int, ...]) -> float:
-        rows = (np.repeat(np.arange(len(place)), np.take(times, place)) for place in places)
-        values = [statistic(each.of(own)) for each, own in zip(measurable, rows, strict=True)]
-        return float(np.average(values, weights=say))
-
-    def resampled(drawn: np.ndarray) -> float:
-        return mean_of(tuple(np.bincount(drawn, minlength=len(patients)).tolist()))
-
-    everyone = np.arange(len(patients))
-    theirs = np.average([statistic(baseline[k]) for k in kept], weights=say) if baseline else np.nan
-    return Score(
+    scale, values = _SCALES[statistic], [statistic(each) for each in ours]
+    kept = np.flatnonzero(np.isfinite(values)).tolist() or [0]
+    say = np.take(weights, kept) / np.take(weights, kept).sum()
+    value = float(say @ np.take(values, kept))
+    patients = np.unique(np.concatenate([ours[k].patients for k in kept]))
+    left_out, counts = np.full(len(patients), value), np.zeros(len(patients))
+    for k, share in zip(kept, say, strict=True):
+        rows, own = np.searchsorted(patients, ours[k].patients), getattr(ours[k], scale.counts_by)
+        left_out[rows] += share * (ours[k].without_each(statistic) - values[k])
+        counts[rows] += share * own / (own.sum() or 1)
+    theirs = say @ [statistic(baseline[k]) for k in kept] if baseline else np.nan
+    figure = Score(
         name,
-        resampled(everyone),
-        *bootstrap_interval(resampled, everyone),
-        float(theirs) if np.isfinite(theirs) and name not in REVIEW else None,
-        statistic not in _LOWER_IS_BETTER,
+        value,
+        baseline=float(theirs) if np.isfinite(theirs) and name not in REVIEW else None,
+        higher_is_better=scale.higher_is_better,
     )
+    why = "none occurred" if value == 0 and len(patients) >= FEWEST_GROUPS else TOO_FEW
+    return figure.within(interval_around(value, left_out, counts, scale.limits), why)
+
+
+def f1_gain(before: Tally, after: Tally) -> Score:
+    """How much higher F1 is ``after``, with its paired interval over the patients."""
+    was, gain = before.f1(), after.f1() - before.f1()
+    left_out = after.without_each(Tally.f1) - before.without_each(Tally.f1)
+    interval = interval_around(gain, left_out, before.freezing_s, (-was, 1 - was))
+    return Score("gain in F1", gain, baseline=0.0).within(interval, TOO_FEW)
 
 
 def sheet_of(card: ModelCard) -> ScoreSheet:

@@ -17,6 +17,7 @@ from fogcore.imu.detector.familiarity import Familiarity, fit_familiarity
 from fogcore.imu.detector.kinds import KINDS, LEG, LEG_WITH_GYROSCOPE, SensorKind
 from fogcore.imu.detector.margins import fit_possible, fit_range
 from fogcore.imu.detector.model import CombinedDetector
+from fogcore.imu.detector.seen import digests_of
 from fogcore.imu.detector.spectra import STEP_S
 from fogcore.imu.recording import SITE_NAMES, SITES, Site
 
@@ -118,7 +119,8 @@ def fit_detector(
         )
     trials = list(dict.fromkeys(example.trial for example in examples))
     card = _card(examples, kinds, LIMITS if travelled else (*LIMITS, _ONE_DATA_SET))
-    return CombinedDetector(tuple(ensembles), fusion, decision, margins, card, tuple(sorted(digests(trials))))
+    files, signals = tuple(sorted(digests(trials))), digests_of(trial.recording for trial in trials)
+    return CombinedDetector(tuple(ensembles), fusion, decision, margins, card, files, seen=signals)
 
 
 def deal_patients(examples: Sequence[Example], n_folds: int, seed: int = 0) -> dict[str, int]:
