@@ -15,6 +15,8 @@ from fogcore.core.wording import listed
 
 LEVEL = 0.05
 SHUFFLES = 1999
+NEGLIGIBLE = 0.01
+"""Under this share of the top importance, a channel only echoes the top one through the shared reference."""
 
 
 def shuffled_rows(person: np.ndarray, centre: np.ndarray, seed: int = 0) -> np.ndarray:

@@ -185,14 +185,15 @@ def compare_montages(
     baseline = study.baseline()
     assert baseline is not None, "the validations above need EEG too"
     scores = {name: _scores(result, results[ALL], baseline) for name, result in results.items()}
+    rival = baseline is not results[ALL] and baseline.auroc.value > 0.5
     card = ModelCard(
         name=MODELS[design.model].label,
         kind="eeg",
         trained_on=trained_on(study),
         simulated=study.cohort.simulated,
         inputs=study.inputs(design, study.everyone).needs,
-        scores=(replace(results[ALL].auroc, baseline=max(baseline.auroc.value, 0.5)),),
-        baseline=BASELINE_NAME if baseline.auroc.value > 0.5 else "guessing",
+        scores=(replace(results[ALL].auroc, baseline=baseline.auroc.value if rival else 0.5),),
+        baseline=BASELINE_NAME if rival else "guessing",
         validation=study.method,
         limits=(
             "The best of several montages scores higher here than it would on new people.",

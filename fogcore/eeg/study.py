@@ -260,9 +260,11 @@ class Study(Brief):
             differs = chance.difference_p(summary, labels).min()
         else:
             differs = self.difference_p[columns]
+        least = chance.NEGLIGIBLE * max(0, *importance.values())
         both = np.maximum(chance.importance_p(rises[:, columns], labels), differs)
         return {
-            name: float(p) if importance[name] > 0 else 1.0 for name, p in zip(importance, both, strict=True)
+            name: float(p) if importance[name] > least else 1.0
+            for name, p in zip(importance, both, strict=True)
         }
 
     def _brief(self) -> list[str]:

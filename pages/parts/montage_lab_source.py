@@ -135,11 +135,12 @@ def _compared(cohort: Cohort) -> bool:
     modality = pick(places[1], "Reads", MODALITIES, ["eeg", "both"] if cohort.descriptors else ["eeg"], "lab")
     task = pick(places[2], "Question", TASKS, available_tasks(cohort), "lab")
     own_reference = places[3].toggle(
-        "Each montage against its own average",
+        "Own reference",
         key="montage-lab-reference",
         persist_state="session",
         disabled=cohort.covariance is None,
-        help="As if only those electrodes were worn. Otherwise all keep the whole cap's average.",
+        help="Reference each montage to its own average, as if only those electrodes were worn. Otherwise "
+        "all keep the whole cap's average.",
     )
     design = Design(model, modality, own_reference=own_reference)
     asked = st.session_state.get(f"{_OWN}-asked")

@@ -46,9 +46,10 @@ def _headline(comparison: MontageComparison) -> None:
     people = ", ".join(f"{size} {name}" for name, size in comparison.people.items())
     scores = "; ".join(f"{each.label} {each.scores['auroc'].text()}" for each in comparison.models)
     caveat = f"**{widgets.plain(comparison.caveat)}.** " * bool(comparison.caveat)
-    st.markdown(
-        caveat + widgets.plain(f"{people}, with {card.validation}.\nAUROC on all channels: {scores}.")
-    )
+    rival = "guessing" if card.baseline == "guessing" else "the baseline"
+    doubt = f" {comparison.model} is not clearly better than {rival}." * bool(card.caution)
+    lines = f"{people}, with {card.validation}.{doubt}\nAUROC on all channels: {scores}."
+    st.markdown(caveat + widgets.plain(lines))
     widgets.warnings(warning for warning in comparison.warnings if warning != f"{comparison.caveat}.")
 
 
