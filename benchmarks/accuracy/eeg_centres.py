@@ -52,7 +52,10 @@ def unrelated(cohort: Cohort) -> None:
             named[centres] += study.difference_p.min() <= 0.05 and bool(
                 study.validate(BASELINE).channels_beyond_chance
             )
-    print(f"Labels drawn by centre, {SHUFFLES} times. The baseline names a channel, with centres: {named}")
+    print(
+        f"Labels drawn by centre, {SHUFFLES} times. The baseline names a channel, with centres: "
+        + ", ".join(f"{centres} {count}" for centres, count in named.items())
+    )
 
 
 def strangers(cohort: Cohort) -> None:

@@ -65,6 +65,7 @@ class Study(Brief):
             skipped = next((f" {who}: {why}" for who, why in cohort.skipped.items()), "")
             raise FogError(
                 f"Too few people to train on: {counts}."
+                + " Copies, and recordings that seem to be of one person, count once." * bool(self.n_copies)
                 + (f" {len(cohort.skipped)} were left out, such as{skipped}" if skipped else ""),
                 f"Each class needs at least {FEWEST_PER_CLASS}, and a useful model many more.",
                 cohort.name,

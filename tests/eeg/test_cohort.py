@@ -84,7 +84,7 @@ def test_descriptors_become_years_and_impossible_ones_missing(tmp_path):
 def test_centres_and_a_persons_several_rows_are_read(tmp_path):
     ids = ["P1_ses-1", "p1_ses-2", "P2_ON", "P2_OFF", "Simon", "P3"]
     columns = {"participant_id": ids, "label": [0, 0, 1, 1, 0, 1], "who": list("aabbcc")}
-    columns["site"] = ["Oslo", "oslo", "Bern", "Bern", "Bern", ""]
+    columns["site"] = ["Oslo", "oslo.", "Bern", "Bern", "Bern", ""]
     plain = people(tmp_path, **columns)
     assert persons(plain).tolist() == [0, 0, 2, 2, 4, 5] and "site is not used" in " ".join(plain.notes)
     named = people(tmp_path, CohortOptions("label", centre_column="site"), **columns)

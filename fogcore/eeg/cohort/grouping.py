@@ -1,6 +1,7 @@
 """Which rows of a participants table belong together: by centre, and by person."""
 
 import re
+import unicodedata
 
 from fogcore.eeg.cohort.participants import id_column, require_column, texts
 from fogcore.tables import Table
@@ -23,8 +24,8 @@ def read_centres(table: Table, name: str | None) -> tuple[tuple[str, ...], list[
         return (), [note] * bool(unused)
     column = require_column(table, name, "centre_column")
     cells = texts(table.frame[column])
-    spelling = {cell.casefold(): cell for cell in reversed(cells)}
-    return tuple(spelling[cell.casefold()] for cell in cells), [f"Centres are from the column {column}."]
+    spelling = {_words(cell): cell for cell in reversed(cells)} | {"": ""}
+    return tuple(spelling[_words(cell)] for cell in cells), [f"Centres are from the column {column}."]
 
 
 def read_persons(table: Table, name: str | None) -> tuple[str, ...]:
@@ -36,5 +37,10 @@ def read_persons(table: Table, name: str | None) -> tuple[str, ...]:
     persons = [_OCCASION.sub("", person) for person in ids]
     if name:
         cells = texts(table.frame[require_column(table, name, "person_column")])
-        persons = [cell.casefold() or f"row {person}" for cell, person in zip(cells, ids, strict=True)]
+        persons = [_words(cell) or f"row {person}" for cell, person in zip(cells, ids, strict=True)]
     return tuple(persons) if len(set(persons)) < len(persons) else ()
+
+
+def _words(cell: str) -> str:
+    """A name without its case and punctuation, which would split one centre or person in two."""
+    return " ".join(re.findall(r"[^\W_]+", unicodedata.normalize("NFKC", cell).casefold()))
