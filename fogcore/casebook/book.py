@@ -114,17 +114,29 @@ class Casebook(Brief):
 
     def visits(self, search: str = "") -> list[Visit]:
         """Saved visits, newest first, with each word of ``search`` in their code, date, states or notes."""
+        words = [code_key(word) for word in search.split()]
+        return [visit for visit in self._listed(None) if _mentions(visit, words)]
+
+    def visits_of(self, code: str) -> list[Visit]:
+        """The visits of the patient with this ``code``, as ``spelling`` finds it, newest first."""
+        return self._listed(self.spelling(code))
+
+    def _listed(self, code: str | None) -> list[Visit]:
         if not self.path.exists():
             return []
         with connected(self.path) as database:
             database.execute("BEGIN")
-            rows = database.execute(
-                f"SELECT {_LISTED} FROM visit ORDER BY visit_date DESC, id DESC"
-            ).fetchall()
-            figures = trials.by_visit(database)
-        words = [code_key(word) for word in search.split()]
-        visits = (_visit(row, figures.get(row["id"], ())) for row in rows)
-        return [visit for visit in visits if _mentions(visit, words)]
+            own = "WHERE :code IS NULL OR code = :code ORDER BY visit_date DESC, id DESC"
+            rows = database.execute(f"SELECT {_LISTED} FROM visit {own}", {"code": code}).fetchall()
+            figures = trials.by_visit(database, code)
+        return [_visit(row, figures.get(row["id"], ())) for row in rows]
+
+    def history(self, code: str) -> tuple[list[Visit], list[str]]:
+        """``visits_of`` this ``code`` and no caution; or none and why, since a letter can do without."""
+        try:
+            return self.visits_of(code) if code.strip() else [], []
+        except FogError as error:
+            return [], [f"Earlier visits could not be looked up. {error.cause}"]
 
     def open(self, visit_id: int) -> Patient:
         """The review with this ``visit_id``, as it was saved."""

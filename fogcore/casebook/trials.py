@@ -15,11 +15,13 @@ def insert(database: sqlite3.Connection, visit_id: int, trials: Iterable[TrialFi
     database.executemany("INSERT INTO trial (visit_id, place, figures) VALUES (?, ?, ?)", rows)
 
 
-def by_visit(database: sqlite3.Connection) -> dict[int, list[TrialFigures]]:
+def by_visit(database: sqlite3.Connection, code: str | None = None) -> dict[int, list[TrialFigures]]:
     """Every visit's trials, in their order."""
     known = {field.name for field in dataclasses.fields(TrialFigures)}
     found: dict[int, list[TrialFigures]] = {}
-    for visit_id, text in database.execute("SELECT visit_id, figures FROM trial ORDER BY visit_id, place"):
+    own = ":code IS NULL OR visit_id IN (SELECT id FROM visit WHERE code = :code)"
+    query = f"SELECT visit_id, figures FROM trial WHERE {own} ORDER BY visit_id, place"
+    for visit_id, text in database.execute(query, {"code": code}):
         figures = {name: value for name, value in json.loads(text).items() if name in known}
         found.setdefault(visit_id, []).append(TrialFigures(**figures))
     return found

@@ -8,5 +8,5 @@ from fogcore.clinical.result import FreezerEstimate, classify
 
 def demonstration(freezer: bool) -> FreezerEstimate:
     """A made-up patient, as old and as long ill as the one whose EEG is simulated."""
-    facts = ClinicalFacts(14, 52, 1400, 78) if freezer else ClinicalFacts(2, 18, 300, 62)
+    facts = ClinicalFacts(14, 28, 700, 78) if freezer else ClinicalFacts(2, 18, 300, 62)
     return replace(classify(facts), simulated=True)

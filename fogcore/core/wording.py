@@ -21,6 +21,11 @@ def in_a_row(names: Sequence[str]) -> str:
     return " and ".join(filter(None, (", ".join(names[:-1]), *names[-1:])))
 
 
+def sentence(clause: str) -> str:
+    """A clause with a capital and a full stop; empty if it is."""
+    return clause and f"{clause[0].upper()}{clause[1:]}."
+
+
 def figure(number: float | None, form: str = "{:z.2f}", missing: str = "none") -> str:
     """A number put into ``form``, or ``missing`` where the data give none."""
     return form.format(number) if number is not None and math.isfinite(number) else missing

@@ -40,7 +40,13 @@ _PLACEMENTS = {"shank": _Placement(1, 0.9, 0.34, 190.0), "back": _Placement(2, 0
 
 
 def simulate_recording(
-    *, freezer: bool, site: Site = "shank", duration_s: float = 300, rate_hz: float = 100, seed: int = 0
+    *,
+    freezer: bool,
+    site: Site = "shank",
+    duration_s: float = 300,
+    rate_hz: float = 100,
+    seed: int = 0,
+    walking_s: float = 22,
 ) -> Recording:
     """Walking with pauses, labelled, with a gyroscope. Axes are vertical, forward and sideways.
 
@@ -51,10 +57,11 @@ def simulate_recording(
         duration_s: The length of the recording.
         rate_hz: The sampling rate.
         seed: Changes the person's pace and the timing of events.
+        walking_s: How long they walk between two stops, on average. A shorter time gives more freezes.
     """
     rng = np.random.default_rng([seed, freezer])
     time_s = np.arange(round(duration_s * rate_hz)) / rate_hz
-    standing, frozen, degraded = _schedule(time_s, freezer, rng)
+    standing, frozen, degraded = _schedule(time_s, freezer, walking_s, rng)
     ramp = round(0.5 * rate_hz)
     trembling = _smoothed(frozen, ramp)
     degraded = _smoothed(degraded, ramp)
@@ -102,7 +109,7 @@ def simulate_recording(
 
 
 def _schedule(
-    time_s: np.ndarray, freezer: bool, rng: np.random.Generator
+    time_s: np.ndarray, freezer: bool, walking_s: float, rng: np.random.Generator
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """When the person stands, when they freeze, and how far their steps have deteriorated (0 to 1)."""
     standing, frozen = np.zeros((2, len(time_s)), dtype=bool)
@@ -114,14 +121,14 @@ def _schedule(
     now_s, bout = 4.0, 0
     standing[between(0, now_s)] = True
     while now_s < time_s[-1]:
-        now_s, bout = now_s + rng.uniform(17, 27), bout + 1
+        now_s, bout = now_s + rng.uniform(17 * walking_s / 22, 27 * walking_s / 22), bout + 1
         length_s = rng.uniform(4, 11)
         if bout % 5 == 3:
             length_s += 6
             standing[between(now_s, now_s + length_s)] = True
         elif freezer and now_s + length_s + 2 < time_s[-1]:
             frozen[between(now_s, now_s + length_s)] = True
-            before = between(now_s - DEGRADING_S, now_s)
+            before = between(now_s - min(DEGRADING_S, walking_s / 2), now_s)
             degraded[before] = np.sqrt(np.linspace(0, 1, len(degraded[before])))
         now_s += length_s
     return standing, frozen, degraded

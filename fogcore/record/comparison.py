@@ -62,6 +62,18 @@ class Change:
         return chance_range(self.before.percent, self.before.medication, self.after.medication)
 
     @property
+    def any_frozen(self) -> bool:
+        """Whether either occasion had a freeze."""
+        return bool(self.before.frozen_s or self.after.frozen_s)
+
+    @property
+    def chance_text(self) -> str:
+        """``chance`` in whole points, or finer where the second figure would seem to be on its wrong side."""
+        (low, high), after = self.chance, self.after.percent
+        alike = (low <= after <= high) == (round(low) <= round(after, 1) <= round(high))
+        return f"{low:.0f} to {high:.0f}%" if alike else f"{low:.1f} to {high:.1f}%"
+
+    @property
     def verdict(self) -> Verdict:
         """Whether the change is larger than chance, wherever in their ranges the two figures lie."""
         low, high = self.chance
@@ -91,9 +103,8 @@ class Change:
 
     def judgement(self, second: str = "ON") -> str:
         """What to make of it, with the figure of ``after`` called ``second``."""
-        low, high = self.chance
         sentences = (
-            f"Chance alone could put {second} at {low:.0f} to {high:.0f}%, {_VERDICTS[self.verdict]}.",
+            f"Chance alone could put {second} at {self.chance_text}, {_VERDICTS[self.verdict]}.",
             f"Left out, as not done in both: {'; '.join(self.left_out)}." if self.left_out else "",
             *self.cautions,
         )

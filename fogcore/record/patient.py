@@ -12,6 +12,7 @@ from fogcore.core.sources import Source
 from fogcore.core.storage import storable
 from fogcore.core.wording import counted
 from fogcore.imu.rating.review import TrialReview
+from fogcore.record.answer import FreezingAnswer, answer_of
 from fogcore.record.facts import LastingFacts
 from fogcore.record.figures import states_text
 from fogcore.record.kinds import ResultKind
@@ -152,6 +153,10 @@ class Patient(Brief):
         """The trials as one answer: each one's figures, pooled by state, and OFF against ON."""
         return TrialsSummary(self.trials)
 
+    def answer(self) -> FreezingAnswer:
+        """Whether the patient freezes: what was seen or reported, and only failing that, predictions."""
+        return answer_of(self)
+
     @property
     def measured(self) -> bool:
         """Whether there is any trial or result."""
@@ -221,11 +226,15 @@ class Patient(Brief):
 
     def _brief(self) -> list[str]:
         who = f"{self.code or 'no code'}, {self.visit_date}, medication {self.states}"
+        from fogcore.record.letter import letter_of
+
+        letter = letter_of(self)
         answers = (
             f"{slot}: {'Demonstration. ' * finding.stamped}{finding.answer}"
-            for slot, finding in self.findings().items()
+            for slot, finding in letter.findings.items()
         )
-        return ["Demonstration. " * self.demonstration + who, *answers]
+        guesses = ("Demonstration. " * each.demonstration + each.text() for each in letter.answer.predictions)
+        return ["Demonstration. " * self.demonstration + who, letter.answer.headline, *guesses, *answers]
 
 
 KINDS: dict[str, ResultKind] = {each.name: each.metadata["kind"] for each in fields(Patient) if each.metadata}

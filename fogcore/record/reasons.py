@@ -10,6 +10,7 @@ from fogcore.explain.attribution import of_result
 from fogcore.explain.comparison import Comparison
 from fogcore.explain.sentences import sentences
 from fogcore.explain.subject import PROBABILITY
+from fogcore.record.answer import predictions
 from fogcore.record.kinds import Topic
 from fogcore.record.patient import KINDS, Patient
 from fogcore.record.seen import seen
@@ -37,12 +38,15 @@ def topics(slot: str, result: Any) -> tuple[Topic, ...]:
 def main_reasons(patient: Patient) -> dict[str, Reasons]:
     """By slot, the reasons for the main answer, at the telling moment of a recording. SHAP only.
 
-    Of several trials, the one with most freezing is explained. An estimate that the questionnaire
-    outranks is not.
+    Of several trials, the one with most freezing is explained. A prediction or an estimate that
+    is outranked is not.
     """
     results, titles = patient.results(), {}
     if seen(patient).report and patient.known_freezer is not False:
         results.pop("severity", None)
+    if not patient.answer().predictions:
+        for outranked in {each.slot for each in predictions(patient)} - {"severity"}:
+            del results[outranked]
     if len(patient.trials) > 1 and (most := patient.summary().most_frozen):
         results["gait"] = most.review.gait
         titles["gait"] = f"{KINDS['gait'].title} of {results['gait'].recording.name}"

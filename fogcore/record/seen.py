@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
-from fogcore.core.wording import counted
+from fogcore.core.wording import counted, sentence
 from fogcore.imu.rating.marks import within
 
 if TYPE_CHECKING:
@@ -38,6 +38,10 @@ class Seen:
 
     def text(self) -> str:
         """The evidence, with any disagreement, in a sentence; empty if there is none."""
+        return sentence(self.clause())
+
+    def clause(self) -> str:
+        """The same, to stand inside another sentence."""
         n, parts = sum(self.freezes.values()), []
         if n:
             verb = "was" if n == 1 else "were"
@@ -49,13 +53,14 @@ class Seen:
             what = "freezing" if self.report.freezes else "no freezing"
             whose = f", of {self.row} in the gait table" * bool(self.row)
             parts.append(f"{link}the patient reports {what} (NFOG-Q {self.report.total:g}{whose})")
-        text = ", ".join(parts)
-        return text and f"{text[0].upper()}{text[1:]}."
+        return ", ".join(parts)
 
 
 def seen(patient: Patient) -> Seen:
     """What people saw or reported: a rater's freezes, a file's labels, an NFOG-Q. Never a model's call."""
-    freezes = {trial.name: n for trial in patient.trials if (n := _marked(trial))}
+    freezes = {trial.name: n for trial in patient.trials if (n := _marked(trial))} | _labelled_elsewhere(
+        patient
+    )
     report, table, row = patient.questionnaire, patient.severity, ""
     if report is None and table and table.reported_nfogq is not None:
         from fogcore.severity.questionnaire import Questionnaire
@@ -68,6 +73,21 @@ def seen(patient: Patient) -> Seen:
 def _marked(trial: Trial) -> int:
     review = trial.review
     return len(trial.freezes if trial.by_file else within(review.standing.freezes, review.to_rate))
+
+
+def _labelled_elsewhere(patient: Patient) -> dict[str, int]:
+    """The labelled freezes of real recordings that were given to another page, and are no trial's."""
+    marked = []
+    if (signals := patient.multimodal) and not signals.windows.simulated:
+        marked.append((signals.sources, signals.marked))
+    if (replay := patient.warning) and not replay.demonstration:
+        marked.append((replay.sources, replay.freezes))
+    of_trials = {source.sha256 for trial in patient.trials for source in trial.sources}
+    return {
+        sources[0].name: len(freezes)
+        for sources, freezes in marked
+        if sources and freezes and of_trials.isdisjoint(source.sha256 for source in sources)
+    }
 
 
 def severity_as_seen(patient: Patient, review: SeverityReview) -> SeverityReview:

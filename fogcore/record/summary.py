@@ -94,7 +94,7 @@ class TrialsSummary(Result):
         compared = found.judgement() if found else words
         return Finding(
             GAIT.question,
-            self._answer(),
+            self.answer,
             " ".join(filter(None, (*self._rests_on(), compared, left_out_text(self.figures)))),
             self._facts(),
             next(iter(cards.values()), None),
@@ -103,21 +103,28 @@ class TrialsSummary(Result):
             self.demonstration,
         )
 
-    def _answer(self) -> str:
-        """Two figures side by side are read as a comparison, so they are of like tasks or say otherwise."""
+    @cached_property
+    def shown(self) -> dict[str, Pool]:
+        """The pools of the answer. Two side by side are read as a comparison, so they are of like tasks."""
+        if found := off_against_on(self.figures)[0]:
+            return {"OFF": found.before, "ON": found.after}
+        return {state: pool for state, pool in self.pools.items() if state != "unknown"} or self.pools
+
+    @property
+    def answer(self) -> str:
+        """``shown`` in a few words, which say so if it is not all the tasks, or not alike ones."""
         if not self.pools:
             return "No walking trial has a figure yet"
-        shown = {state: pool for state, pool in self.pools.items() if state != "unknown"} or self.pools
         found, ending = off_against_on(self.figures)[0], ""
         if found and found.left_out:
-            shown, ending = {"OFF": found.before, "ON": found.after}, ", in like tasks"
-        elif len(shown) > 1 and not found:
+            ending = ", in like tasks"
+        elif len(self.shown) > 1 and not found:
             ending = ", in different tasks"
         parts = [
             percent_text(pool.percent)
             + " of the time frozen" * (not number)
             + f" {state}" * (state != "unknown")
-            for number, (state, pool) in enumerate(shown.items())
+            for number, (state, pool) in enumerate(self.shown.items())
         ]
         return ", ".join(parts) + ending
 
@@ -213,16 +220,6 @@ def basis_text(figures: TrialFigures) -> str:
     """Whose figure it is, with its range unless a person judged all of it."""
     exact = figures.basis in SEEN or figures.percent is None
     return BASES[figures.basis] + f", {range_text(figures.low, figures.high)}" * (not exact)
-
-
-def strip(trial: Trial) -> list[tuple[float, float]]:
-    """Each freeze's start and length, as shares of the time from the task's start to its end."""
-    if not trial.counted:
-        return []
-    start_s = trial.counted[0].start_s
-    length_s = trial.counted[-1].end_s - start_s
-    spans = (freeze.episode for freeze in trial.freezes)
-    return [(round((s.start_s - start_s) / length_s, 4), round(s.duration_s / length_s, 4)) for s in spans]
 
 
 def _line(figures: TrialFigures) -> str:

@@ -47,9 +47,9 @@ def test_a_patient_and_all_that_they_hold_print_as_a_few_lines():
         assert_result(result, demonstration=True)
         assert_brief(result.finding())
     assert_brief(patient.gait.card)
-    assert len(
-        repr(patient).splitlines()
-    ) == 8 and f"gait: Demonstration. {patient.summary().finding().answer}" in repr(patient)
+    shown = repr(patient)
+    assert len(shown.splitlines()) == 7 and f"gait: Demonstration. {patient.summary().answer}" in shown
+    assert "This patient freezes" in shown and "freezer, where" not in shown
 
 
 def test_a_figure_is_stamped_once_however_often_it_is_drawn():

@@ -15,6 +15,7 @@ from fogcore.imu.detector.model import Detector
 from fogcore.record.intake.given import from_paths
 from fogcore.record.intake.intake import FileRow, Intake
 from fogcore.record.intake.questions import patients_doubt, questions
+from fogcore.record.letter import letter_of
 from fogcore.record.patient import KINDS, Patient
 
 if TYPE_CHECKING:
@@ -57,14 +58,15 @@ class VisitReading(Result):
         return self.patient.summary().table()
 
     def text(self) -> str:
-        """The trials, and the answer of each other result."""
-        lines = [self.patient.contents, self.patient.summary().text()]
+        """Whether the patient freezes, the trials, and the answer of each other result."""
+        letter = letter_of(self.patient)
+        lines = [self.patient.contents, *letter.answer._brief(), self.patient.summary().text()]
         lines += [
             f"{KINDS[slot].title}: {finding.answer}. {finding.uncertainty}"
-            for slot, finding in self.patient.findings().items()
+            for slot, finding in letter.findings.items()
             if slot != "gait"
         ]
-        return "\n  ".join(lines)
+        return "\n  ".join(filter(None, lines))
 
     def _json(self) -> dict[str, Any]:
         typed = {row.file.name: row.file.typed or row.file.name for row in self.files}
@@ -83,8 +85,9 @@ class VisitReading(Result):
             for row in self.files
         ]
         answers = {slot: finding.answer for slot, finding in self.patient.findings().items()}
+        freezes = self.patient.answer().to_json()
         who = {"patient": self.patient.code, "date": self.patient.visit_date.isoformat()}
-        return who | {"files": files} | own | {"trials": trials, "answers": answers}
+        return who | {"files": files} | own | {"trials": trials, "answers": answers, "freezes": freezes}
 
 
 def read_visit(
