@@ -1,7 +1,7 @@
 """``fogcore casebook``: list, back up and delete saved visits."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
@@ -9,6 +9,7 @@ from fogcore.cli.output import JsonFlag, emit
 
 app = typer.Typer()
 
+Paper = Annotated[Literal["A4", "Letter"], typer.Option(case_sensitive=False, help="A PDF's paper size.")]
 DataDir = Annotated[Path | None, typer.Option(help="Folder of the casebook, if not the usual one.")]
 
 

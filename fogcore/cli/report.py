@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 import typer
 
-from fogcore.cli.casebook import DataDir
+from fogcore.cli.casebook import DataDir, Paper
 from fogcore.cli.eeg_flags import DescriptorFlags, EegChoices
 from fogcore.cli.flags import with_flags
 from fogcore.cli.imu_flags import SensorFlags
@@ -47,18 +47,20 @@ def report(
     ] = "unknown",
     notes: Annotated[str, typer.Option(help="The clinician's notes.")] = "",
     visit: Annotated[int | None, typer.Option(help="Report this saved visit instead of files.")] = None,
+    updrs3: Annotated[float | None, typer.Option(help="MDS-UPDRS part III, scored ON medication.")] = None,
+    ledd: Annotated[float | None, typer.Option(help="Levodopa equivalent daily dose, in mg.")] = None,
+    paper: Paper = "A4",
     data_dir: DataDir = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Write one patient's findings as a PDF or an interactive HTML file."""
+    """Write one patient's letter, with what it rests on, as a PDF or an interactive HTML file."""
+    from fogcore.casebook import Casebook
     from fogcore.record.patient import Patient
     from fogcore.report.write import checked_suffix, write_report
 
     checked_suffix(out)
     cautions = []
     if visit is not None:
-        from fogcore.casebook import Casebook
-
         if imu or eeg or gait:
             raise FogError(
                 "A report is of a saved visit or of files, not both.", "Leave out --visit or the files."
@@ -72,11 +74,14 @@ def report(
             _add_sensor(patient, sensor_flags.read(imu))
         if eeg is not None:
             _add_eeg(patient, eeg_flags.read(eeg))
-        if eeg_model is not None or years != DescriptorFlags():
+        if eeg_model is not None:
             _add_classification(patient, eeg_model, years)
+        _add_facts(patient, years, updrs3, ledd)
         if gait is not None:
             cautions = _add_severity(patient, gait, gait_id)
-    write_report(patient, out, cautions)
+    visits, unread = Casebook(data_dir).history(patient.code)
+    cautions += unread
+    write_report(patient, out, cautions, visits=visits, paper=paper)
     stamped = patient.demonstration or any(finding.stamped for finding in patient.findings().values())
     emit({"file": str(out), "notes": cautions, "demonstration": stamped}, f"Wrote {out}", as_json)
 
@@ -86,6 +91,7 @@ def _add_sensor(patient: "Patient", recording: "Recording") -> None:
     from fogcore.imu.result import review_of
 
     patient.gait = review_of(recording, detect(recording))
+    patient.change_trial(patient.trials[0].name, use_labels=True)
 
 
 def _add_eeg(patient: "Patient", recording: "EegRecording") -> None:
@@ -94,16 +100,22 @@ def _add_eeg(patient: "Patient", recording: "EegRecording") -> None:
     patient.eeg = analyse(recording)
 
 
-def _add_classification(patient: "Patient", model_file: Path | None, years: DescriptorFlags) -> None:
-    """A demonstration model never scores the patient unless its file is named."""
+def _add_classification(patient: "Patient", model_file: Path, years: DescriptorFlags) -> None:
+    """Naming the file of a demonstration model is the consent to it."""
     from fogcore.eeg.model import EegModel
     from fogcore.eeg.result import classify
     from fogcore.learning.model_files import load_model
 
-    model = load_model(model_file, EegModel) if model_file else None
-    patient.classification = classify(
-        patient.eeg if model else None, years.descriptors(), model, allow_demonstration=model is not None
-    )
+    model = load_model(model_file, EegModel)
+    patient.classification = classify(patient.eeg, years.descriptors(), model, allow_demonstration=True)
+
+
+def _add_facts(patient: "Patient", years: DescriptorFlags, updrs3: float | None, ledd: float | None) -> None:
+    from fogcore import clinical
+
+    years.descriptors()  # refuses years that cannot be
+    if (facts := clinical.ClinicalFacts(years.duration, updrs3, ledd, years.age)).known:
+        patient.freezer = clinical.classify(facts)
 
 
 def _add_severity(patient: "Patient", path: Path, table_id: str | None) -> list[str]:

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from fogcore.cli.casebook import DataDir
+from fogcore.cli.casebook import DataDir, Paper
 from fogcore.cli.imu_flags import RateOption, SiteOption, UnitsOption
 from fogcore.cli.output import JsonFlag, check_out, show
 from fogcore.errors import FogError
@@ -28,10 +28,12 @@ def visit(
     model_file: Annotated[Path | None, typer.Option(help="A freeze detector, such as a site model.")] = None,
     save: Annotated[bool, typer.Option("--save", help="Save the visit in the casebook.")] = False,
     out: Annotated[Path | None, typer.Option(help="A report to write: FILE.pdf or FILE.html.")] = None,
+    paper: Paper = "A4",
     data_dir: DataDir = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Sort a visit's files into trials, and give % time frozen for each, and pooled OFF and ON."""
+    from fogcore.casebook import Casebook
     from fogcore.imu.detector.model import Detector
     from fogcore.learning.model_files import load_model
     from fogcore.record.intake.result import read_visit
@@ -47,10 +49,9 @@ def visit(
     reading = read_visit(paths, code=code, date=day, model=model, site=site, rate_hz=rate, units=units)
     visit_id = None
     if out is not None:
-        write_report(reading.patient, out, reading.cautions)
+        visits, unread = Casebook(data_dir).history(code)
+        write_report(reading.patient, out, [*reading.cautions, *unread], visits=visits, paper=paper)
     if save:
-        from fogcore.casebook import Casebook
-
         visit_id = Casebook(data_dir).save(reading.patient)
     after = f"\n  Saved as visit {visit_id}." * save + f"\n  Wrote {out}" * bool(out)
     show(reading, as_json, after=after, visit_id=visit_id, report=out)

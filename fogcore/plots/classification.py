@@ -33,6 +33,8 @@ def freezer_odds(estimate: FreezerEstimate) -> go.Figure:
 def classification_odds(result: Classification) -> go.Figure:
     """The same for an EEG model, which gives no interval, above the people that it learnt from."""
     rows = {"People like this one": (result.p_fog,) * 2, "Training cohort": (result.model.prevalence,) * 2}
+    if result.model.target.freezing:
+        return _in_twenty(rows, "Freeze", "", "Do not")
     return _in_twenty(rows, safe(result.model.classes[-1]), "", "Others")
 
 

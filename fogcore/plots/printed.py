@@ -1,6 +1,5 @@
 """The timeline and scalp maps as SVG for paper. Plotly itself needs a browser to draw a still picture."""
 
-import io
 from collections.abc import Sequence
 
 from matplotlib.axes import Axes
@@ -16,23 +15,25 @@ from fogcore.plots.gait import acceleration_top_g
 from fogcore.plots.head import colour_limits
 from fogcore.plots.printed_scalp import draw_map
 from fogcore.plots.style import NEUTRAL, SEQUENTIAL, STATE_COLOURS, STATE_NAMES
+from fogcore.plots.svg import svg_of
 from fogcore.signal.episodes import Episode, without
 
 _WIDTH_IN = 9.0
+_UNITS = ((3600, "Hours"), (60, "Minutes"), (1, "Seconds"))
 
 
-def timeline_svg(review: GaitReview) -> str:
-    """Acceleration over its gait states, and the probability of freezing."""
+def timeline_svg(review: GaitReview, whole: Episode) -> str:
+    """Acceleration over its gait states, and the probability of freezing, over the stretch ``whole``."""
     recording, detection = review.recording, review.detection
-    whole = Episode(0.0, recording.duration_s)
-    unit_s, unit = (3600, "Hours") if whole.end_s > 7200 else (60, "Minutes")
+    unit_s, unit = next((s, name) for s, name in _UNITS if whole.duration_s > 2 * s or s == 1)
     figure = Figure(figsize=(_WIDTH_IN, 2.9), layout="constrained")
     signal, probability = figure.subplots(2, sharex=True, height_ratios=(3, 2))
 
     frozen = display.visible(review.episodes, whole)
-    for state, spans in display.background_states(detection, whole).items():
-        _shade(signal, without(spans, frozen), unit_s, state, opacity=0.3)
-    _shade(signal, frozen, unit_s, "fog", opacity=0.6)
+    # Rest stays white, so that the three are told apart in grey.
+    walking = display.background_states(detection, whole)["walking"]
+    _shade(signal, without(walking, frozen), unit_s, "walking", opacity=0.3)
+    _shade(signal, frozen, unit_s, "fog", opacity=0.7)
     time_s, magnitude_g = display.magnitude_trace(recording, whole)
     signal.plot(time_s / unit_s, magnitude_g, color="#39444F", linewidth=0.35)
     signal.set(ylabel="Acceleration\n(g)", ylim=(0, acceleration_top_g(magnitude_g)))
@@ -42,25 +43,28 @@ def timeline_svg(review: GaitReview) -> str:
     probability.plot(time_s / unit_s, p_fog, color=STATE_COLOURS["fog"], linewidth=0.9)
     probability.axhline(detection.threshold, color=NEUTRAL, linewidth=0.7, linestyle="--")
     probability.set(ylabel="Probability\nof freezing", ylim=(-0.04, 1.04), yticks=(0, 0.5, 1))
-    probability.set(xlabel=f"{unit} from the start of the recording", xlim=(0, whole.end_s / unit_s))
+    probability.set(
+        xlabel=f"{unit} from the start of the recording", xlim=(whole.start_s / unit_s, whole.end_s / unit_s)
+    )
     for axes in (signal, probability):
         axes.spines[["top", "right"]].set_visible(False)
     figure.align_ylabels()
-    return _svg(figure)
+    return svg_of(figure)
 
 
-def scalp_maps_svg(analysis: EegAnalysis) -> str:
-    """Power in each band, on its own scale."""
-    figure = Figure(figsize=(_WIDTH_IN, 2.5), layout="constrained")
-    for axes, (band, (low, high)) in zip(
-        figure.subplots(1, len(SHOWN_BANDS)), SHOWN_BANDS.items(), strict=True
-    ):
+def scalp_maps_svg(analysis: EegAnalysis, only: str | None = None) -> str:
+    """Power in each band, on its own scale; or a small map of ``only`` one band."""
+    bands = {only: SHOWN_BANDS[only]} if only else SHOWN_BANDS
+    figure = Figure(figsize=(2.7, 1.85) if only else (_WIDTH_IN, 2.5), layout="constrained")
+    places = figure.subplots(1, len(bands), squeeze=False)[0]
+    for axes, (band, (low, high)) in zip(places, bands.items(), strict=True):
         power = analysis.band_map(band)
         scale = ScalarMappable(Normalize(*colour_limits(list(power.values()), False)), SEQUENTIAL.lower())
         draw_map(axes, power, scale)
         axes.set_title(f"{band.title()}, {low:g}–{high:g} Hz", size=11)
-        figure.colorbar(scale, ax=axes, location="bottom", label="µV²", shrink=0.75, pad=0.02)
-    return _svg(figure)
+        side = "right" if only else "bottom"
+        figure.colorbar(scale, ax=axes, location=side, label="µV²", shrink=0.75, pad=0.02)
+    return svg_of(figure)
 
 
 def _shade(axes: Axes, spans: Sequence[Episode], unit_s: float, state: str, opacity: float) -> None:
@@ -74,9 +78,3 @@ def _shade(axes: Axes, spans: Sequence[Episode], unit_s: float, state: str, opac
         linewidth=0.4 if state == "fog" else 0,
         label=STATE_NAMES[state],
     )
-
-
-def _svg(figure: Figure) -> str:
-    text = io.StringIO()
-    figure.savefig(text, format="svg", dpi=150, bbox_inches="tight", pad_inches=0.05)
-    return text.getvalue()

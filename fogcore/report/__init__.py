@@ -1,5 +1,5 @@
-"""A review as a PDF for the chart, or as one interactive HTML file."""
+"""A visit as a letter for the notes: a PDF, one interactive HTML file, or plain text."""
 
-from fogcore.report.write import report_bytes, write_report
+from fogcore.report.write import report_bytes, summary_text, write_report
 
-__all__ = ["report_bytes", "write_report"]
+__all__ = ["report_bytes", "summary_text", "write_report"]

@@ -13,9 +13,11 @@ import typst
 from matplotlib import font_manager, ft2font
 
 from fogcore.plots.printed import scalp_maps_svg, timeline_svg
-from fogcore.plots.style import LOWERS, RAISES, STATE_COLOURS
-from fogcore.record.patient import Patient
-from fogcore.report.content import content_of, timeline_review
+from fogcore.plots.style import LOWERS, RAISES
+from fogcore.record.letter import Letter
+from fogcore.report.content import content_of
+from fogcore.report.first_page import compared_svgs, first_page, timeline_review
+from fogcore.report.write import PAPERS
 
 # DejaVu has Latin, Greek, Cyrillic, Hebrew and Arabic, and Noto has Chinese, Japanese and Korean.
 # Other scripts come from the computer's own fonts.
@@ -23,17 +25,32 @@ _DEJAVU = Path(matplotlib.get_data_path()) / "fonts" / "ttf" / "DejaVuSans.ttf"
 _NOTO = Path(str(noto_cjk_sans_jp_regular.FONT_PATH))
 
 
-def pdf_report(patient: Patient, cautions: Sequence[str]) -> bytes:
+def pdf_report(letter: Letter, cautions: Sequence[str], paper: str) -> bytes:
     """The whole document, with its fonts inside it."""
-    content = _printable(content_of(patient, cautions))
-    figures = {}
-    if gait := timeline_review(patient):
-        figures["timeline"] = timeline_svg(gait)
-    if patient.eeg is not None:
-        figures["maps"] = scalp_maps_svg(patient.eeg)
-    content |= {"figures": figures, "raises": RAISES, "lowers": LOWERS, "frozen": STATE_COLOURS["fog"]}
-    template = Path(__file__).with_name("report.typ")
-    return typst.compile(str(template), font_paths=_fonts(), sys_inputs={"content": json.dumps(content)})
+    content = _printable(content_of(letter, cautions)) | {"raises": RAISES, "lowers": LOWERS}
+    pdf: bytes = _typeset("report.typ", content | {"figures": _figures(letter), "paper": PAPERS[paper]})
+    return pdf
+
+
+def letter_pictures(letter: Letter, cautions: Sequence[str], paper: str) -> list[bytes]:
+    """The letter as it will be printed: a PNG for its page, or pages if it runs over."""
+    content = _printable(first_page(letter, cautions)) | {"figures": _figures(letter), "paper": PAPERS[paper]}
+    pages = _typeset("preview.typ", content, format="png", ppi=150)
+    return pages if isinstance(pages, list) else [pages]
+
+
+def _figures(letter: Letter) -> dict[str, str]:
+    figures = compared_svgs(letter)
+    if drawn := timeline_review(letter):
+        figures["timeline"] = timeline_svg(*drawn)
+    if letter.patient.eeg is not None:
+        figures["maps"] = scalp_maps_svg(letter.patient.eeg)
+    return figures
+
+
+def _typeset(template: str, content: dict[str, Any], **options: Any) -> Any:
+    path, inputs = Path(__file__).with_name(template), {"content": json.dumps(content)}
+    return typst.compile(str(path), font_paths=_fonts(), sys_inputs=inputs, **options)
 
 
 @functools.cache
@@ -45,7 +62,7 @@ def _printable(content: Any) -> Any:
     """Spell out characters that no font here has, so that two patient codes never print alike."""
     if isinstance(content, dict):
         return {key: _printable(item) for key, item in content.items()}
-    if isinstance(content, list):
+    if isinstance(content, list | tuple):
         return [_printable(item) for item in content]
     if isinstance(content, str):
         return re.sub(

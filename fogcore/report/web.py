@@ -1,5 +1,6 @@
 """The report as one HTML file that needs no network."""
 
+from base64 import b64encode
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,17 +11,18 @@ import plotly.offline
 from fogcore.eeg.features import BANDS
 from fogcore.plots.gait import timeline
 from fogcore.plots.scalp import scalp_maps
-from fogcore.plots.style import LOWERS, RAISES, STATE_COLOURS, TOOLBAR
-from fogcore.record.patient import Patient
-from fogcore.report.content import content_of, timeline_review
+from fogcore.plots.style import LOWERS, RAISES, TOOLBAR
+from fogcore.record.letter import Letter
+from fogcore.report.content import content_of
+from fogcore.report.first_page import compared_svgs, timeline_review
 
 
-def html_report(patient: Patient, cautions: Sequence[str]) -> str:
+def html_report(letter: Letter, cautions: Sequence[str]) -> str:
     """The whole page, with Plotly's script inside it."""
-    content = content_of(patient, cautions)
+    patient, content = letter.patient, content_of(letter, cautions)
     figures = {}
-    if gait := timeline_review(patient):
-        figures["timeline"] = _embedded(timeline(gait, pre_fog=patient.pre_fog), "timeline")
+    if drawn := timeline_review(letter):
+        figures["timeline"] = _embedded(timeline(drawn[0], pre_fog=patient.pre_fog_of(drawn[0])), "timeline")
     if patient.eeg is not None:
         maps = {
             f"{band.title()}, {low:g}–{high:g} Hz": patient.eeg.band_map(band)
@@ -39,7 +41,7 @@ def html_report(patient: Patient, cautions: Sequence[str]) -> str:
         plotly=plotly.offline.get_plotlyjs() if figures else "",
         raises=RAISES,
         lowers=LOWERS,
-        frozen=STATE_COLOURS["fog"],
+        pictures={name: b64encode(svg.encode()).decode() for name, svg in compared_svgs(letter).items()},
     )
 
 
