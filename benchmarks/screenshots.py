@@ -7,6 +7,7 @@ from tests.support.browser import ROOT, Tab, chromium, serving
 PICTURES = {
     "overview": "Overview",
     "gait": "Gait timeline",
+    "letter": "Letter",
     "severity": "Severity",
     "eeg": "EEG",
     "explanations": "Explanations",

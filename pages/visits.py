@@ -10,6 +10,7 @@ from fogcore.record.comparison import CHANCE_NOTE
 from fogcore.record.kinds.gait import GAIT
 from fogcore.record.trends import in_order, model_changes
 from fogcore.record.visits import Visit, visits_table
+from pages.parts import letter_state
 from pages.shared import frame, state, widgets
 
 CHARTS = (
@@ -20,19 +21,10 @@ CHARTS = (
 )
 
 
-def _demonstration_visits() -> list[Visit]:
-    with st.spinner("Analysing the simulated earlier visits"):
-        from fogcore.record.demonstration import demonstration_visits
-
-        return demonstration_visits(state.patient())
-
-
 def _chosen_visits() -> list[Visit]:
     patient = state.patient()
     if patient.demonstration:
-        return state.remember(
-            "demonstration-visits", (patient.results(), patient.trials), _demonstration_visits
-        )
+        return letter_state.history()[0]
     saved = Casebook().visits()
     codes = sorted({visit.code for visit in saved})
     if not codes:
@@ -90,8 +82,8 @@ def _draw(every: list[Visit]) -> None:
                         st.caption(
                             "Pale bars: where chance alone could put a visit. Lines: a figure's range."
                         )
-                    for summary in filter(None, dict.fromkeys(v.measures[measure].summary for v in measured)):
-                        st.caption(widgets.plain(summary))
+                    summaries = dict.fromkeys(visit.measures[measure].summary for visit in measured)
+                    widgets.notes(list(filter(None, summaries)), "How it was measured")
                     doubted = [visit for visit in measured if visit.measures[measure].warning]
                     widgets.notes(
                         [f"{visit.visit_date}: {visit.measures[measure].warning}" for visit in doubted],

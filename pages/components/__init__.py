@@ -37,6 +37,11 @@ def mount(
     return component(key=key, data=data, **options)
 
 
+def sent(key: str, name: str) -> Any:
+    """In a callback, the value ``name`` from the component at ``key``; None if a page switch dropped it."""
+    return (st.session_state.get(key) or {}).get(name)
+
+
 @functools.cache
 def _sources(entry: str) -> tuple[str, str | None]:
     modules: dict[str, str] = {}

@@ -49,8 +49,10 @@ def _known() -> dict[str, Any]:
 
 
 def base_rate(read: bool) -> float:
-    """The base rate of this patient's estimate, which starts as the clinic's."""
+    """The base rate of this patient's estimate, which starts as the clinic's. It shows only if ``read``."""
     held, kept = state.patient().freezer, kept_base_rate()
+    if not read:
+        return held.base_rate if held else kept
     percent = st.number_input(
         "Share of the clinic's patients who freeze (%)",
         1.0,
@@ -60,13 +62,12 @@ def base_rate(read: bool) -> float:
         format="%g",
         key=state.key("classification-base-rate"),
         persist_state="session",
-        disabled=not read,
         width=330,
         help=f"The base rate, from which every answer starts. The default of {DEFAULT_BASE_RATE:.0%} is "
         f"{DEFAULT_SOURCE}.",
     )
     share = round(percent / 100, 8)
-    if read and share != kept and not state.demo_mode() and st.button("Keep for the clinic", type="tertiary"):
+    if share != kept and not state.demo_mode() and st.button("Keep for the clinic", type="tertiary"):
         with widgets.guarded():
             keep_base_rate(share)
             st.toast(f"New patients will start from {share:.0%}.")

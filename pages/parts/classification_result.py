@@ -11,8 +11,7 @@ from fogcore.clinical.result import FreezerEstimate
 from fogcore.core.wording import in_a_row
 from fogcore.eeg.result import Classification
 from fogcore.plots.classification import classification_odds, cohort_calibration, freezer_odds
-from fogcore.record.seen import seen
-from pages.parts import eeg_importance
+from pages.parts import eeg_importance, overview_answer
 from pages.shared import state, widgets
 
 _WHY = "Why this answer (SHAP and LIME)"
@@ -20,10 +19,9 @@ _WHY = "Why this answer (SHAP and LIME)"
 
 def draw(result: Classification | FreezerEstimate) -> None:
     """The whole result."""
-    finding, known = result.finding(), seen(state.patient())
-    if evidence := known.text():
-        lead = "**This patient is a freezer.** " * known.freezer
-        st.info(f"{lead}{widgets.plain(evidence)} That outranks the model's guess below.")
+    finding = result.finding()
+    if isinstance(result, FreezerEstimate) or result.model.target.freezing:
+        overview_answer.above_a_guess()
     first: dict[str, Callable[..., None]]
     if isinstance(result, FreezerEstimate):
         label, beside = (
@@ -36,7 +34,8 @@ def draw(result: Classification | FreezerEstimate) -> None:
     else:
         label = "being a freezer" if result.model.target.freezing else result.model.classes[-1]
         others = ", ".join(f"{name} {finding.facts[name]}" for name in result.model.classes[:-1])
-        beside = f"{others}\nbase rate {result.model.prevalence:.0%}"
+        plain_no = result.model.target.freezing and len(result.model.classes) == 2
+        beside = f"{others}\n" * (not plain_no) + f"base rate {result.model.prevalence:.0%}"
         words = finding.uncertainty
         odds, first = partial(classification_odds, result), {"What the model relies on": _relies_on}
     with st.container(border=True, gap="xsmall"):

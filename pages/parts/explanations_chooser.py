@@ -5,9 +5,10 @@ from functools import partial
 import streamlit as st
 
 from fogcore.plots import explain_timeline
+from fogcore.record.answer import predictions
 from fogcore.record.kinds import Timeline, Topic
 from fogcore.record.reasons import topics
-from pages.parts import gait_trials
+from pages.parts import gait_trials, overview_answer
 from pages.shared import state, widgets
 from pages.shared.explanation import panel
 from pages.shared.explanation_view import on_click
@@ -46,6 +47,8 @@ def draw() -> None:
     finding = state.remember(f"explained-finding-{slot}", results[slot], results[slot].finding)
     if topic.about:
         st.caption(widgets.plain(topic.about))
+    if slot in {each.slot for each in predictions(state.patient())}:
+        overview_answer.above_a_guess()
     widgets.warnings(finding.warnings)
 
     with widgets.answer(finding.stamped), widgets.guarded():

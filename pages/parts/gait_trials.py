@@ -23,7 +23,7 @@ def choose(among: list[Trial] | None = None) -> Trial | None:
                 "Trial",
                 names,
                 key=key,
-                on_change=lambda: state.view_trial(st.session_state[key]),
+                on_change=lambda: state.view_trial(st.session_state.get(key) or trial.name),
                 label_visibility="collapsed",
                 width=320,
             )

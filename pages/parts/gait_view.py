@@ -64,9 +64,10 @@ def edit(trial: str, do: str, **details: Any) -> None:
         state.put_review(name, review)
 
 
-def show(trial: str, span: Episode) -> None:
-    """Take the screen to a stretch of the trial."""
-    current().focus = {"id": secrets.token_hex(4), "trial": trial, "start": span.start_s, "end": span.end_s}
+def show(trial: str, span: Episode, play: bool = False) -> None:
+    """Take the screen to a stretch of the trial, and ``play`` it if asked."""
+    where = {"trial": trial, "start": span.start_s, "end": span.end_s}
+    current().focus = {"id": secrets.token_hex(4), "play": play, **where}
 
 
 def explain(trial: str, at_s: float) -> None:
@@ -95,7 +96,7 @@ def _look(view: View, sent: Edit, held: Reviews) -> bool:
 
 
 def _receive() -> None:
-    batch, view, patient = st.session_state["courier"].get("edits"), current(), state.patient()
+    batch, view, patient = components.sent("courier", "edits"), current(), state.patient()
     if not batch or batch["token"] != view.token:
         return
     # Streamlit may abandon this run at any use of the session, and start another beside it. An edit is

@@ -13,7 +13,7 @@ from fogcore.record import editing
 from fogcore.record.figures import BASES, SEEN, Pool, range_text, state_text
 from fogcore.record.names import MEDICATION_STATES, TASKS, usual_task
 from fogcore.record.patient import Patient
-from fogcore.record.summary import strip
+from fogcore.record.strips import strip
 from fogcore.record.trial import Trial
 from pages import components
 from pages.parts import visit_intake, visit_tools
@@ -50,8 +50,6 @@ def draw() -> None:
         with st.container(key="visit-remarks", gap="xsmall"):
             if summary.demonstration and not patient.demonstration:
                 widgets.stamp("Some of these trials are simulated, or scored by a demonstration model.")
-            if summary.comparison:
-                st.markdown(f"**OFF against ON.** {widgets.plain(summary.comparison)}")
             for asked in st.session_state.pop(state.key(_ASKED), ()):
                 with widgets.guarded():
                     _act(*asked)
@@ -102,6 +100,7 @@ def _trial(trial: Trial) -> dict[str, Any]:
         alone = "" if model_s is None else f"model: {percent_text(100 * model_s / figures.task_s)}"
         detail = ", ".join(review.reviewers) if figures.basis == "reviewed" and review.reviewers else alone
     start_s, end_s = _span(trial)
+    drawn = strip(trial)
     return {
         "name": trial.name,
         "files": ", ".join(parts),
@@ -110,7 +109,7 @@ def _trial(trial: Trial) -> dict[str, Any]:
         "start_s": start_s and round(start_s, 1),
         "end_s": end_s and round(end_s, 1),
         "percent": "–" if figures.percent is None else percent_text(figures.percent),
-        "strip": strip(trial) if rated else None,
+        "strip": [*drawn.seen, *drawn.called] if rated else None,
         "episodes": str(figures.n_episodes) if rated else "–",
         "basis": figures.basis,
         "basis_text": BASES[figures.basis],
@@ -159,7 +158,7 @@ def _file(row: FileRow, patient: Patient) -> dict[str, Any]:
 def _receive() -> None:
     """Make the table's changes, each once. What needs the page is left for its next run."""
     answered, asked = state.key(_ANSWERED), st.session_state.setdefault(state.key(_ASKED), [])
-    for change in st.session_state[state.key(_TABLE)].get("changes") or ():
+    for change in components.sent(state.key(_TABLE), "changes") or ():
         if change["n"] > st.session_state.get(answered, 0):
             st.session_state[answered] = change["n"]
             try:

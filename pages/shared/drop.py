@@ -25,8 +25,8 @@ _PROBLEMS = {
 }
 
 
-def zone(name: str, title: str, text: str, large: bool = False) -> None:
-    """Draw the zone. What is dropped on it is ``waiting``."""
+def zone(name: str, title: str, text: str, large: bool = False, anywhere: bool = False) -> None:
+    """Draw the zone. What is dropped on it, or with ``anywhere`` on its page, is ``waiting``."""
     if state.demo_mode():
         return
     turn = st.session_state.get(f"upload-turn-{name}", 0)
@@ -41,7 +41,7 @@ def zone(name: str, title: str, text: str, large: bool = False) -> None:
             put(given)
 
     data = {"title": title, "text": text, "large": large, "uploader": widget, "mark": _MARK}
-    data |= {"most_bytes": _ROOM_BYTES, "most_files": limits.MAX_VISIT_FILES}
+    data |= {"most_bytes": _ROOM_BYTES, "most_files": limits.MAX_VISIT_FILES, "anywhere": anywhere}
     with st.container(key=f"drop-{name}", gap=None):
         components.mount("drop/zone.js", f"zone-{name}", data, isolated=False)
         st.file_uploader(title, accept_multiple_files=True, key=widget, on_change=take)

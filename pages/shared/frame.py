@@ -8,15 +8,16 @@ import streamlit as st
 from fogcore.core.cards import NOT_A_DEVICE
 from fogcore.errors import FogError
 from pages.shared import memory, recovery, sidebar, state, tour, widgets
+from pages.shared.widgets import ASSETS
 
 ROOT = Path(__file__).parents[2]
-ASSETS = ROOT / "assets"
 
 # Each page is pages/<name>.py, served at /<name>. The addresses are promised to keep working.
 SECTIONS = {
     "Patient": (
         ("overview", "Overview", "dashboard"),
         ("gait", "Gait timeline", "directions_walk"),
+        ("letter", "Letter", "description"),
         ("early_warning", "Early warning", "notifications_active"),
         ("severity", "Severity", "speed"),
         ("eeg", "EEG", "neurology"),
@@ -52,9 +53,9 @@ def run() -> None:
     current = _navigation()
     st.set_page_config(page_title=f"{current.title} · fogcore")
     st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
-    st.html(ASSETS / "theme.css")
-    if state.demo_mode() and not state.patient().demonstration:
-        widgets.open_demonstration()
+    widgets.style("theme")
+    if state.demo_mode():
+        tour.draw(current.url_path or "overview", script)
     # Before the page, so that a slow one does not leave the review screen's last edits unanswered.
     if current.url_path == "gait" or "rater" in st.session_state:
         from pages.parts import gait_view
@@ -63,7 +64,7 @@ def run() -> None:
     status = sidebar.draw()
     st.sidebar.caption(NOT_A_DEVICE)
     if state.demo_mode():
-        tour.draw(current.url_path or "overview", script)
+        tour.offer()
     else:
         recovery.draw()
     state.keep_unsaved()
@@ -87,7 +88,7 @@ def page(title: str, lead: str) -> None:
         # Until st.navigation has been called once, Streamlit runs a linked page without app.py.
         _navigation()
         st.rerun()
-    with st.container(gap="xxsmall"):
+    with st.container(gap="xxsmall", key="page-title"):
         with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
             st.title(title, anchor=False, width="content")
             if state.patient().demonstration and title not in NOT_ABOUT_THE_PATIENT:

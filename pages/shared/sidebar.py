@@ -114,7 +114,7 @@ def _save_dialog() -> None:
             redated = st.checkbox("If I change the date: all these results were measured on it")
         with st.container(horizontal=True):
             save = st.form_submit_button("Save to the casebook", type="primary")
-            name_only = st.form_submit_button("Use for the report only")
+            name_only = st.form_submit_button("Use for the letter only")
     if not (save or name_only):
         return
     with widgets.guarded():

@@ -1,31 +1,126 @@
-"""The guided tour of ``fogcore serve --demo``: one stop per page, and a way on to the next."""
+"""The tour of ``fogcore serve --demo``: one simulated patient, one message a step, turned by a clicker."""
 
+from __future__ import annotations
+
+import html
 from collections.abc import Callable
 from pathlib import Path
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import streamlit as st
 
-STOPS = {
-    "overview": "This patient is simulated. Each card has an answer, its uncertainty and its model.",
-    "gait": "Press Space to watch the drawn figure freeze, then A to accept the episode or R to reject it.",
-    "early_warning": "A personal model tries to warn before a freeze. Compare its record with chance.",
-    "severity": "The reported NFOG-Q leads. Clear it to see how little walking alone can tell.",
-    "eeg": "Recording quality comes first, then the spectrum and the scalp maps. Hover to name an electrode.",
-    "classification": "Switch between clinical facts, EEG and both, and watch the probability move.",
-    "explanations": "Every answer has its reasons, in plain words. Point at a bar for its numbers.",
-    "montage_lab": "Researchers compare electrode montages here, each scored on people held out.",
-}
+from pages import components
+from pages.shared import state, widgets
+
+if TYPE_CHECKING:
+    from fogcore.record.story import Scene
+
+_AT, _WANTED, _ANSWERED, _BAR = "tour-at", "tour-wanted", "tour-answered", "tour"
+
+
+class TourStep(NamedTuple):
+    """A ``message`` over a ``page`` that shows the patient of a ``scene``, and what else it ``does``."""
+
+    page: str
+    scene: Scene
+    message: str
+    does: Literal["", "folder", "play", "freeze"] = ""
+
+
+STEPS = (
+    TourStep(
+        "overview", "arrived", "A visit arrives as a folder. The clinician drops it on the page.", "folder"
+    ),
+    TourStep("overview", "arrived", "Each file becomes a trial, and a detector marks what may be freezes."),
+    TourStep("gait", "arrived", "A person checks each one against the video.", "play"),
+    TourStep("gait", "reviewed", "What they accept is the figure. The detector only points.", "freeze"),
+    TourStep(
+        "overview", "reviewed", "OFF against ON, and against last time: always beside what chance can do."
+    ),
+    TourStep("letter", "reviewed", "It all becomes one page for the notes."),
+    TourStep("classification", "eeg", "Had nobody seen a freeze, a model could guess: from the resting EEG…"),
+    TourStep("classification", "facts", "…from the clinical facts alone…"),
+    TourStep("classification", "both", "…or from both. Each guess stands beside its base rate."),
+    TourStep("montage_lab", "reviewed", "How many electrodes does it take? Researchers compare montages."),
+    TourStep("multimodal", "all signals", "Brain, muscle and movement, recorded together, show the freezes."),
+    TourStep("multimodal", "one signal", "Switch signals off, and see what the EEG finds alone."),
+    TourStep("explanations", "reviewed", "Every answer gives its reasons, in plain words."),
+)
+
+
+def step() -> TourStep | None:
+    """The step in view; None outside the tour."""
+    at = st.session_state.get(_AT)
+    return None if at is None else STEPS[at]
 
 
 def draw(page: str, script: Callable[[str], Path]) -> None:
-    """Show this page's stop, if it has one and the visitor has not ended the tour."""
-    if page not in STOPS or not st.sidebar.toggle(
-        "Guided tour", value=True, key="tour", persist_state="session"
-    ):
+    """Go to the step that was asked for, and show its message. The overview's address starts the tour."""
+    session = st.session_state
+    if _AT not in session:
+        named = st.query_params.get("step", "")
+        known = [str(number + 1) for number in range(len(STEPS))]
+        session[_WANTED] = known.index(named) if named in known else 0 if page == "overview" else None
+    if _WANTED in session:
+        _enter(session[_WANTED])
+        # It stays wanted until its page is reached, since a further key may cut this run short.
+        if (now := step()) and now.page != page:
+            st.switch_page(script(now.page))
+        del session[_WANTED]
+    if (now := step()) is None:
+        st.query_params.pop("step", None)
         return
-    order = list(STOPS)
-    number = order.index(page) + 1
-    with st.container(border=True, horizontal=True, vertical_alignment="center", key="tour-stop"):
-        st.markdown(f"**Tour, {number} of {len(order)}.** {STOPS[page]}", width="stretch")
-        if st.button("Next" if number < len(order) else "Start again", type="primary"):
-            st.switch_page(script(order[number % len(order)]))
+    widgets.style("tour")
+    # The address holds the step, so that a reload goes on from it.
+    if st.query_params.get("step") != str(session[_AT] + 1):
+        st.query_params["step"] = str(session[_AT] + 1)
+    data = {
+        "at": session[_AT],
+        "steps": len(STEPS),
+        "message": now.message,
+        "stamp": page != "montage_lab",
+        "answered": session.get(_ANSWERED, 0),
+    }
+    components.mount("tour/bar.js", _BAR, data, isolated=False, on_go_change=_receive)
+
+
+def offer() -> None:
+    """The way back into the tour."""
+    start = {_WANTED: 0}
+    st.sidebar.button(
+        "Start the tour", icon=":material/play_arrow:", on_click=st.session_state.update, args=[start]
+    )
+
+
+def draw_folder() -> None:
+    """The simulated patient's files, as they would be dropped."""
+    from fogcore.record.story import folder
+
+    files = "".join(f"<li>{html.escape(name)}</li>" for name in folder(state.patient()))
+    st.html(f'<div class="fog-folder"><strong>A simulated visit’s folder</strong><ul>{files}</ul></div>')
+
+
+def _receive() -> None:
+    asked = components.sent(_BAR, "go")
+    if (
+        asked
+        and asked["n"] > st.session_state.get(_ANSWERED, 0)
+        and asked["to"] in (None, *range(len(STEPS)))
+    ):
+        st.session_state.update({_ANSWERED: asked["n"], _WANTED: asked["to"]})
+
+
+def _enter(at: int | None) -> None:
+    if at is None:
+        widgets.open_demonstration()
+    else:
+        with st.spinner("Preparing the demonstration patient"):
+            from fogcore.record.story import patient_in
+
+            state.change_patient(patient_in(STEPS[at].scene))
+        if STEPS[at].does in ("play", "freeze"):
+            from pages.parts import gait_view
+
+            first = state.patient().trials[0]
+            gait_view.show(first.name, first.freezes[0].episode, play=STEPS[at].does == "play")
+    st.session_state[_AT] = at

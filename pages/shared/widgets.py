@@ -2,10 +2,13 @@
 
 from __future__ import annotations
 
+import base64
+import html
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
@@ -22,6 +25,8 @@ if TYPE_CHECKING:
     import plotly.graph_objects as go
     from streamlit.delta_generator import DeltaGenerator
 
+
+ASSETS = Path(__file__).parents[2] / "assets"
 
 # Streamlit makes links, icons, emoji and arrows even of escaped text; an invisible joiner here stops it.
 _REWRITTEN = re.compile(r":(?=[\w/+-]+:|//|[a-z-]+\[)|@|(?i:www)(?=\.)|[<>~](?==)|<(?=-)|-(?=>|-(?!\S))")
@@ -46,6 +51,11 @@ def show_error(error: FogError) -> None:
     st.error(f"{where}{plain(error.cause)}\n\n{plain(without_flags(error.remedy))}", icon=":material/error:")
 
 
+def style(name: str) -> None:
+    """Apply one of the style sheets in ``assets`` to this run's page."""
+    st.html(ASSETS / f"{name}.css")
+
+
 @contextmanager
 def stamping(demonstration: bool) -> Iterator[None]:
     """With ``demonstration``, every figure and table that is saved from the block says so."""
@@ -58,7 +68,8 @@ def stamping(demonstration: bool) -> Iterator[None]:
 
 @contextmanager
 def answer(demonstration: bool) -> Iterator[None]:
-    """Holds a page's result. While it is there, the theme folds the :func:`file_bar` into one line."""
+    """Holds a page's result. While it is there, the :func:`file_bar` folds into one line."""
+    style("answered")
     with st.container(key="answer"), stamping(demonstration):
         yield
 
@@ -157,6 +168,21 @@ def _card_text(card: ModelCard) -> str:
     if card.limits:
         lines += ["\n**Limits**\n", *(f"- {plain(limit)}" for limit in card.limits)]
     return "\n".join(lines)
+
+
+def standing(card: ModelCard, subject: str = "model") -> None:
+    """The model's standing as a word that opens its card, for where there is little room."""
+    colour = _STANDING_COLOURS.get(card.standing, "violet")
+    with st.popover(f":{colour}-badge[{card.standing.capitalize()} {subject}]", type="tertiary"):
+        st.markdown(f"{plain(card.standing_reason)}\n\n{_card_text(card)}")
+
+
+def picture(svg: str, alt: str) -> None:
+    """A still picture whose ink follows the page's theme. ``alt`` says in words what it shows."""
+    from fogcore.plots.svg import themed
+
+    source = base64.b64encode(themed(svg).encode()).decode()
+    st.html(f'<img class="fog-picture" alt="{html.escape(alt)}" src="data:image/svg+xml;base64,{source}">')
 
 
 def warnings(texts: Iterable[str]) -> None:

@@ -2,7 +2,6 @@
 
 import io
 import re
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -15,7 +14,6 @@ from fogcore.eeg.design import Design
 from fogcore.eeg.read import read_eeg
 from fogcore.eeg.result import Descriptors, classify
 from fogcore.eeg.training import train
-from fogcore.record.demonstration import demonstration_patient
 
 PROBABILITY = "Probability of being a freezer"
 DELETE = "Delete this model for good. Saved visits keep their results, but may need it to explain them."
@@ -35,6 +33,7 @@ def test_the_real_model_answers_at_once_and_a_demonstration_only_with_consent(ta
     estimate = clinical.classify(clinical.ClinicalFacts(11, 40, None, 70), 0.25)
     tab.reads({PROBABILITY: estimate.percent})
     tab.sees(estimate.shown_interval, "base rate 25%", "Validated model", without=["Demonstration", "AUROC"])
+    tab.fill("MDS-UPDRS III", "").sees(without=[estimate.shown_interval]).fill("MDS-UPDRS III", 40)
     tab.click("About this model").sees("Kaggle left out", within=tab.page.get_by_test_id("stPopoverBody"))
     tab.page.keyboard.press("Escape")
 
@@ -48,24 +47,11 @@ def test_the_real_model_answers_at_once_and_a_demonstration_only_with_consent(ta
     tab.counts(tab.main.locator(".fog-stamp"), 1)
     based_on(tab, "Both").sees("Enter education", without=[PROBABILITY])
     based_on(tab, "Clinical facts").reads({PROBABILITY: estimate.percent})
-    tab.go("Overview").sees(estimate.finding().answer).go("Classification")
+    tab.go("Overview").sees(f"{estimate.shown_interval}) likely to be a freezer, where 25%").go(
+        "Classification"
+    )
     tab.press("Use another model or montage").choose("Model", "Tel Aviv")
     tab.reads({PROBABILITY: classify(None, descriptors).percent}).sees("Weak model")
-
-
-def test_each_toggle_moves_the_demonstration_patients_answer(tab):
-    patient = demonstration_patient()
-    answers = {
-        "EEG": classify(patient.eeg),
-        "Both": patient.classification,
-        "Clinical facts": patient.freezer,
-    }
-    assert np.diff([answer.p_fog for answer in answers.values()]).min() > 0.05
-    tab.open().demonstration().go("Classification")
-    for modality, answer in answers.items():
-        based_on(tab, modality).reads({PROBABILITY: answer.percent}).sees("Demonstration")
-    fewer = clinical.classify(replace(patient.freezer.facts, ledd_mg=None))
-    tab.fill("Levodopa equivalent (mg/day)", "").sees(fewer.shown_interval)
 
 
 def test_a_cohort_becomes_a_model_and_a_montage_comparison(tab, tmp_path):

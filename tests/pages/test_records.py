@@ -54,7 +54,7 @@ def test_a_closed_tab_gives_its_memory_back_and_with_recovery_off_leaves_nothing
     (tmp_path / "large.bin").write_bytes(bytes(150 * 2**20))
     with serving(tmp_path, "--no-recovery", env={"STREAMLIT_SERVER_DISCONNECTED_SESSION_TTL": "3"}) as server:
         tab = Tab(browser, server).open("gait").upload("gait", tmp_path / "large.bin")
-        tab.click("Save").fill("Notes", "Unsaved").click("Use for the report only")
+        tab.click("Save").fill("Notes", "Unsaved").click("Use for the letter only")
         tab.sees("Not saved", within=tab.sidebar)
         process = psutil.Process(server.process.pid)
         enough = process.memory_info().rss - 120 * 2**20

@@ -14,6 +14,7 @@ from streamlit.proto.ForwardMsg_pb2 import ForwardMsg
 from fogcore.cli.serve import streamlit_arguments
 from fogcore.core.cards import NOT_A_DEVICE
 from fogcore.errors import FogError
+from tests.support import tour
 from tests.support.browser import ROOT, SETTLED, Tab, serving
 
 
@@ -50,40 +51,42 @@ def test_plain_streamlit_run_from_another_folder(browser, tmp_path):
         check_first_request(browser, server).close()
 
 
-def test_a_wheel_runs_the_whole_dashboard_outside_the_checkout(browser, tmp_path):
-    pip("wheel", ROOT, "--wheel-dir", tmp_path)
-    (wheel,) = tmp_path.glob("*.whl")
+@pytest.fixture(scope="module")
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    pip("wheel", ROOT, "--wheel-dir", folder)
+    (built,) = folder.glob("*.whl")
+    return built
+
+
+def test_a_wheel_gives_the_tour_outside_the_checkout_with_uploads_and_casebook_off(browser, wheel, tmp_path):
     models = [
         entry.file_size for entry in zipfile.ZipFile(wheel).infolist() if entry.filename.endswith(".fogmodel")
     ]
     assert 0 < sum(models) < 15e6
     site = tmp_path / "site"
-    pip("install", wheel, "--target", site)
-    command = [site / "bin" / "fogcore", "serve", "--no-browser", "--port", "{port}"]
-    with serving(tmp_path, command=command, cwd=tmp_path, env={"PYTHONPATH": str(site)}) as server:
-        tab = check_first_request(browser, server).demonstration()
-        assert str(site / "fogcore") in " ".join(psutil.Process(server.process.pid).cmdline())
-        tab.sees("of the time frozen")
-        assert tab.download("PDF report").startswith(b"%PDF")
-        tab.close()
-
-
-def test_an_install_from_git_serves_the_demonstration_with_uploads_and_casebook_off(browser, tmp_path):
-    if not (ROOT / ".git").exists():
-        pytest.skip("this is not a git checkout")
-    site = tmp_path / "site"
-    pip("install", f"git+{ROOT.as_uri()}", "--target", site)
+    pip("install", wheel, "--target", site, "--no-compile")
     command = [site / "bin" / "fogcore", "serve", "--demo", "--no-browser", "--port", "{port}"]
     with serving(tmp_path, command=command, cwd=tmp_path, env={"PYTHONPATH": str(site)}) as server:
-        tab = check_first_request(browser, server, "gait").go("Overview")
+        tab = check_first_request(browser, server, "letter")
+        assert str(site / "fogcore") in " ".join(psutil.Process(server.process.pid).cmdline())
         tab.sees("Overview", without=["Casebook", "Save"], within=tab.sidebar)
-        for stop in range(1, 9):
-            tab.sees(f"Tour, {stop} of 8", "Demonstration")
-            tab.counts(tab.page.get_by_test_id("stFileUploader"), 0)
-            tab.click("Next" if stop < 8 else "Start again")
-        tab.open("casebook").sees("Tour, 1 of 8", without=["Reviews saved"])
+        assert tab.download("Letter as PDF").startswith(b"%PDF")
+        tour.walk(tab.click("Start the tour"))
+        tab.open("casebook?step=5").sees("5 of", without=["Reviews saved"])
+        tab.click("End the tour").sees("Gait timeline", within=tab.sidebar)
         assert not server.data_dir.exists() and tab.foreign_requests == []
         tab.close()
+
+
+@pytest.mark.slow
+def test_an_install_from_git_has_all_that_the_wheel_has(wheel, tmp_path):
+    if not (ROOT / ".git").exists():
+        pytest.skip("this is not a git checkout")
+    pip("install", f"git+{ROOT.as_uri()}", "--target", tmp_path, "--no-compile")
+    packed = [name for name in zipfile.ZipFile(wheel).namelist() if name.startswith("fogcore/")]
+    assert [name for name in ("bin/fogcore", *packed) if not (tmp_path / name).is_file()] == []
+    assert "fogcore/_dashboard/pages/components/tour/bar.js" in packed
 
 
 def test_the_driver_knows_streamlits_messages():

@@ -4,6 +4,7 @@ import datetime
 import io
 
 import pandas as pd
+import pypdf
 
 from fogcore.casebook import Casebook
 from fogcore.eeg.channels import CLINICAL_19
@@ -29,12 +30,9 @@ def row(tab, text):
     return tab.page.locator("table tr").filter(has_text=text).first
 
 
-def drag(tab, name, path):
-    """Drop a file or a folder as the desktop does."""
-    box, chrome = (
-        tab.page.locator(f".st-key-drop-{name}").bounding_box(),
-        tab.page.context.new_cdp_session(tab.page),
-    )
+def drag(tab, path):
+    """Drop a file or a folder on the page's title, as the desktop does."""
+    box, chrome = tab.main.locator("h1").bounding_box(), tab.page.context.new_cdp_session(tab.page)
     data = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
     for kind in ("dragEnter", "dragOver", "drop"):
         chrome.send(
@@ -110,8 +108,22 @@ def test_a_dropped_folder_becomes_a_saved_visit_and_a_follow_up_is_compared_with
     book.save(earlier)
     sensor_file(tmp_path / "later" / "turns_off.csv", 6, labels=True, freezer=False)
     tab.go("Casebook").fill("Search", "zoë").click("Open visit").sees("of 28, reported")
-    drag(tab, "visit", tmp_path / "later").sees("The visit of 2025-03-01 is open").click("start a new visit")
+    drag(tab, tmp_path / "later").sees("The visit of 2025-03-01 is open").click("start a new visit")
     tab.sees("0.0% of the time frozen", without=["of 28, reported", "Midfrontal beta"])
+    tab.sees(f"The change since 2025-03-01 ({100 * off_s / 90:.1f}% to 0.0% OFF)", "No freeze was seen")
+    tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
+    # Each button is pressed straight from the comment's field.
+    comment = tab.go("Letter").page.get_by_label("Your comment")
+    comment.fill("<b>Better</b>")
+    tab.click("Copy the summary")
+    copied = tab.until(lambda: tab.page.evaluate("navigator.clipboard.readText()"))
+    assert CODE in copied and "since 2025-03-01" in copied and "Comment: <b>Better</b>" in copied
+    tab.main.get_by_test_id("stButtonGroup").get_by_text("Letter").click()
+    tab.settle()
+    comment.fill("<i>Well</i>")
+    page = pypdf.PdfReader(io.BytesIO(tab.download("Letter as PDF"))).pages[0]
+    assert "<i>Well</i>" in page.extract_text() and round(page.mediabox.height) == 792
+    tab.settle()
     save(tab, CODE.upper().replace(" ", "")).sees(CODE, within=tab.sidebar).go("Change over time")
     tab.sees(
         f"{100 * off_s / 90:.1f}% on 2025-03-01 and 0.0% on", "Like tasks only: turns.", "quiet standing"

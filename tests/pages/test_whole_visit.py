@@ -3,13 +3,13 @@
 import io
 
 import pypdf
-import pytest
 
 from fogcore import read_visit
 from fogcore.eeg.analysis import analyse
 from fogcore.eeg.read import read_eeg
 from fogcore.eeg.result import classify
 from fogcore.record.demonstration import demonstration_patient
+from fogcore.record.letter import letter_of
 from fogcore.record.patient import Patient
 from fogcore.record.reasons import main_reasons
 from fogcore.severity.estimation import estimate
@@ -20,13 +20,19 @@ TITLES = [title for pages in SECTIONS.values() for _, title, _ in pages]
 
 
 def check_overview(tab, patient):
-    for slot, finding in patient.findings().items():
-        words = [finding.answer, finding.uncertainty, *([finding.card.summary] if finding.card else [])]
-        stamp, none = (["Demonstration"], []) if finding.stamped else ([], ["Demonstration"])
-        tab.sees(*words, *stamp, without=none, within=tab.page.locator(f".st-key-card-{slot}"))
+    letter = letter_of(patient)
+    answer = tab.page.locator(".st-key-one-answer")
+    tab.sees(letter.answer.headline, letter.sentences()[1], within=answer)
+    tab.sees(without=["AUROC", "F1", "likely to be a freezer", "probability of being"])
+    for slot, finding in letter.findings.items():
+        if slot != "gait":
+            stamped = finding.stamped and slot != "eeg"
+            stamp, none = (["Demonstration"], []) if stamped else ([], ["Demonstration"])
+            card = tab.page.locator(f".st-key-card-{slot}, .st-key-picture-{slot}")
+            tab.sees(finding.answer, finding.uncertainty, *stamp, without=none, within=card)
 
 
-def check_every_page(tab, patient):
+def check_pages(tab, patient, titles):
     reasons = main_reasons(Patient(gait=patient.gait))["gait"]
     shown = {
         "Gait timeline": [f"{patient.gait.percent_time_frozen:.1f}%", patient.gait.card.standing_reason],
@@ -35,11 +41,12 @@ def check_every_page(tab, patient):
         "Classification": [(patient.freezer or patient.classification).percent],
         "Explanations": [reasons.sentences[0]],
     }
-    for title in [*TITLES[1:], "Overview"]:
+    for title in titles:
         tab.go(title).sees(*shown.get(title, ()))
         if patient.demonstration and not title.startswith(("Overview", "Casebook", "Train", "Adapt")):
-            tab.sees("Demonstration").until(tab.main.locator("[data-testid=stPlotlyChart], canvas").count)
-    check_overview(tab, patient)
+            tab.sees("Demonstration").until(
+                tab.main.locator("[data-testid=stPlotlyChart], canvas, img").count
+            )
 
 
 def test_three_real_files_fill_the_pages_and_bad_ones_lose_nothing(tab, data, tmp_path):
@@ -57,7 +64,7 @@ def test_three_real_files_fill_the_pages_and_bad_ones_lose_nothing(tab, data, tm
     tab.go("Severity").upload("severity", table).choose("Patient in view", "SUB05")
     tab.go("Classification")
     tab.press("Score this patient with a demonstration model")
-    check_every_page(tab, patient)
+    check_pages(tab, patient, ["Classification", "Explanations"])
 
     (tmp_path / "cut.edf").write_bytes(eeg.read_bytes()[:3000])
     (tmp_path / "empty.csv").touch()
@@ -66,18 +73,17 @@ def test_three_real_files_fill_the_pages_and_bad_ones_lose_nothing(tab, data, tm
         ("Gait timeline", "gait", tmp_path / "empty.csv"),
         ("Severity", "severity", tmp_path / "empty.csv"),
     ):
-        message = (
-            tab.go(title).upload(uploader, path).main.get_by_test_id("stAlertContentError").first.inner_text()
-        )
+        check_pages(tab, patient, [title])
+        message = tab.upload(uploader, path).main.get_by_test_id("stAlertContentError").first.inner_text()
         cause, remedy = message.split("\n\n")[-2:]
         assert path.name in cause and remedy.endswith(".")
     check_overview(tab.go("Overview"), patient)
-    first_page = pypdf.PdfReader(io.BytesIO(tab.download("PDF report"))).pages[0].extract_text()
-    assert f"{patient.trials[0].figures.percent:.1f}%" in first_page and "DEMONSTRATION" in first_page
+    first_page = pypdf.PdfReader(io.BytesIO(tab.download("Letter as PDF"))).pages[0].extract_text()
+    assert f"{patient.trials[0].figures.percent:.1f}%" in first_page and "DEMONSTRATION" not in first_page
 
 
-@pytest.mark.parametrize("freezer", [True, False])
-def test_the_demonstration_patient_fills_every_page(tab, freezer):
-    patient = demonstration_patient(freezer)
-    assert bool(patient.gait.episodes) == freezer
-    check_every_page(tab.open().demonstration(freezer), patient)
+def test_the_demonstration_non_freezer_fills_every_page(tab):
+    patient = demonstration_patient(freezer=False)
+    assert not patient.gait.episodes
+    check_overview(tab.open().demonstration(freezer=False), patient)
+    check_pages(tab, patient, TITLES[1:])

@@ -38,6 +38,7 @@ function build(root) {
       say("");
     } catch (error) {
       say(error.message, true);
+      zone.scrollIntoView({ block: "nearest" });
     }
     zone.ariaBusy = "false";
   }
@@ -54,22 +55,30 @@ function build(root) {
 
   zone.words = element("div", { className: "words" });
   zone.append(zone.words, status, ...picker("Choose files", false), ...picker("Choose a folder", true));
-  zone.ondragover = (event) => {
-    event.preventDefault();
-    zone.classList.add("over");
-  };
-  zone.ondragleave = () => zone.classList.remove("over");
-  zone.ondrop = (event) => {
-    event.preventDefault();
-    zone.classList.remove("over");
-    send(dropped(event.dataTransfer, zone.data.most_files));
-  };
+  zone.take = (transfer) => send(dropped(transfer, zone.data.most_files));
   return root.appendChild(zone);
+}
+
+// The zone under the pointer, or else one that takes what is dropped anywhere on its page.
+function zoneFor(event) {
+  if (!event.dataTransfer?.types.includes("Files") || document.querySelector("[role=dialog]")) return null;
+  return event.target.closest?.(".fog-zone") ?? document.querySelector(".fog-zone.anywhere");
+}
+
+for (const type of ["dragover", "dragleave", "drop"]) {
+  document.addEventListener(type, (event) => {
+    const zone = zoneFor(event);
+    if (!zone) return;
+    event.preventDefault();
+    zone.classList.toggle("over", type === "dragover");
+    if (type === "drop") zone.take(event.dataTransfer);
+  });
 }
 
 export default function ({ parentElement, data }) {
   const zone = parentElement.querySelector(".fog-zone") ?? build(parentElement);
   zone.data = data;
   zone.classList.toggle("large", data.large);
+  zone.classList.toggle("anywhere", data.anywhere);
   zone.words.replaceChildren(element("strong", {}, data.title), element("span", {}, data.text));
 }

@@ -128,6 +128,8 @@ function inSight() {
 function onKey(event) {
   if (event.key === "Tab") tabbed = true;
   if (!root?.isConnected || !state.shown || event.isComposing) return;
+  // While the tour runs, these keys turn its steps.
+  if (document.querySelector(".fog-tour") && ["ArrowLeft", "ArrowRight"].includes(event.key)) return;
   const inField = event.composedPath()[0].closest?.(FIELDS) || document.querySelector("[role=dialog]");
   if (event.key === "Escape" && !inField) root.scrollIntoView({ block: "end" });
   state.readingWhy = false;

@@ -97,6 +97,7 @@ function receive(data) {
   if (data.focus && data.focus.id !== focused) {
     focused = data.focus.id;
     goTo(data.focus);
+    if (data.focus.play) play(true);
     root.scrollIntoView({ block: "nearest" });
   }
   if (data.moment !== null && data.asked !== old?.asked && !turned) showWhy();

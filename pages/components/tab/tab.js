@@ -1,5 +1,6 @@
 // What every page does unseen: it tells the server which tab this is, and keeps videos out of uploaders.
 import { namedAsVideo } from "../drop/files.js";
+import { holdDownloads } from "../run.js";
 import { token } from "./token.js";
 
 let send;
@@ -22,6 +23,8 @@ for (const type of ["dragover", "drop"]) {
     if (event.dataTransfer?.types.includes("Files")) event.preventDefault();
   });
 }
+
+holdDownloads();
 
 // After a restart Streamlit goes on showing the old page. A rerun brings the offer of its unsaved work.
 const app = document.querySelector("[data-testid=stApp]");
