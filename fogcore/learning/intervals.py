@@ -123,7 +123,7 @@ def interval_around(
     reach = float(stdtrit(n - 1, 1 - _TAIL) * widening * math.sqrt(changes @ changes * (n - 1) / n))
     least, most = limits
     if math.isinf(most):
-        low, high = _of_rate(value - least, reach / _Z, float(-changes.min()))
+        low, high = _of_rate(value - least, reach / _Z, 2 * float(-changes.min()))
         return least + low, least + high
     span = most - least
     low, high = _of_share(min(max((value - least) / span, 0), 1), reach / span, held / held.sum())
@@ -144,8 +144,8 @@ def _of_share(value: float, reach: float, shares: np.ndarray) -> Interval:
     return max(low, 0.0), high + heavy * (1 - high)
 
 
-def _of_rate(value: float, error: float, largest: float) -> Interval:
-    """Gamma tails, the upper with one more patient who adds as much as the ``largest`` does."""
+def _of_rate(value: float, error: float, unseen: float) -> Interval:
+    """Gamma tails, the upper with one more patient who adds ``unseen``: twice the most that any here does."""
     from scipy.special import gammaincinv
 
     if not (value > 0 and error > 0):
@@ -154,4 +154,4 @@ def _of_rate(value: float, error: float, largest: float) -> Interval:
     def end(mean: float, variance: float, level: float) -> float:
         return float(gammaincinv(mean**2 / variance, level) * variance / mean)
 
-    return end(value, error**2, _TAIL), end(value + largest, error**2 + largest**2, 1 - _TAIL)
+    return end(value, error**2, _TAIL), end(value + unseen, error**2 + unseen**2, 1 - _TAIL)
