@@ -74,6 +74,7 @@ def test_a_wheel_gives_the_tour_outside_the_checkout_with_uploads_and_casebook_o
         assert tab.download("Letter as PDF").startswith(b"%PDF")
         tour.walk(tab.click("Start the tour"))
         tab.open("casebook?step=5").sees("5 of", without=["Reviews saved"])
+        tab.page.keyboard.press("Escape")
         tab.click("End the tour").sees("Gait timeline", within=tab.sidebar)
         assert not server.data_dir.exists() and tab.foreign_requests == []
         tab.close()
