@@ -6,7 +6,7 @@ from pages.parts import early_warning_setup
 from pages.shared import frame, state, widgets
 
 frame.page(
-    "Early warning", "Learns one patient's own signs before a freeze, and tests whether it can warn in time."
+    "Early warning", "Replays a recording as a worn device would meet it, and shows when it would have cued."
 )
 
 # Once there is an answer it comes first, and the controls move below it.
@@ -23,10 +23,9 @@ with results:
             early_warning_results.draw(played)
     elif not early_warning_setup.has_recordings():
         widgets.empty_state(
-            "Bring this patient's recordings, with the freezes marked",
-            "A personal model needs **at least 3 freezes**, and does better with dozens. Upload files that "
-            "have a label column below, or open a recording on the **Gait timeline** page and review its "
-            "episodes there.\n\n"
-            "You see how many freezes would have been warned of, how early, and at the cost of how many "
+            "Bring a recording from the patient's shank, ankle or lower back",
+            "Upload one below, or open one on the **Gait timeline** page. The bundled model needs no "
+            "training. With **at least 3 freezes** marked, it can be adapted to this patient.\n\n"
+            "You see how many freezes would have been warned of or quickly cued, and at the cost of how many "
             "false warnings, each beside what chance would give.",
         )

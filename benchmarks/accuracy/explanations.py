@@ -21,6 +21,7 @@ from fogcore.explain.comparison import Comparison
 from fogcore.explain.local import MethodAgreement, explain
 from fogcore.explain.subject import Explainable
 from fogcore.imu.detection import detect
+from fogcore.imu.personal.design import PAPER_DEFAULT, PersonalSettings
 from fogcore.imu.personal.result import replay
 from fogcore.imu.personal.training import personalize
 from fogcore.imu.result import review_of
@@ -38,7 +39,10 @@ def _topics() -> Iterator[Topic]:
         if item.recording.name.startswith(_RECORDINGS):
             yield from topics("gait", review_of(item.recording, detect(item.recording)))
         if item.recording.name.startswith(_RECORDINGS[1]):
-            yield from topics("warning", replay(item.recording, personalize([item.recording])))
+            yield from topics(
+                "warning",
+                replay(item.recording, personalize([item.recording], PersonalSettings(PAPER_DEFAULT))),
+            )
 
 
 def _gap_removed(comparison: Comparison, weights: np.ndarray) -> float:

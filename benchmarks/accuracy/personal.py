@@ -1,4 +1,4 @@
-"""Personal early warning on the patients of Elbatanouny et al. 2026 (doi:10.1098/rsos.250818).
+"""The paper's random forest on the patients of Elbatanouny et al. 2026 (doi:10.1098/rsos.250818).
 
 ``python -m benchmarks.accuracy.personal [PATIENT...] [--compare] [--feature-curve] [--trials N] [--others]``
 """
@@ -12,7 +12,7 @@ from benchmarks.markdown import print_table
 from fogcore.core.wording import figure
 from fogcore.errors import FogError
 from fogcore.imu.personal.dataset import training_set
-from fogcore.imu.personal.design import PersonalSettings
+from fogcore.imu.personal.design import PAPER_DEFAULT, PersonalSettings
 from fogcore.imu.personal.scores import checks_of
 from fogcore.imu.personal.studies import random_freezes_control
 from fogcore.imu.personal.training import personalize
@@ -48,7 +48,8 @@ def _pair(scores: WindowScores) -> str:
 def _controls(recordings: list[Recording], draws: int) -> list[str]:
     """Pre-FOG F1 over several placings of the freezes, since one placing of a few freezes is noisy."""
     runs = [
-        random_freezes_control(recordings, PersonalSettings(seed=seed), lambda: None) for seed in range(draws)
+        random_freezes_control(recordings, PersonalSettings(PAPER_DEFAULT, seed=seed), lambda: None)
+        for seed in range(draws)
     ]
     published, strict = (
         [run[protocol].f1["pre_fog"] for run in runs if run] for protocol in ("published", "strict")
@@ -73,7 +74,7 @@ def main() -> None:
     parser.add_argument("--trials", type=int, default=0)
     parser.add_argument("--draws", type=int, default=3, help="placings of the random freezes")
     asked = parser.parse_args()
-    settings = PersonalSettings(trials=asked.trials)
+    settings = PersonalSettings(PAPER_DEFAULT, trials=asked.trials)
 
     windows, felt, controls, studies = [], [], [], []
     for patient in (*asked.patients, *(OTHERS if asked.others else ())):

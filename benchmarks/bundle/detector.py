@@ -10,7 +10,7 @@ from fogcore.imu.detector.result import DATA_SETS
 from fogcore.imu.detector.training import MEMBERS, STEPS, fit_detector
 from fogcore.imu.detector.validation import validated
 
-_CREDIT = (
+CREDIT = (
     "Salomon et al. 2024 (doi:10.1038/s41467-024-49027-0); Ribeiro De Souza et al. 2022 "
     "(doi:10.3389/fnins.2022.832463); Bächlin et al. 2010 (doi:10.24432/C56K78); O'Day et al. 2022 "
     "(doi:10.1186/s12984-022-00992-x); Sucerquia et al. 2017 (doi:10.3390/s17010198); Barshan and Altun 2010 "
@@ -31,6 +31,6 @@ def build(trials: Sequence[Labelled]) -> Iterator[tuple[str, CombinedDetector]]:
     measured = validated(examples, DATA_SETS, MEMBERS, STEPS, 0, progress_to_stderr)
     model = measured.scored(fit_detector(examples, MEMBERS, STEPS, 0, progress_to_stderr))
     card = replace(
-        model.card, limits=model.card.limits + _LIMITS, details=model.card.details | {"Data": _CREDIT}
+        model.card, limits=model.card.limits + _LIMITS, details=model.card.details | {"Data": CREDIT}
     )
     yield BUNDLED, replace(model, card=card)

@@ -1,11 +1,14 @@
-"""Train one patient's early warning, read its scores, and try it on a new recording."""
+"""Try the bundled early warning. Then train one patient's own, read its scores, and stream a recording."""
 
 import fogcore
 from fogcore import imu
 
 first, second = (imu.simulate_recording(freezer=True, duration_s=170, rate_hz=50, seed=n) for n in (1, 5))
 
-# Nearest neighbours on few windows train in seconds. The default is a random forest on five times as many.
+# The bundled model needs no training.
+print(imu.replay(second, false_per_hour=60))
+
+# By default personalize adapts that model. This is one of the paper's six, on few windows.
 model = imu.personalize([first], imu.PersonalSettings("knn", step_percent=50, gyroscope=False), patient="P1")
 print(model)
 print(model.score_sheet().side_by_side().to_string(index=False))

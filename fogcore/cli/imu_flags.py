@@ -78,9 +78,13 @@ class PersonalFlags:
     estimator: Annotated[
         str,
         typer.Option(
-            "--model", metavar="NAME", help="random_forest, knn, svm, adaboost, xgboost or gradient_boosting."
+            "--model",
+            metavar="NAME",
+            help="adapted (from the bundled model), or the paper's random_forest, knn, svm, adaboost, "
+            "xgboost or gradient_boosting. auto is adapted, or random_forest with --step, --no-smote, "
+            "--features or --trials.",
         ),
-    ] = "random_forest"
+    ] = "auto"
     step: Annotated[
         int, typer.Option(help="Step between training windows: 10, 20 or 50% of their length.")
     ] = 10

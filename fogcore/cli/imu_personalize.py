@@ -29,7 +29,7 @@ def personalize(
     compare: Annotated[bool, typer.Option("--compare", help="Also score all six models.")] = False,
     as_json: JsonFlag = False,
 ) -> None:
-    """Learn one patient's warning signs, and validate under the strict and the published protocol."""
+    """Fit the early warning to one patient, and validate under the strict and the published protocol."""
     from fogcore import imu
     from fogcore.learning.model_files import save_model
 
@@ -52,15 +52,30 @@ def personalize(
 @with_flags
 def warn(
     flags: SensorFlags,
-    files: Annotated[
-        list[Path], typer.Argument(metavar="FILE...", help="Recordings of the model's patient.")
-    ],
-    model_file: Annotated[Path, typer.Option(metavar="M", help="A model saved by personalize.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Sensor recordings.")],
+    model_file: Annotated[
+        Path | None,
+        typer.Option(
+            metavar="M", help="This patient's model, saved by personalize. By default the bundled one."
+        ),
+    ] = None,
+    false_per_hour: Annotated[
+        float | None,
+        typer.Option(
+            metavar="N",
+            help="False warnings to allow an hour: 40 by default. Not for the paper's six models.",
+        ),
+    ] = None,
     as_json: JsonFlag = False,
 ) -> None:
-    """Replay recordings through a personal model, and list the warnings that it would have given."""
+    """Replay recordings as a worn device would meet them, and list the warnings that it would have given."""
     from fogcore import imu
     from fogcore.learning.model_files import load_model
 
-    model = load_model(model_file, imu.PersonalModel)
-    show_each(files, lambda file: imu.replay(flags.read(file, others=False), model), as_json)
+    kinds: tuple[type[imu.PersonalModel | imu.CausalModel], ...] = (imu.PersonalModel, imu.CausalModel)
+    model = load_model(model_file, kinds) if model_file else None
+    show_each(
+        files,
+        lambda file: imu.replay(flags.read(file, others=False), model, false_per_hour=false_per_hour),
+        as_json,
+    )

@@ -11,6 +11,7 @@ from fogcore.datasets.eeg import load_four_centres, load_tel_aviv
 from fogcore.datasets.freezing import load_detector_trials
 from fogcore.datasets.gait import load_shida
 from fogcore.eeg.models.bundled import DEMONSTRATIONS, FOUR_CENTRES_FIGURES, MONTAGE_LAB, TEL_AVIV
+from fogcore.imu.causal import model as causal
 from fogcore.imu.detector import model as detector
 from fogcore.imu.personal.demonstration import BUNDLED_NAME
 from fogcore.multimodal.demonstration import MODEL_NAME
@@ -34,5 +35,6 @@ FAMILIES = {
     "eeg": Family((TEL_AVIV, *DEMONSTRATIONS, MONTAGE_LAB), (partial(load_tel_aviv, signals=False),)),
     "montages": Family((FOUR_CENTRES_FIGURES,), (load_four_centres,)),
     "detector": Family((detector.BUNDLED,), (load_detector_trials,)),
+    "causal": Family((causal.BUNDLED,), (load_detector_trials,)),
 }
 """By the name of its builder in ``benchmarks/bundle``."""

@@ -2,6 +2,7 @@ from .adaptation.result import Adaptation
 from .adaptation.training import adapt
 from .annotations import read_annotations
 from .annotations.raters import compare_rater_folders, compare_raters
+from .causal.model import CausalModel, bundled_causal_model
 from .cohort import LabelledTrials, read_labelled
 from .combination import combine
 from .detection import Detection, detect
@@ -24,6 +25,7 @@ from .simulate import simulate_recording
 
 __all__ = [
     "Adaptation",
+    "CausalModel",
     "CombinedDetector",
     "Detection",
     "Detector",
@@ -40,6 +42,7 @@ __all__ = [
     "Replay",
     "StreamingPredictor",
     "adapt",
+    "bundled_causal_model",
     "combine",
     "compare_rater_folders",
     "compare_raters",

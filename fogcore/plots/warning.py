@@ -1,4 +1,4 @@
-"""Figures of a personal early-warning model: its replay, and its scores under both protocols."""
+"""Figures of early warning: a replay, and a personal model's scores under both protocols."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from fogcore.core.cards import Score
 from fogcore.imu.display import visible
 from fogcore.imu.personal.design import ESTIMATORS
-from fogcore.imu.personal.labels import FOG, PRE_FOG, STATES
+from fogcore.imu.personal.labels import FOG, STATES
 from fogcore.imu.personal.result import Replay
 from fogcore.imu.personal.studies import BothProtocols, FeatureCurve
 from fogcore.imu.personal.windows import HOP_S
@@ -167,8 +167,14 @@ def _traces(played: Replay, view: Episode) -> list[dict[str, Any]]:
             "hoverinfo": "skip",
             "showlegend": False,
         },
-        *(_probability(played, state, view) for state in (FOG, PRE_FOG)),
+        _curve(played, played.probabilities[:, FOG], STATE_NAMES["fog"], STATE_COLOURS["fog"], view),
     ]
+    thresholds = played.thresholds
+    risk = STATE_NAMES["pre_fog"] if thresholds is None else "Freezing or about to"
+    traces.insert(-1, _curve(played, played.risk, risk, STATE_COLOURS["pre_fog"], view))
+    if thresholds is not None:
+        dashed = {"mode": "lines", "line": {"color": NEUTRAL, "width": 1, "dash": "dash"}}
+        traces.append(_curve(played, thresholds, "Warns from", NEUTRAL, view) | dashed)
     alerts = [alert for alert in played.alerts if view.start_s <= alert.time_s < view.end_s]
     for outcome, (symbol, colour) in _MARKERS.items():
         if sounded := [alert for alert in alerts if alert.outcome == outcome]:
@@ -189,16 +195,15 @@ def _traces(played: Replay, view: Episode) -> list[dict[str, Any]]:
     return traces
 
 
-def _probability(played: Replay, state: int, view: Episode) -> dict[str, Any]:
-    """One state's probability, broken at gaps. A long one keeps the highest decision of each few."""
+def _curve(played: Replay, values: np.ndarray, name: str, colour: str, view: Episode) -> dict[str, Any]:
+    """A probability at each decision, broken at gaps. A long one keeps the highest decision of each few."""
     rows = np.flatnonzero((played.time_s >= view.start_s) & (played.time_s <= view.end_s))
     every = len(rows) // _MAX_DECISIONS + 1
     if every > 1:
         groups = np.pad(rows, (0, -len(rows) % every), mode="edge").reshape(-1, every)
-        rows = groups[np.arange(len(groups)), played.probabilities[groups, state].argmax(axis=1)]
+        rows = groups[np.arange(len(groups)), values[groups].argmax(axis=1)]
     time_s = played.time_s[rows]
     gaps = np.flatnonzero(np.diff(time_s) > 2 * every * HOP_S) + 1
-    name, colour = STATE_NAMES[STATES[state]], STATE_COLOURS[STATES[state]]
     return {
         "type": "scatter",
         # Plotly lets a line be clicked only where it has markers.
@@ -206,7 +211,7 @@ def _probability(played: Replay, state: int, view: Episode) -> dict[str, Any]:
         "marker": {"size": 4, "opacity": 0},
         "name": name,
         "x": np.insert(time_s, gaps, time_s[gaps - 1]),
-        "y": np.insert(played.probabilities[rows, state].astype(np.float32), gaps, np.nan),
+        "y": np.insert(values[rows].astype(np.float32), gaps, np.nan),
         "line": {"color": colour, "width": 2},
         "hovertemplate": f"{name} %{{y:.0%}} at %{{x:.1f}} s<extra></extra>",
     }

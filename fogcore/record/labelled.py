@@ -89,4 +89,5 @@ def outdated(played: Replay, trials: Sequence[Trial]) -> str:
     versions += [recording for prefer in (False, True) for recording in recordings_of(own, prefer).values()]
     if any(labelled_freezes(version) == played.freezes for version in versions):
         return ""
-    return "The episodes were changed after this replay, which still counts the earlier ones. Train again."
+    again = "Train again." if played.personal else "Replay it again."
+    return f"The episodes were changed after this replay, which still counts the earlier ones. {again}"

@@ -78,7 +78,8 @@ def replace_multimodal(patient: Patient, review: MultimodalReview) -> None:
 def forget_warning_files(patient: Patient, digests: Collection[str]) -> None:
     """An early warning goes with any file that it replayed or learnt from."""
     if (played := patient.warning) is not None:
-        sources = (*played.sources, *(known.source for known in played.model.recordings))
+        learnt = played.personal.recordings if played.personal else ()
+        sources = (*played.sources, *(known.source for known in learnt))
         if any(source and source.sha256 in digests for source in sources):
             patient.warning = None
 

@@ -29,6 +29,8 @@ _PHASES = 10
 _AT_ONCE = 20_000
 # A second is evidence of a copy by as much as it has fewer wrong bits than this. Strangers have 8 of 16.
 _PAR_BITS = 4
+# A stretch that is sure runs on more readily: to end it early would let signal that was seen pass for new.
+_PAR_BITS_ONCE_FOUND = 6
 _ENOUGH_EVIDENCE = 20
 _RHYTHM_S = 12
 # A value that is commoner than this among the known ones comes from a signal that repeats itself.
@@ -194,7 +196,7 @@ def _alignments(new: np.ndarray, bits: np.ndarray, edges: np.ndarray) -> set[tup
             )
             for side in (-1, 1)
         ]
-        alike = np.minimum(*wrong) <= 2 * _PAR_BITS
+        alike = np.minimum(wrong[0], wrong[1]) <= 2 * _PAR_BITS
         known = np.searchsorted(edges, there[alike], side="right") - 1
         shifts = here[alike] - (there[alike] - edges[known]) * _PHASES
         found |= set(zip(known.tolist(), shifts.tolist(), strict=True))
@@ -206,7 +208,8 @@ def _compare(new: np.ndarray, known: np.ndarray, shift: int) -> tuple[float, flo
     at = shift + _PHASES * np.arange(len(known))
     inside = (at >= 0) & (at < len(new))
     at, a, b = at[inside], new[at[inside]], known[inside]
-    evidence = np.where((a != _NOTHING) & (b != _NOTHING), _PAR_BITS - _ONES[a ^ b], 0)
+    telling, wrong = (a != _NOTHING) & (b != _NOTHING), _ONES[a ^ b]
+    evidence, likeness = (np.where(telling, par - wrong, 0) for par in (_PAR_BITS, _PAR_BITS_ONCE_FOUND))
     # A value that nearly repeats or reverses a recent one tells nothing: steady rhythms are no copies.
     fresh = np.ones(len(b), dtype=bool)
     for lag in range(1, _RHYTHM_S + 1):
@@ -215,8 +218,8 @@ def _compare(new: np.ndarray, known: np.ndarray, shift: int) -> tuple[float, flo
     if not runs:
         return None
     # What lies between two such runs is a still spell, whose noise did not survive the copying.
-    first = runs[0] - _reach(evidence[runs[0] :: -1])
-    last = runs[-1] + _reach(evidence[runs[-1] :])
+    first = runs[0] - _reach(likeness[runs[0] :: -1])
+    last = runs[-1] + _reach(likeness[runs[-1] :])
     start_s, end_s = at[first] / _PHASES - 1, at[last] / _PHASES + _SPAN_S + 1
     return float(evidence[first : last + 1].sum()), float(max(start_s, shift / _PHASES, 0)), float(end_s)
 

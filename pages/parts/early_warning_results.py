@@ -5,8 +5,14 @@ from typing import Any
 
 import streamlit as st
 
+from fogcore.core.cards import Score
 from fogcore.imu.personal import wording
+from fogcore.imu.personal.alerts import Experience
+from fogcore.imu.personal.labels import SOON_S
+from fogcore.imu.personal.model import PersonalModel
 from fogcore.imu.personal.result import HELD_OUT, Replay
+from fogcore.imu.personal.scores import option_table, options_of
+from fogcore.imu.personal.trade_off import ALLOWANCES, nearest
 from fogcore.learning.model_files import keep_model
 from fogcore.plots import warning as plots
 from pages.parts import early_warning_validation
@@ -14,66 +20,116 @@ from pages.shared import state, widgets
 
 
 def draw(played: Replay) -> None:
-    """The figures first, then tabs for the replay, the accuracy, the research checks and the reasons."""
-    with st.container(gap="xsmall"):
-        _figures(played)
-    patient, model = state.patient(), played.model
+    """What to expect and the figures first, then tabs for the replay, accuracy, reasons and research."""
+    patient, model = state.patient(), played.personal
     # The patient's code may have been given or changed since the replay.
-    doubt = model.ownership_doubt(patient.code) if patient.code and model.patient else ""
+    doubt = model.ownership_doubt(patient.code) if model and patient.code and model.patient else ""
     outdated = state.remember("personal-outdated", (played, patient.trials), patient.outdated_warning)
+    with st.container(gap="xsmall"):
+        if played.outlook:
+            st.info(f"**{widgets.plain(played.outlook)}**", icon=":material/info:")
+        widgets.warnings(played.warnings[: played.no_test])
+        _figures(played)
     with st.container():
-        widgets.warnings(filter(None, (outdated, doubt or played.ownership_doubt, *played.warnings)))
-    views = {
-        "Replay": _replay,
-        "Accuracy": lambda played: early_warning_validation.accuracy(played.model),
-        "Why": _why,
-        "Features and models": lambda played: early_warning_validation.features_and_models(played.model),
-    }
+        others = played.warnings[played.no_test :]
+        widgets.warnings(filter(None, (outdated, doubt or played.ownership_doubt, *others)))
+    _allowance(played)
+    views = {"Replay": _replay, "Accuracy": early_warning_validation.accuracy, "Why": _why}
+    if model:
+        views["Features and models"] = lambda played: early_warning_validation.features_and_models(model)
     widgets.views(views, "personal-tabs", played)
-    widgets.notes([*played.notes, *(note for note in model.notes if not note.startswith(f"{played.name}: "))])
-    if not state.demo_mode() and not model.demonstration:
-        _saving(played)
+    of_model = model.notes if model else ()
+    widgets.notes([*played.notes, *(note for note in of_model if not note.startswith(f"{played.name}: "))])
+    if model and not state.demo_mode() and not model.demonstration:
+        _saving(model)
 
 
 def _figures(played: Replay) -> None:
-    felt, finding = played.experience, played.finding()
-    warned, lead, false, latency = st.columns(4)
+    felt, (answer, uncertainty, facts) = played.experience, played.digest()
     if felt is None:
-        warned.metric("Warnings", len(played.warning_s))
-        lead.metric("Warnings per hour", finding.facts["Warnings per hour"])
-        latency = false
+        warnings, per_hour, *_ = st.columns(4)
+        warnings.metric("Warnings", len(played.warning_s))
+        per_hour.metric("Warnings per hour", facts["Warnings per hour"])
     else:
-        share = f"{felt.n_warned} of {felt.n_freezes}" if felt.n_freezes else "No freezes"
-        _metric(
-            warned,
+        figures = _judged(felt)
+        for place, figure in zip(st.columns(len(figures)), figures, strict=True):
+            _metric(place, *figure)
+    if played.demonstration:
+        uncertainty = played.finding().uncertainty
+    st.markdown(f"**{answer}** ({widgets.plain(played.name)}). {uncertainty}")
+    widgets.model_summary(played.model.card)
+
+
+def _judged(felt: Experience) -> list[tuple[str, str, str, str]]:
+    """Each figure's label, value, the line below it, and its help."""
+    n = felt.n_freezes
+
+    def of_freezes(share: Score) -> tuple[str, str]:
+        chance = None if share.baseline is None else share.baseline * n
+        return f"{share.value * n:.0f} of {n}" if n else "No freezes", _chance(chance, f"{{:.1f}} of {n}")
+
+    figures = [
+        (
             "Freezes warned in time",
-            share,
-            _chance(felt.n_warned_by_chance, f"{{:.1f}} of {felt.n_freezes}"),
-            "A warning sounded in the 5 s before the freeze began.",
-        )
-        _metric(
-            lead,
+            *of_freezes(felt.share_warned),
+            "A warning sounded in the 5 s before it began.",
+        ),
+        (
             "Median lead time",
             wording.figure(felt.median_lead_s.value, "{:.1f} s"),
             _chance(felt.median_lead_s.baseline, "{:.1f} s"),
             "From the warning to the start of the freeze.",
-        )
-        _metric(
-            false,
-            "False warnings per hour",
-            f"{felt.false_per_hour.value:.0f}",
-            _chance(felt.false_per_hour.baseline, "{:.0f}"),
-            "Warnings with no freeze under way, and none in the next 5 s.",
-        )
-    _metric(
-        latency,
-        "Latency",
-        wording.figure(played.latency_s * 1000, "{:.1f} ms"),
-        "Decides every 0.5 s",
-        "The time this computer takes to make one decision from new samples.",
+        ),
+    ]
+    if n and felt.share_cued and felt.share_called and felt.median_delay_s:
+        figures += [
+            (
+                f"Cued within {SOON_S:g} s",
+                *of_freezes(felt.share_cued),
+                f"A warning sounded in time, or at most {SOON_S:g} s after the freeze began.",
+            ),
+            (
+                "Recognised after",
+                wording.figure(felt.median_delay_s.value, "{:.1f} s"),
+                f"In {of_freezes(felt.share_called)[0]}",
+                "The median time from a freeze's start to its being called freezing, in those that were.",
+            ),
+        ]
+    false = felt.false_per_hour
+    help = "Warnings with no freeze under way, and none in the next 5 s."
+    return [
+        *figures,
+        ("False warnings per hour", f"{false.value:.0f}", _chance(false.baseline, "{:.0f}"), help),
+    ]
+
+
+def _allowance(played: Replay) -> None:
+    """Let the user choose the false warnings, beside what that number bought in testing."""
+    allowed, tested = played.allowed_per_hour, options_of(played.model, played.site)
+    if allowed is None:
+        return
+    key = state.key(f"personal-allowance-{allowed}")
+
+    def changed() -> None:
+        state.patient().warning = played.allowing(st.session_state.pop(key))
+
+    choice, bought = st.columns([2, 5], gap="medium")
+    choice.segmented_control(
+        "False warnings to allow an hour",
+        sorted({*ALLOWANCES, allowed}),
+        default=allowed,
+        required=True,
+        format_func="{:g}".format,
+        key=key,
+        on_change=changed,
+        help="More of them catch more freezes. It is an aim: patients and tasks differ widely.",
     )
-    st.markdown(f"**{finding.answer}** ({widgets.plain(played.name)}). {finding.uncertainty}")
-    widgets.model_summary(played.model.card)
+    choice.caption(
+        f"Beside it: what that gave {'with time held out' if played.personal else 'at new hospitals'}."
+    )
+    with bought:
+        chosen = option_table({name: [nearest(options, allowed)] for name, options in tested.items()})
+        early_warning_validation.table(chosen.drop(columns="Allowed an hour"))
 
 
 def _chance(baseline: float | None, form: str) -> str:
@@ -119,9 +175,10 @@ def _replay(played: Replay) -> None:
     at_s = _chosen(played)["at_s"]
     figure = state.remember("personal-timeline", (played, at_s), lambda: plots.replay_timeline(played, at_s))
     widgets.chart(figure, "personal-timeline", on_select=clicked, selection_mode="points")
+    latency = wording.figure(played.latency_s * 1000, "{:.1f} ms", "no measurable time")
     st.caption(
-        "Each decision uses only the 5 s before it. Click a warning or a curve to look at that moment. "
-        + HELD_OUT * (played.stretch is not None)
+        f"It decides every 0.5 s from earlier samples only, in {latency} on this computer. Click a "
+        "warning or a curve to look at that moment. " + HELD_OUT * (played.stretch is not None)
     )
     _moment_picker(played)
     close_up = state.remember(
@@ -146,8 +203,8 @@ def _why(played: Replay) -> None:
     panel(subject, "personal-why", at_s=at_s, on_moment=lambda at_s: _choose(played, at_s), show_card=False)
 
 
-def _saving(played: Replay) -> None:
-    patient, model = state.patient(), played.model
+def _saving(model: PersonalModel) -> None:
+    patient = state.patient()
     with st.container(horizontal=True, vertical_alignment="center"):
         with (
             st.popover("Keep this model", icon=":material/save:"),

@@ -1,4 +1,4 @@
-"""The patient's recordings, and training or loading a personal model to replay them through."""
+"""The patient's recordings, and choosing or training a model to replay them through."""
 
 from __future__ import annotations
 
@@ -12,17 +12,19 @@ import streamlit as st
 from fogcore.core import files
 from fogcore.core.wording import listed
 from fogcore.errors import FogError
-from fogcore.imu.personal.design import ESTIMATORS, MAX_TRIALS, STEP_PERCENTS, PersonalSettings
+from fogcore.imu.personal.design import ADAPTED, MAX_TRIALS, MODELS, STEP_PERCENTS, PersonalSettings
 from fogcore.imu.recording import FREEZE, Recording
 from fogcore.record import stale
 from pages.shared import model_picker, sensor_form, state, uploads, widgets
 
 if TYPE_CHECKING:
+    from fogcore.imu.causal.model import CausalModel
     from fogcore.imu.personal.model import PersonalModel
     from fogcore.imu.personal.result import Replay
 
 _UPLOADS = "personal-recordings"
 _DIGESTS = "personal-digests"
+_MET = "personal-last-added"
 
 
 def has_recordings() -> bool:
@@ -34,18 +36,19 @@ def draw() -> None:
     """List the recordings, and offer to train a model, replay another recording, or use a saved model."""
     with st.container(border=True, gap="xsmall"):
         st.subheader("This patient's recordings", anchor=False)
-        recordings = _recordings()
+        recordings, added = _recordings()
     if not recordings:
         return
     played = state.patient().warning
     left, right = st.columns(2, border=True)
     with left:
-        _training(recordings)
+        _replaying(recordings, played, added)
     with right:
-        _replaying(recordings, played)
+        _training(recordings)
 
 
-def _recordings() -> dict[str, Recording]:
+def _recordings() -> tuple[dict[str, Recording], Recording | None]:
+    """All the recordings by name, and the one last added here."""
     listing = st.container(gap="xsmall")
     held = uploads.upload(
         "Add recordings of the same patient, from the same sensor site",
@@ -80,7 +83,7 @@ def _recordings() -> dict[str, Recording]:
     if held:
         with st.expander("Correct how the added files are read"):
             sensor_form.draw(_UPLOADS, outcomes)
-    return recordings
+    return recordings, next((each for each in reversed(outcomes) if isinstance(each, Recording)), None)
 
 
 def _of_trials() -> dict[str, Recording]:
@@ -120,11 +123,12 @@ def _listing(recordings: dict[str, Recording]) -> str:
 
 def _training(recordings: dict[str, Recording]) -> None:
     patient = state.patient()
-    st.subheader("Train a model", anchor=False)
+    st.subheader("Adapt it to this patient", anchor=False)
     labelled = [name for name, recording in recordings.items() if recording.labels is not None]
     if not labelled:
         st.markdown("None of these recordings has its freezes marked yet.")
         return
+    st.caption("It takes 3 marked freezes, and does better with dozens. What does not help is not kept.")
     chosen = labelled
     if len(labelled) > 1:
         hint = "Leave one out to replay it afterwards as a test on a new recording."
@@ -132,11 +136,7 @@ def _training(recordings: dict[str, Recording]) -> None:
             "Train on", labelled, labelled, help=hint, key=state.key(f"personal-train-{labelled}")
         )
     settings, checks = _settings()
-    if not st.button(
-        "Train personal model",
-        type="secondary" if patient.warning else "primary",
-        icon=":material/model_training:",
-    ):
+    if not st.button("Train personal model", icon=":material/model_training:"):
         return
     with widgets.guarded():
         with widgets.progress("Starting") as report:
@@ -153,37 +153,35 @@ def _training(recordings: dict[str, Recording]) -> None:
         _replay(recordings[with_freezes[0]], model)
 
 
-def _settings() -> tuple[PersonalSettings, dict[str, bool]]:
+def _settings() -> tuple[PersonalSettings, dict[str, Any]]:
     def kept(name: str) -> dict[str, Any]:
         return {"key": state.key(f"personal-setting-{name}"), "persist_state": "session"}
 
     with st.expander("Research settings"):
-        left, right = st.columns(2)
-        settings = PersonalSettings(
-            estimator=left.selectbox(
-                "Model",
-                list(ESTIMATORS),
-                format_func=lambda name: ESTIMATORS[name].label,
-                **kept("estimator"),
-            ),
-            step_percent=right.selectbox(
-                "Window step", STEP_PERCENTS, format_func="{}% of 5 s".format, **kept("step")
-            ),
-            n_features=left.number_input(
-                "Features kept", 1, 160, None, 10, placeholder="All", **kept("features")
-            ),
-            trials=right.number_input(
-                "Tuning trials",
-                0,
-                MAX_TRIALS,
-                0,
-                5,
-                help="Optuna, inside each fold. Each trial adds about one more training time.",
-                **kept("trials"),
-            ),
-            smote=st.checkbox("Balance the states with SMOTE", True, **kept("smote")),
-            gyroscope=st.checkbox("Use the gyroscope, if there is one", True, **kept("gyroscope")),
-        )
+        estimator = st.selectbox("Model", list(MODELS), format_func=MODELS.__getitem__, **kept("estimator"))
+        of_paper: dict[str, Any] = {}
+        if estimator != ADAPTED:
+            left, right = st.columns(2)
+            of_paper = {
+                "step_percent": left.selectbox(
+                    "Window step", STEP_PERCENTS, format_func="{}% of 5 s".format, **kept("step")
+                ),
+                "n_features": right.number_input(
+                    "Features kept", 1, 160, None, 10, placeholder="All", **kept("features")
+                ),
+                "trials": left.number_input(
+                    "Tuning trials",
+                    0,
+                    MAX_TRIALS,
+                    0,
+                    5,
+                    help="Optuna, inside each fold. Each trial adds about one more training time.",
+                    **kept("trials"),
+                ),
+                "smote": st.checkbox("Balance the states with SMOTE", True, **kept("smote")),
+            }
+        gyroscope = st.checkbox("Use the gyroscope, if there is one", True, **kept("gyroscope"))
+        settings = PersonalSettings(estimator, gyroscope=gyroscope, **of_paper)
         st.caption("Further checks. Each makes training several times longer.")
         return settings, {
             "control": st.checkbox("Freezes placed at random", **kept("control")),
@@ -192,33 +190,47 @@ def _settings() -> tuple[PersonalSettings, dict[str, bool]]:
         }
 
 
-def _replaying(recordings: dict[str, Recording], played: Replay | None) -> None:
-    code, in_use = state.patient().code, played.model if played else None
-    st.subheader("Replay a recording" if in_use else "Or use a saved model", anchor=False)
+def _replaying(recordings: dict[str, Recording], played: Replay | None, added: Recording | None) -> None:
+    from fogcore.imu.causal.model import bundled_causal_model
     from fogcore.imu.personal.model import PersonalModel
 
-    def offer(opened: list[PersonalModel], kept: list[PersonalModel]) -> list[PersonalModel]:
-        return [*opened, *filter(None, [in_use]), *(model for model in kept if model.belongs_to(code))]
+    code, in_use = state.patient().code, played.personal if played else None
+    st.subheader("Replay a recording", anchor=False)
+
+    def offer(opened: list[Any], kept: list[Any]) -> list[Any]:
+        own = [model for model in kept if model.belongs_to(code)]
+        if code and not own:
+            st.caption(f"No model is kept for patient {widgets.plain(code)}.")
+        return [*opened, *filter(None, [in_use]), *own, bundled_causal_model()]
 
     if not code:
         _ask_for_code()
     context = in_use and in_use.card.identity
-    model = model_picker.pick(
+    picked = model_picker.pick(
         PersonalModel, "personal", offer, start=in_use, context=context, for_patient=True
     )
-    if not isinstance(model, PersonalModel):
-        if code:
-            st.caption(f"No model is kept for patient {widgets.plain(code)}.")
-        return
+    model = picked if isinstance(picked, PersonalModel) else bundled_causal_model()
     recording = recordings[st.selectbox("Recording", list(recordings), key=state.key("personal-replayed"))]
-    shown = played is not None and model.card.identity == context
-    doubt = played.ownership_doubt if played and shown else model.ownership_doubt(code)
-    allowed = True
-    if doubt and not shown:
-        widgets.warnings([doubt])
-        consent = "Use it as a demonstration" if model.card.demonstration else "This is the same patient"
-        allowed = st.checkbox(consent, key=state.key(f"personal-consent-{model.card.identity}"))
-    if st.button("Replay", disabled=not allowed, icon=":material/play_arrow:"):
+    doubt, allowed = "", True
+    if isinstance(model, PersonalModel):
+        shown = played is not None and model.card.identity == context
+        doubt = played.ownership_doubt if played and shown else model.ownership_doubt(code)
+        if doubt and not shown:
+            widgets.warnings([doubt])
+            consent = "Use it as a demonstration" if model.card.demonstration else "This is the same patient"
+            allowed = st.checkbox(consent, key=state.key(f"personal-consent-{model.card.identity}"))
+    asked = st.button(
+        "Replay",
+        type="secondary" if played else "primary",
+        disabled=not allowed,
+        icon=":material/play_arrow:",
+    )
+    # A file that is added here is replayed at once, unless that would take the place of a personal model.
+    if added is not None and st.session_state.get(state.key(_MET)) is not added:
+        st.session_state[state.key(_MET)] = added
+        if not (in_use or isinstance(model, PersonalModel)):
+            asked, recording = True, added
+    if asked:
         with widgets.guarded():
             _replay(recording, model, doubt)
 
@@ -234,11 +246,14 @@ def _ask_for_code() -> None:
     )
 
 
-def _replay(recording: Recording, model: PersonalModel, doubt: str = "") -> None:
+def _replay(recording: Recording, model: PersonalModel | CausalModel, doubt: str = "") -> None:
     """Put a replay in the patient's slot. A doubt about whose model it is stays on the result."""
     from fogcore.imu.personal.result import replay
 
     with st.spinner("Replaying the recording"):
         played = replay(recording, model)
+    before = state.patient().warning
+    if before and before.allowed_per_hour and played.allowed_per_hour:
+        played = played.allowing(before.allowed_per_hour)
     state.patient().warning = dataclasses.replace(played, ownership_doubt=doubt)
     st.rerun()

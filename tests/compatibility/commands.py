@@ -26,6 +26,7 @@ CALLS = {
     "--feature-curve --control",
     "imu raters": "a.tsv b.tsv",
     "imu warn": "study/walk.csv --model-file personal",
+    "imu warn: the bundled model": "study/walk.csv",
     "imu detect: a personal model": "study/walk.csv --model-file personal",
     "eeg features": "study/rest.edf --no-ica",
     "eeg train": "powers.csv --label fog --out classifier --model logistic --modality both --montage Fz,Cz "

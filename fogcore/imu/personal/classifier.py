@@ -8,9 +8,13 @@ import numpy as np
 
 from fogcore.core.brief import Brief
 from fogcore.core.storage import storable
-from fogcore.imu.personal.design import ESTIMATORS, Hyperparameters, PersonalSettings
+from fogcore.errors import FogError
+from fogcore.imu.causal.classifier import CausalClassifier
+from fogcore.imu.personal.design import ESTIMATORS, PAPER_DEFAULT, Hyperparameters, PersonalSettings
 from fogcore.imu.personal.features import MOVEMENT_COLUMN, STILL_G
 from fogcore.imu.personal.labels import STATES, WALKING
+from fogcore.imu.personal.trade_off import DEFAULT_ALLOWANCE, check_allowance, cues
+from fogcore.imu.personal.windows import WindowStream
 from fogcore.learning.estimators import NEEDS_SCALING, make_classifier
 from fogcore.learning.portable import Portable, to_portable
 
@@ -35,6 +39,10 @@ class StateClassifier(Brief):
     states: np.ndarray
     still_g: float
 
+    def stream(self, rate_hz: float, gyroscope: bool) -> WindowStream:
+        """What turns samples at ``rate_hz``, with or without a ``gyroscope``, into its features."""
+        return WindowStream(rate_hz, gyroscope)
+
     def at_rest(self, features: np.ndarray) -> np.ndarray:
         """Which rows of features are too still to be put to the estimator."""
         return features[:, MOVEMENT_COLUMN] < self.still_g
@@ -55,14 +63,49 @@ class StateClassifier(Brief):
         return [f"{', '.join(STATES[state] for state in self.states)} from {len(self.columns)} features"]
 
 
-def predict_each(
-    classifiers: Sequence[StateClassifier], which: np.ndarray, features: np.ndarray
-) -> np.ndarray:
+Classifier = StateClassifier | CausalClassifier
+
+
+def allowance_of(classifier: Classifier, false_per_hour: float | None) -> float | None:
+    """The false warnings per hour to aim at: as asked, or the default; None for one of the paper's models."""
+    if isinstance(classifier, CausalClassifier):
+        allowed = DEFAULT_ALLOWANCE if false_per_hour is None else false_per_hour
+        check_allowance(allowed)
+        return float(allowed)
+    if false_per_hour is not None:
+        raise FogError(
+            "This model warns whenever pre-FOG is the likeliest state, so its false warnings cannot be set.",
+            "Leave their number out, or use the bundled model or one adapted from it.",
+        )
+    return None
+
+
+def calls_of(classifier: Classifier, probabilities: np.ndarray, allowed_per_hour: float | None) -> np.ndarray:
+    """The states that warnings follow, under an allowance from `allowance_of`."""
+    if isinstance(classifier, CausalClassifier) and allowed_per_hour is not None:
+        return cues(probabilities, classifier.threshold(allowed_per_hour))
+    return probabilities.argmax(axis=1)
+
+
+def predict_each(classifiers: Sequence[Classifier], which: np.ndarray, features: np.ndarray) -> np.ndarray:
     """The probabilities of each row of features from the classifier that ``which`` names for it."""
     result = np.empty((len(features), len(STATES)))
     for index in np.unique(which):
         result[which == index] = classifiers[index].predict_proba(features[which == index])
     return result
+
+
+def call_each(
+    classifiers: Sequence[Classifier],
+    which: np.ndarray,
+    probabilities: np.ndarray,
+    allowed_per_hour: float | None,
+) -> np.ndarray:
+    """As `calls_of`, each row by the threshold of the classifier that ``which`` names for it."""
+    calls = np.empty(len(which), dtype=int)
+    for index in np.unique(which):
+        calls[which == index] = calls_of(classifiers[index], probabilities[which == index], allowed_per_hour)
+    return calls
 
 
 def fit_classifier(
@@ -93,7 +136,7 @@ def rank_features(features: np.ndarray, states: np.ndarray, settings: PersonalSe
     """Column numbers, most useful first, by a random forest's impurity importance."""
     if len(np.unique(states)) < 2:
         return np.arange(features.shape[1])
-    forest = _estimator(PersonalSettings(seed=settings.seed), {}, len(features))
+    forest = _estimator(PersonalSettings(PAPER_DEFAULT, seed=settings.seed), {}, len(features))
     return np.argsort(-forest.fit(*balance(features, states, settings)).feature_importances_, kind="stable")
 
 

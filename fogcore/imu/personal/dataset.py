@@ -9,15 +9,26 @@ import numpy as np
 from fogcore.core.brief import Brief
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
+from fogcore.core.wording import duration_text, listed
 from fogcore.errors import FogError
+from fogcore.imu.causal.features import CausalStream, reads_gyroscope
 from fogcore.imu.checks import check_signal
+from fogcore.imu.personal import trace
 from fogcore.imu.personal.alerts import warnable
-from fogcore.imu.personal.labels import PRE_FOG, STATES, WALKING, labelled_freezes, window_states
+from fogcore.imu.personal.labels import (
+    PRE_FOG,
+    STATES,
+    WALKING,
+    labelled_freezes,
+    moment_states,
+    window_states,
+)
 from fogcore.imu.personal.mounting import Mounting, align, samples_of
-from fogcore.imu.personal.trace import movement_trace, shared_offset_s
-from fogcore.imu.personal.windows import WINDOW_S, FeatureWindows, WindowStream
+from fogcore.imu.personal.trade_off import Track
+from fogcore.imu.personal.windows import HOP_S, WINDOW_S, FeatureWindows, WindowStream
 from fogcore.imu.recording import FREEZE, UNLABELLED, Recording, Site
-from fogcore.signal.episodes import Episode
+from fogcore.signal.episodes import Episode, runs
+from fogcore.signal.overlap import Digests, covered_s
 
 MIN_FREEZES = 3
 # Recordings lie this far apart on the axis, so that no window, gap or warning spans two.
@@ -28,12 +39,22 @@ _MAX_DENSE_WINDOWS = 20_000
 @storable("imu.personal.training_recording")
 @dataclass(frozen=True, eq=False)
 class TrainingRecording(Brief):
-    """A recording that a model learnt from: its file, its place on the axis, and enough to recognise it."""
+    """A recording that a model learnt from: its file, its place on the axis, and enough to recognise it.
+
+    That is its ``digest`` with the (n, 2) spans ``used_s``, or where there is no digest ``movement_g``.
+    """
 
     name: str
     source: Source | None
     start_s: float
     movement_g: np.ndarray
+    digest: Digests | None = None
+    used_s: np.ndarray | None = None
+
+    @property
+    def spans_s(self) -> np.ndarray:
+        """When each unbroken stretch that was learnt from starts and ends."""
+        return np.array([[0.0, trace.duration_s(self.movement_g)]]) if self.used_s is None else self.used_s
 
     def _brief(self) -> list[str]:
         return [self.name]
@@ -41,22 +62,27 @@ class TrainingRecording(Brief):
 
 @dataclass(frozen=True, eq=False)
 class Examples:
-    """Windows with their states, and when each ends on the training set's axis."""
+    """Windows with their states, when each ends on the training set's axis, and whether it holds movement."""
 
     features: np.ndarray
     states: np.ndarray
     end_s: np.ndarray
+    moving: np.ndarray
 
     def __len__(self) -> int:
         return len(self.states)
 
     def take(self, rows: np.ndarray) -> "Examples":
         """The windows that an index or a mask picks."""
-        return Examples(self.features[rows], self.states[rows], self.end_s[rows])
+        return Examples(self.features[rows], self.states[rows], self.end_s[rows], self.moving[rows])
 
     def labelled(self) -> "Examples":
         """Those that have a state."""
         return self.take(self.states != UNLABELLED)
+
+    def track(self, freezes: Sequence[Episode]) -> Track:
+        """These decisions as warnings are judged on them."""
+        return Track(self.end_s, self.states != UNLABELLED, self.moving, freezes)
 
     @property
     def counts(self) -> dict[str, int]:
@@ -69,7 +95,8 @@ class TrainingSet:
     """One patient's recordings, end to end.
 
     Attributes:
-        every: The windows that a worn device would see, 0.5 s apart, labelled or not.
+        every: The windows that a worn device would see, 0.5 s apart, labelled or not. For the
+            adapted model they have its features, and the state at their end.
         stepped: The labelled ones on the chosen step. The model and the strict protocol use these.
         dense: The labelled windows of the published protocol, ``dense_step_s`` apart.
         onsets_s: The onsets of those ``freezes`` that could have been warned of.
@@ -89,13 +116,17 @@ class TrainingSet:
     warnings: tuple[str, ...]
 
 
-def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: bool) -> TrainingSet:
+def training_set(
+    recordings: Sequence[Recording], step_percent: int, gyroscope: bool, causal: bool = False
+) -> TrainingSet:
     """Cut the recordings into labelled windows. Later ones are turned to the first one's axes.
 
     Elbatanouny et al. 2026 (doi:10.1098/rsos.250818) describe steps of 10, 20 and 50% of a window, but
     the counts in their table 2 are those of steps of 10, 20 and 50 samples. The model follows their text.
     The published protocol follows their counts, since its figures came from those, but takes wider steps
     where that would give over 20,000 windows.
+
+    Signal that comes a second time is left out, since it would put the same freezes in training and testing.
     """
     _check_recordings(recordings)
     with_gyroscope = [recording.gyr_dps is not None for recording in recordings]
@@ -103,6 +134,7 @@ def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: 
     if gyroscope and any(with_gyroscope) and not all(with_gyroscope):
         notes.append("The gyroscope was left out, since not every recording has one.")
     gyroscope = gyroscope and all(with_gyroscope)
+    read = gyroscope and (not causal or all(map(reads_gyroscope, recordings)))
     mounting = Mounting.of(samples_of(recordings[0], gyroscope))
     step_s = step_percent / 100 * WINDOW_S
     signal_s = sum(recording.valid.sum() / recording.rate_hz for recording in recordings)
@@ -114,22 +146,25 @@ def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: 
     start_s = 0.0
     for recording in recordings:
         samples, turned, tilted = align(samples_of(recording, gyroscope), mounting)
-        windows = complete_windows(recording, samples)
-        trace = movement_trace(samples, recording.rate_hz)
-        twin = next((seen for seen in known if shared_offset_s(trace, seen.movement_g) is not None), None)
-        if twin is not None:
-            notes.append(
-                f"{recording.name} was left out: it repeats {twin.name}, and a repeat would "
-                "put the same freezes in both training and testing."
-            )
+        samples, repeated = _without_repeats(samples, recording, known)
+        rate_hz, used_s = recording.rate_hz, _unbroken_s(samples, recording.rate_hz)
+        notes += repeated
+        if repeated and not len(used_s):
             continue
+        if causal:
+            turned = tilted = ()
+        stream = (CausalStream if causal else WindowStream)(rate_hz, read)
+        windows = complete_windows(recording, samples[:, : 3 + 3 * read], stream)
         notes += [f"{recording.name}: {note}" for note in (*recording.notes, *turned, *tilted)]
         warnings += [f"{recording.name}: {doubt}" for doubt in (*recording.warnings, *tilted)]
-        known.append(TrainingRecording(recording.name, recording.source, start_s, trace))
+        digest = Digests.of([(samples, rate_hz)])
+        known.append(
+            TrainingRecording(recording.name, recording.source, start_s, np.empty(0), digest, used_s)
+        )
         freezes += [Episode(e.start_s + start_s, e.end_s + start_s) for e in labelled_freezes(recording)]
-        every_parts.append(_examples(recording, windows, start_s))
-        dense = WindowStream(recording.rate_hz, gyroscope, dense_step_s).push(samples)
-        dense_parts.append(_examples(recording, dense, start_s).labelled())
+        every_parts.append(_examples(recording, windows, start_s, causal))
+        dense = WindowStream(rate_hz, gyroscope, dense_step_s).push(samples)
+        dense_parts.append(_examples(recording, dense, start_s, causal=False).labelled())
         start_s += math.ceil((recording.duration_s + _SPACING_S) / WINDOW_S) * WINDOW_S
 
     every = _joined(every_parts)
@@ -143,24 +178,53 @@ def training_set(recordings: Sequence[Recording], step_percent: int, gyroscope: 
         onsets_s=warnable(labelled.end_s, freezes),
         recordings=tuple(known),
         site=_common_site(recordings),
-        gyroscope=gyroscope,
+        gyroscope=read,
         mounting=mounting,
         notes=tuple(notes),
         warnings=tuple(warnings),
     )
 
 
-def _examples(recording: Recording, windows: FeatureWindows, start_s: float) -> Examples:
-    return Examples(windows.features, window_states(recording, windows.end_s), windows.end_s + start_s)
+def _without_repeats(
+    samples: np.ndarray, recording: Recording, known: Sequence[TrainingRecording]
+) -> tuple[np.ndarray, list[str]]:
+    """The samples with NaN where they repeat a known recording or their own earlier part, and a note."""
+    rate_hz = recording.rate_hz
+    digests = [*filter(None, (each.digest for each in known)), Digests.of([(samples, rate_hz)])]
+    names = [*(each.name for each in known), "an earlier part of itself"]
+    found = Digests.joined(digests).shared(samples, rate_hz)
+    repeats = [each for each in found if each.known < len(known) or each.offset_s < -WINDOW_S]
+    if not repeats:
+        return samples, []
+    samples = samples.copy()
+    for each in repeats:
+        samples[round(each.start_s * rate_hz) : round(each.end_s * rate_hz)] = np.nan
+    repeated = dict.fromkeys(names[each.known] for each in repeats)
+    part = f"{duration_text(covered_s(repeats))} of " * bool(len(_unbroken_s(samples, rate_hz)))
+    return samples, [
+        f"{part}{recording.name} was left out: it repeats {listed(repeated)}, "
+        "and a repeat would put the same freezes in both training and testing."
+    ]
+
+
+def _unbroken_s(samples: np.ndarray, rate_hz: float) -> np.ndarray:
+    """The (n, 2) spans that hold a whole window of those that start every `HOP_S`."""
+    spans_s = runs(np.isfinite(samples[:, 0])) / rate_hz
+    return spans_s[np.ceil(spans_s[:, 0] / HOP_S) * HOP_S + WINDOW_S <= spans_s[:, 1]]
+
+
+def _examples(recording: Recording, windows: FeatureWindows, start_s: float, causal: bool) -> Examples:
+    states = (moment_states if causal else window_states)(recording, windows.end_s)
+    return Examples(windows.features, states, windows.end_s + start_s, windows.moving)
 
 
 def _joined(parts: Sequence[Examples]) -> Examples:
-    return Examples(*map(np.concatenate, zip(*((p.features, p.states, p.end_s) for p in parts), strict=True)))
+    return Examples(*map(np.concatenate, zip(*(vars(part).values() for part in parts), strict=True)))
 
 
-def complete_windows(recording: Recording, samples: np.ndarray) -> FeatureWindows:
+def complete_windows(recording: Recording, samples: np.ndarray, stream: WindowStream) -> FeatureWindows:
     """The windows of a recording's ``samples``, refusing one that has none."""
-    windows = WindowStream(recording.rate_hz, gyroscope=samples.shape[1] == 6).push(samples)
+    windows = stream.push(samples)
     if not len(windows.end_s):
         raise _too_short(recording)
     return windows
@@ -199,7 +263,7 @@ def check_enough(data: TrainingSet) -> None:
         (WALKING, "10 s without a freeze"),
         (PRE_FOG, "3 s or more of movement before a freeze"),
     ):
-        if not data.stepped.counts[STATES[state]]:
+        if not data.stepped.counts[STATES[state]] or not len(data.dense):
             raise FogError(
                 f"The freezes follow each other too closely: a personal model needs at least {MIN_FREEZES} "
                 f"episodes and some stretches of {needs}.",

@@ -1,7 +1,7 @@
 """The choices made when a personal model is trained."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from fogcore.core.storage import storable
@@ -38,7 +38,7 @@ def _row(name: str, *known: Any, **more: Any) -> dict[str, Estimator]:
 
 
 ESTIMATORS = {
-    # The defaults follow the paper's tuned forests (its table 5), none of which bootstraps, and the ranges
+    # The defaults are near the paper's tuned forests (its table 5), none of which bootstraps, and the ranges
     # span their values.
     **_row(
         "random_forest",
@@ -79,6 +79,9 @@ ESTIMATORS = {
         {"n_estimators": (50, 200), "max_depth": (2, 7), "learning_rate": (0.02, 0.4)},
     ),
 }
+ADAPTED, PAPER_DEFAULT = "adapted", "random_forest"
+MODELS = {ADAPTED: "Bundled model, adapted"} | {name: each.label for name, each in ESTIMATORS.items()}
+"""The label of everything that can be trained: the default, then the paper's six."""
 STEP_PERCENTS = (10, 20, 50)
 MAX_TRIALS = 500
 
@@ -89,7 +92,10 @@ class PersonalSettings:
     """How to train.
 
     Attributes:
-        estimator: ``random_forest``, ``knn``, ``svm``, ``adaboost``, ``xgboost`` or ``gradient_boosting``.
+        estimator: ``adapted``, the bundled model adapted to the patient, or one of the paper's:
+            ``random_forest``, ``knn``, ``svm``, ``adaboost``, ``xgboost`` or ``gradient_boosting``. The
+            next four settings are for those six. So ``auto`` becomes ``random_forest`` if any of the four
+            is changed, and otherwise ``adapted``.
         step_percent: How far apart training windows start, as a share of their 5 s: 10, 20 or 50. A
             trained model decides every 0.5 s whatever this is.
         smote: Balance the three states in each training fold.
@@ -99,7 +105,7 @@ class PersonalSettings:
         seed: Fixes every random choice.
     """
 
-    estimator: str = "random_forest"
+    estimator: str = "auto"
     step_percent: int = 10
     smote: bool = True
     n_features: int | None = None
@@ -108,9 +114,17 @@ class PersonalSettings:
     seed: int = 0
 
     def __post_init__(self) -> None:
-        if self.estimator not in ESTIMATORS:
+        of_paper = (self.step_percent, self.smote, self.n_features, self.trials) != (10, True, None, 0)
+        if self.estimator == "auto":
+            object.__setattr__(self, "estimator", PAPER_DEFAULT if of_paper else ADAPTED)
+        if self.estimator not in MODELS:
             raise FogError(
-                f"There is no model called {self.estimator!r}.", f"Use one of {', '.join(ESTIMATORS)}."
+                f"There is no model called {self.estimator!r}.", f"Use one of {', '.join(MODELS)}."
+            )
+        if self.adapted and of_paper:
+            raise FogError(
+                "The adapted model has no window step, SMOTE, feature selection or tuning to set.",
+                f"Leave those as they are, or choose one of {', '.join(ESTIMATORS)}.",
             )
         if self.step_percent not in STEP_PERCENTS:
             raise FogError(f"Windows cannot be stepped by {self.step_percent}%.", "Use 10, 20 or 50.")
@@ -120,3 +134,13 @@ class PersonalSettings:
             raise FogError(f"Tuning cannot run {self.trials} trials.", f"Use 0 to {MAX_TRIALS}.")
         if not 0 <= self.seed < 2**31:
             raise FogError(f"The seed {self.seed} is out of range.", f"Use 0 to {2**31 - 1}.")
+
+    @property
+    def adapted(self) -> bool:
+        """Whether the model is the bundled one, adapted."""
+        return self.estimator == ADAPTED
+
+    @property
+    def of_paper(self) -> "PersonalSettings":
+        """These settings, with the paper's forest in place of the adapted model."""
+        return replace(self, estimator=PAPER_DEFAULT) if self.adapted else self

@@ -2,14 +2,23 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import asdict
 from typing import TYPE_CHECKING, Any
 
 from fogcore.core.cards import Score
 from fogcore.imu.personal.alerts import Experience
 from fogcore.imu.personal.labels import STATES
-from fogcore.imu.personal.scores import checks_of, window_table
+from fogcore.imu.personal.scores import (
+    PUBLISHED_IS_THE_FOREST,
+    checks_of,
+    option_table,
+    options_of,
+    quickness_of,
+    window_table,
+)
 from fogcore.imu.personal.studies import BothProtocols
+from fogcore.imu.personal.trade_off import Option
 from fogcore.imu.personal.validation import WindowScores
 
 if TYPE_CHECKING:
@@ -24,7 +33,17 @@ def score_tables(model: PersonalModel) -> str:
         heading = (title, "strict (95% interval)", "published", "baseline")
         rows = (heading, *window_table(both).itertuples(index=False))
         tables.append("\n".join("  {:<24}{:<24}{:<10} {}".format(*row) for row in rows))
+    if model.start is not None:
+        unadapted = f"  The bundled model alone has {model.start.scores.f1['fog']}."
+        tables[0] += f"\n{unadapted}\n  {PUBLISHED_IS_THE_FOREST}"
+        tables.append(option_text(options_of(model, model.site)))
     return "\n\n".join(tables)
+
+
+def option_text(options: Mapping[str, Sequence[Option]]) -> str:
+    """What each number of false warnings bought in testing, as a table."""
+    lines = option_table(options).to_string(index=False).splitlines()
+    return "\n".join(f"  {line}" for line in ("What false warnings bought in testing:", *lines))
 
 
 def describe_model(model: PersonalModel) -> dict[str, Any]:
@@ -34,11 +53,15 @@ def describe_model(model: PersonalModel) -> dict[str, Any]:
     described: dict[str, Any] = {
         "validation": validation,
         "patient": model.patient,
+        "seen_in_training": model.seen_in_training,
         "settings": asdict(model.settings) | {"gyroscope": model.gyroscope} | model.card.details,
         "published_step_s": model.published_step_s,
         "windows": model.window_counts,
         "notes": list(dict.fromkeys((*model.notes, *model.warnings))),
     }
+    if model.start is not None:
+        described["bundled"] = _window_scores(model.start.scores)
+        described["trade_off"] = _options(model.start.options)
     if model.curve is not None:
         points = zip(model.curve.n_features, model.curve.scores, strict=True)
         described["feature_curve"] = [{"n_features": size, **_both(scores)} for size, scores in points]
@@ -56,7 +79,11 @@ def describe_replay(played: Replay) -> dict[str, Any]:
         "alerts": [asdict(alert) for alert in played.alerts],
         "experience": played.experience and describe_experience(played.experience),
         "trained_on": played.trained_on,
-        "held_out": played.stretch is not None,
+        "held_out": played.stretch is not None and not played.no_test,
+        "seen_in_training": played.seen_in_training,
+        "outlook": played.outlook,
+        "allowed_per_hour": played.allowed_per_hour,
+        "trade_off": {name: _options(each) for name, each in options_of(played.model, played.site).items()},
         "latency_ms": played.latency_s * 1000,
         "timeline": {"time_s": played.time_s}
         | {f"p_{state}": played.probabilities[:, column].round(4) for column, state in enumerate(STATES)},
@@ -73,11 +100,20 @@ def describe_experience(felt: Experience) -> dict[str, Any]:
         "median_lead_s": _beside_chance(felt.median_lead_s),
         "false_warnings_per_hour": _beside_chance(felt.false_per_hour),
         "p_value": felt.p_value,
-    }
+    } | {key: _beside_chance(score) for key, score in quickness_of(felt).items()}
+
+
+def _options(options: Sequence[Option]) -> list[dict[str, Any]]:
+    return [
+        {"allowed_per_hour": each.allowed_per_hour}
+        | {key: _beside_chance(s) for key, s in each.by_metric.items()}
+        for each in options
+    ]
 
 
 def _beside_chance(score: Score) -> dict[str, Any]:
-    return {"value": score.value, "ci": [score.low, score.high], "chance": score.baseline}
+    figures = {"value": score.value, "ci": [score.low, score.high], "chance": score.baseline}
+    return figures | ({"no_interval": score.no_interval} if score.no_interval else {})
 
 
 def _both(scores: BothProtocols) -> dict[str, dict[str, Any]]:

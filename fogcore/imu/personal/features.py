@@ -47,11 +47,6 @@ MOVEMENT_COLUMN = feature_keys(gyroscope=False).index("acc_magnitude_sd")
 STILL_G = 0.02
 
 
-def moving(features: np.ndarray) -> np.ndarray:
-    """Which rows of features describe more movement than standing or sitting."""
-    return features[:, MOVEMENT_COLUMN] >= STILL_G
-
-
 def with_magnitudes(samples: np.ndarray) -> np.ndarray:
     """Turn (n, 3) or (n, 6) samples into (4, n) or (8, n) channels: x, y, z and magnitude per sensor."""
     sensors = samples.T.reshape(samples.shape[1] // 3, 3, len(samples))

@@ -11,7 +11,11 @@ from fogcore.signal.episodes import Episode, episodes_of, runs
 
 STATES = ("walking", "pre_fog", "fog")
 WALKING, PRE_FOG, FOG = range(3)
+FROZEN_FROM = 0.5
+"""The probability from which a freeze is called."""
 PRE_FOG_S = 5.0
+SOON_S = 2.0
+"""An onset this near is imminent, and a cue this soon after one is quick."""
 
 
 def labelled_freezes(recording: Recording) -> tuple[Episode, ...]:
@@ -26,6 +30,18 @@ def sample_states(labels: np.ndarray, rate_hz: float) -> np.ndarray:
         before = states[max(0, onset - round(PRE_FOG_S * rate_hz)) : onset]
         before[before == WALKING] = PRE_FOG
     return states
+
+
+def moment_states(recording: Recording, time_s: np.ndarray) -> np.ndarray:
+    """The state at each of ``time_s``, which is what a causal model calls."""
+    if recording.labels is None:
+        return np.full(len(time_s), UNLABELLED, dtype=np.int8)
+    return states_at(recording.labels, recording.rate_hz, time_s)
+
+
+def states_at(labels: np.ndarray, rate_hz: float, time_s: np.ndarray) -> np.ndarray:
+    """The state of the last sample before each of ``time_s``."""
+    return sample_states(labels, rate_hz).take(np.rint(time_s * rate_hz).astype(int) - 1, mode="clip")
 
 
 def window_states(recording: Recording, end_s: np.ndarray) -> np.ndarray:

@@ -12,17 +12,37 @@ from fogcore.core.storage import storable
 from fogcore.errors import FogError
 from fogcore.imu.personal import export, scores, wording
 from fogcore.imu.personal.alerts import Experience
-from fogcore.imu.personal.classifier import StateClassifier
+from fogcore.imu.personal.classifier import Classifier
 from fogcore.imu.personal.dataset import TrainingRecording
 from fogcore.imu.personal.design import PersonalSettings
 from fogcore.imu.personal.mounting import Mounting
 from fogcore.imu.personal.studies import BothProtocols, FeatureCurve
-from fogcore.imu.personal.validation import HeldOutClassifiers
+from fogcore.imu.personal.trade_off import Option
+from fogcore.imu.personal.validation import HeldOutClassifiers, WindowScores
 from fogcore.imu.recording import Recording
 from fogcore.learning.scores import ScoreSheet
+from fogcore.signal.overlap import Digests
 
 if TYPE_CHECKING:
     import pandas as pd
+
+
+@storable("imu.personal.start")
+@dataclass(frozen=True, eq=False)
+class Start:
+    """What an adapted model knows of the model that it started from, and of what that allows.
+
+    Attributes:
+        digests: Recognise the recordings that the starting model learnt from.
+        saw_patient: Whether any of the patient's are among them.
+        scores: The starting model's own, on the windows of ``strict``.
+        options: What each number of false warnings bought the adapted model under ``strict``.
+    """
+
+    digests: Digests
+    saw_patient: bool
+    scores: WindowScores
+    options: tuple[Option, ...]
 
 
 @storable("imu.personal.model")
@@ -42,7 +62,8 @@ class PersonalModel(Result):
         recordings: The name of each training recording, and enough of its movement to recognise it.
         usual_range: The (2, n_features) 1st and 99th percentiles of the training windows.
         window_counts: How many training windows each state had.
-        validation: Window scores under ``strict`` and ``published``.
+        validation: Window scores under ``strict`` and ``published``. For an adapted model, ``published`` is
+            the paper's forest, and ``strict`` scores the state at each decision's own moment.
         published_step_s: How far apart the windows of ``published`` were.
         experience: What the patient would have felt, under ``strict``.
         site_guessed: Whether the site of every training recording was a guess.
@@ -51,6 +72,7 @@ class PersonalModel(Result):
         comparison: The same scores for each of the six estimators, if that was run.
         notes: What was converted, dropped or assumed.
         warnings: Reasons to doubt the model, which every replay repeats.
+        start: What it keeps of the bundled model, if it was adapted from that.
     """
 
     card: ModelCard
@@ -59,7 +81,7 @@ class PersonalModel(Result):
     site: str
     gyroscope: bool
     mounting: Mounting
-    classifier: StateClassifier
+    classifier: Classifier
     held_out: HeldOutClassifiers | None
     recordings: tuple[TrainingRecording, ...]
     usual_range: np.ndarray
@@ -73,6 +95,12 @@ class PersonalModel(Result):
     comparison: dict[str, BothProtocols] | None = None
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+    start: Start | None = None
+
+    @property
+    def seen_in_training(self) -> bool:
+        """Whether the model that it starts from learnt from its recordings, which makes them no test."""
+        return self.start is not None and self.start.saw_patient
 
     @property
     def demonstration(self) -> bool:
@@ -81,7 +109,7 @@ class PersonalModel(Result):
 
     def finding(self) -> Finding:
         """What the patient would have felt, with stretches of time held out."""
-        answer, uncertainty, facts = wording.judged(self.experience)
+        answer, uncertainty, facts = wording.judged(self.experience, self.seen_in_training)
         if self.demonstration:
             uncertainty = wording.SIMULATED.format("training")
         return Finding(

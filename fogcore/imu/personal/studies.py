@@ -8,12 +8,19 @@ import numpy as np
 from fogcore.core.brief import Brief
 from fogcore.core.storage import storable
 from fogcore.core.wording import listed
+from fogcore.imu.causal.classifier import CausalClassifier
 from fogcore.imu.personal.classifier import fit_classifier, rank_features
 from fogcore.imu.personal.dataset import MIN_FREEZES, TrainingSet, training_set
 from fogcore.imu.personal.design import ESTIMATORS, PersonalSettings
 from fogcore.imu.personal.features import feature_keys
 from fogcore.imu.personal.labels import with_random_freezes
-from fogcore.imu.personal.validation import WindowScores, cross_validate, score_splits, splits_of
+from fogcore.imu.personal.validation import (
+    WindowScores,
+    cross_validate,
+    cross_validate_adapted,
+    score_splits,
+    splits_of,
+)
 from fogcore.imu.recording import Recording
 from fogcore.learning.splits import PROTOCOLS
 
@@ -63,25 +70,33 @@ def feature_curve(data: TrainingSet, settings: PersonalSettings, tick: Tick) -> 
 
 def compare_estimators(data: TrainingSet, settings: PersonalSettings, tick: Tick) -> dict[str, BothProtocols]:
     """Validate the paper's six estimators, untuned, on the same folds."""
-    return {name: _both(data, replace(settings, estimator=name), tick) for name in ESTIMATORS}
+    return {name: _both(data, replace(settings, estimator=name, trials=0), tick) for name in ESTIMATORS}
 
 
 def random_freezes_control(
-    recordings: Sequence[Recording], settings: PersonalSettings, tick: Tick
+    recordings: Sequence[Recording],
+    settings: PersonalSettings,
+    tick: Tick,
+    start: CausalClassifier | None = None,
 ) -> BothProtocols | None:
     """Validate with the freezes moved to random times. Whatever a protocol scores above chance is leakage.
 
+    With a classifier to ``start`` from, ``strict`` tests its adaptation.
     None if no draw leaves enough freezes that could be warned of, as when nearly all the time is frozen.
     """
     rng = np.random.default_rng(settings.seed)
     for _ in range(10):
         moved = with_random_freezes(recordings, rng)
-        data = training_set(moved, settings.step_percent, settings.gyroscope)
+        data = training_set(moved, settings.step_percent, settings.gyroscope, causal=start is not None)
         if len(data.onsets_s) >= MIN_FREEZES and data.stepped.counts["pre_fog"]:
-            return _both(data, settings, tick)
+            return _both(data, replace(settings, trials=0), tick, start)
     return None
 
 
-def _both(data: TrainingSet, settings: PersonalSettings, tick: Tick) -> BothProtocols:
-    untuned = replace(settings, trials=0)
-    return {protocol: cross_validate(data, protocol, untuned, tick)[0] for protocol in PROTOCOLS}
+def _both(
+    data: TrainingSet, settings: PersonalSettings, tick: Tick, start: CausalClassifier | None = None
+) -> BothProtocols:
+    strict = (
+        cross_validate_adapted(data, start, tick) if start else cross_validate(data, "strict", settings, tick)
+    )
+    return {"strict": strict[0], "published": cross_validate(data, "published", settings.of_paper, tick)[0]}

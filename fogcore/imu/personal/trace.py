@@ -1,12 +1,29 @@
 """How a model that was saved without digests recognises a recording that it learnt from."""
 
+from collections.abc import Iterator, Sequence
+
 import numpy as np
+
+from fogcore.signal.overlap import Shared
 
 # Fine enough that a copy trimmed at any sample still lines up.
 _STEP_S = 0.1
 _SPAN_S = 3.0
 _MIN_SHARED_S = 20.0
 _MAX_UNEXPLAINED = 0.1
+
+
+def shared(samples: np.ndarray, rate_hz: float, traces: Sequence[np.ndarray]) -> Iterator[Shared]:
+    """Where in ``samples`` each of the known ``traces`` lies."""
+    new = movement_trace(samples, rate_hz)
+    for number, known in enumerate(traces):
+        if (offset_s := _offset_s(new, known)) is not None:
+            yield Shared(number, -offset_s, duration_s(known) - offset_s, offset_s)
+
+
+def duration_s(trace: np.ndarray) -> float:
+    """How long the recording of a trace is."""
+    return len(trace) * _STEP_S + _SPAN_S
 
 
 def movement_trace(samples: np.ndarray, rate_hz: float) -> np.ndarray:
@@ -23,7 +40,7 @@ def movement_trace(samples: np.ndarray, rate_hz: float) -> np.ndarray:
     return np.where(mean(np.isnan(excess_g)) > 0, np.nan, deviation_g).astype(np.float32)
 
 
-def shared_offset_s(trace: np.ndarray, known: np.ndarray) -> float | None:
+def _offset_s(trace: np.ndarray, known: np.ndarray) -> float | None:
     """How far into ``known`` the recording of ``trace`` starts, or None if they are different recordings.
 
     They must share 20 s and half of the shorter one. What is compared is each one's change over a

@@ -1,7 +1,7 @@
 """The two ways of validating a personal model: held-out stretches of time, and shuffled windows."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -11,20 +11,21 @@ from fogcore.core.brief import Brief
 from fogcore.core.cards import Score
 from fogcore.core.storage import storable
 from fogcore.errors import FogError
-from fogcore.imu.personal.classifier import StateClassifier, fit_classifier
+from fogcore.imu.causal.classifier import CausalClassifier
+from fogcore.imu.personal.adaptation import adapt
+from fogcore.imu.personal.classifier import Classifier, StateClassifier, fit_classifier
 from fogcore.imu.personal.dataset import MIN_FREEZES, Examples, TrainingSet
 from fogcore.imu.personal.design import Hyperparameters, PersonalSettings
+from fogcore.imu.personal.intervals import window_score
 from fogcore.imu.personal.labels import PRE_FOG, STATES
 from fogcore.imu.personal.tuning import tune
 from fogcore.imu.personal.windows import WINDOW_S
-from fogcore.learning.metrics import bootstrap_interval, f1
+from fogcore.learning.metrics import f1
 from fogcore.learning.splits import Protocol, shuffled_folds, time_folds
 
 N_FOLDS = 5
 STATE_WORDS = {"walking": "walking", "pre_fog": "pre-FOG", "fog": "freezing"}
 
-# Intervals resample blocks of this length, since overlapping windows are not independent.
-_BLOCK_S = 20.0
 _ENOUGH_TESTED = 1000
 
 Split = tuple[Examples, Examples]
@@ -70,7 +71,7 @@ class HeldOutClassifiers(Brief):
     """The strict protocol's classifiers: the k-th never saw the k-th stretch between ``cuts_s``."""
 
     cuts_s: np.ndarray
-    classifiers: tuple[StateClassifier, ...]
+    classifiers: tuple[Classifier, ...]
 
     def stretch_of(self, end_s: np.ndarray) -> np.ndarray:
         """The stretch of each window, by when it ends on the training set's axis."""
@@ -154,7 +155,18 @@ def cross_validate(
     return score_splits(splits, classifiers), classifiers
 
 
-def score_splits(splits: list[Split], classifiers: list[StateClassifier]) -> WindowScores:
+def cross_validate_adapted(
+    data: TrainingSet, start: CausalClassifier, tick: Callable[[], None]
+) -> tuple[WindowScores, list[CausalClassifier]]:
+    """As `cross_validate` under ``strict``, adapting ``start`` in each fold."""
+    splits, classifiers = splits_of(data, "strict", 0), []
+    for train, _ in splits:
+        tick()
+        classifiers.append(adapt(start, train, data.freezes))
+    return score_splits(splits, classifiers), classifiers
+
+
+def score_splits(splits: list[Split], classifiers: Sequence[Classifier]) -> WindowScores:
     """Pool the calls of each fold's classifier on its test windows."""
     tested = [
         (test.states, fitted.predict_proba(test.features).argmax(axis=1), test.end_s)
@@ -166,21 +178,20 @@ def score_splits(splits: list[Split], classifiers: list[StateClassifier]) -> Win
 
 def score_windows(truth: np.ndarray, called: np.ndarray, time_s: np.ndarray) -> WindowScores:
     """Accuracy and each state's F1, with intervals. A state that never occurs has no F1."""
-    blocks = time_s // _BLOCK_S
     shares = np.bincount(truth, minlength=len(STATES)) / len(truth)
-
-    def score(name: str, statistic: Callable[..., float], baseline: float, *arrays: np.ndarray) -> Score:
-        interval = bootstrap_interval(statistic, *arrays, groups=blocks, n_resamples=400)
-        return Score(name, float(statistic(*arrays)), *interval, baseline=float(baseline))
 
     by_state = {}
     for index, (state, share) in enumerate(zip(STATES, shares, strict=True)):
         name, always = f"{STATE_WORDS[state]} F1", 2 * share / (1 + share)
+        both = truth == index, called == index
         by_state[state] = (
-            score(name, f1, always, truth == index, called == index) if share else Score(name, math.nan)
+            window_score(Score(name, f1(*both), baseline=float(always)), f1, time_s, both[0] | both[1], *both)
+            if share
+            else Score(name, math.nan)
         )
+    accuracy = Score("accuracy", float(np.mean(truth == called)), baseline=float(shares.max()))
     return WindowScores(
-        accuracy=score("accuracy", np.mean, shares.max(), truth == called),
+        accuracy=window_score(accuracy, np.mean, time_s, None, truth == called),
         f1=by_state,
         confusion=np.bincount(truth * len(STATES) + called, minlength=len(STATES) ** 2).reshape(
             len(STATES), -1

@@ -6,7 +6,14 @@ from itertools import pairwise
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from fogcore.imu.personal.features import LOW_PASS_HZ, feature_keys, window_features, with_magnitudes
+from fogcore.imu.personal.features import (
+    LOW_PASS_HZ,
+    MOVEMENT_COLUMN,
+    STILL_G,
+    feature_keys,
+    window_features,
+    with_magnitudes,
+)
 
 WINDOW_S = 5.0
 HOP_S = 0.5
@@ -15,14 +22,25 @@ HOP_S = 0.5
 _WORKING_RATE_HZ = 100.0
 # A long chunk is worked through in pieces, which bounds the memory used.
 _HOPS_AT_ONCE = 100
+_MEANS = [feature_keys(False).index(f"acc_{axis}_mean") for axis in "xyz"]
+_SIZE = feature_keys(False).index("acc_magnitude_median")
 
 
 @dataclass(frozen=True)
 class FeatureWindows:
-    """Completed windows, and when each is complete: the earliest moment at which its call can be known."""
+    """Completed windows, and when each is complete: the earliest moment at which its call can be known.
+
+    ``levels_g`` is (n, 3): the size of the mean acceleration, and the median and SD of its magnitude.
+    """
 
     end_s: np.ndarray
     features: np.ndarray
+    levels_g: np.ndarray
+
+    @property
+    def moving(self) -> np.ndarray:
+        """Which hold more movement than standing or sitting."""
+        return self.levels_g[:, 2] >= STILL_G
 
 
 class WindowStream:
@@ -34,11 +52,14 @@ class WindowStream:
     starts afresh after each gap.
     """
 
-    def __init__(self, rate_hz: float, gyroscope: bool, hop_s: float = HOP_S) -> None:
-        from scipy import signal
+    _ORDER, _TOP_HZ = 3, LOW_PASS_HZ
 
-        self._sos = signal.butter(3, LOW_PASS_HZ, fs=rate_hz, output="sos") if rate_hz > 40.5 else None
-        self._steady = None if self._sos is None else signal.sosfilt_zi(self._sos)[:, :, None]
+    def __init__(self, rate_hz: float, gyroscope: bool, hop_s: float = HOP_S) -> None:
+        from scipy.signal import butter, sosfilt_zi
+
+        filtered = rate_hz > 2 * self._TOP_HZ + 0.5
+        self._sos = butter(self._ORDER, self._TOP_HZ, fs=rate_hz, output="sos") if filtered else None
+        self._steady = None if self._sos is None else sosfilt_zi(self._sos)[:, :, None]
         self._filter_state: np.ndarray | None = None
         self._thinning = max(1, int(rate_hz / _WORKING_RATE_HZ + 0.01))
         self._rate_hz = rate_hz / self._thinning
@@ -53,15 +74,19 @@ class WindowStream:
 
     def push(self, samples: np.ndarray) -> FeatureWindows:
         """Take (n, 3) or (n, 6) samples, NaN where missing, and return the windows that they complete."""
-        numbers = [np.empty(0, dtype=np.int64)]
-        features = [np.empty((0, self._n_features), dtype=np.float32)]
+        parts = [(np.empty(0), np.empty((0, self._n_features), np.float32), np.empty((0, 3), np.float32))]
         for start in range(0, len(samples), self._piece):
             self._append(np.asarray(samples[start : start + self._piece], dtype=np.float64))
             number, windows = self._take_completed()
             if len(number):
-                numbers.append(number)
-                features.append(window_features(windows, self._rate_hz))
-        return FeatureWindows(np.concatenate(numbers) * self._hop_s + WINDOW_S, np.concatenate(features))
+                parts.append((number * self._hop_s + WINDOW_S, *self._describe(windows)))
+        return FeatureWindows(*map(np.concatenate, zip(*parts, strict=True)))
+
+    def _describe(self, windows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The features and the levels of (n, channels, samples)."""
+        features = window_features(windows, self._rate_hz)
+        steady_g = np.linalg.norm(features[:, _MEANS], axis=1)
+        return features, np.column_stack([steady_g, features[:, [_SIZE, MOVEMENT_COLUMN]]])
 
     def _append(self, samples: np.ndarray) -> None:
         kept = self._low_pass(samples)[-self._n_received % self._thinning :: self._thinning]

@@ -12,10 +12,10 @@ if TYPE_CHECKING:
 
 def _topics(replay: Replay) -> tuple[Topic, ...]:
     from fogcore.imu.personal.explanation import explain_replay
-    from fogcore.imu.personal.labels import PRE_FOG
+    from fogcore.imu.personal.wording import RISK
 
-    pre_fog = replay.probabilities[:, PRE_FOG]
-    timeline = Timeline(replay.time_s, pre_fog, "pre-FOG", spans(replay.freezes), replay.telling_moment_s())
+    of = "pre-FOG" if replay.allowed_per_hour is None else RISK
+    timeline = Timeline(replay.time_s, replay.risk, of, spans(replay.freezes), replay.telling_moment_s())
     return (Topic("warning", "Early warning", lambda at_s: explain_replay(replay, at_s), timeline),)
 
 
@@ -23,8 +23,8 @@ WARNING = ResultKind(
     title="Early warning",
     question="Can freezes be warned of?",
     page="early_warning",
-    bring="This patient's sensor recordings, with several freezes labelled or reviewed.",
-    start="Learn the warning signs",
+    bring="A sensor recording. With several freezes labelled or reviewed, the model adapts to this patient.",
+    start="Replay a recording",
     look="Open the replay",
     topics=_topics,
 )

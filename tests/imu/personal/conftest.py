@@ -2,6 +2,8 @@ from dataclasses import replace
 
 import pytest
 
+from fogcore.imu.personal import dataset, validation
+from fogcore.imu.personal.design import PersonalSettings
 from fogcore.imu.personal.training import personalize
 from fogcore.imu.simulate import simulate_recording
 
@@ -31,4 +33,13 @@ def unseen(simulate):
 
 @pytest.fixture(scope="session")
 def model(training):
-    return personalize([training], patient="P1")
+    return personalize([training], PersonalSettings("random_forest"), patient="P1")
+
+
+@pytest.fixture(scope="session")
+def adapted(training, simulate):
+    """The paper's forest beside it is given few windows, which keeps training quick."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(dataset, "_MAX_DENSE_WINDOWS", 100)
+        patch.setattr(validation, "_ENOUGH_TESTED", 1)
+        return personalize([training, simulate(2)], patient="P1")

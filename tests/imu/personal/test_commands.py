@@ -32,6 +32,11 @@ def test_a_model_is_trained_saved_and_applied(cli, training, unseen, tmp_path):
     assert (seen["held_out"], new["trained_on"]) == (True, False)
     assert seen["experience"] == trained["validation"]["strict"]["warnings"]
     assert "warned in time" in cli("imu", "warn", second, "--model-file", out).out
+    refused = cli("imu", "warn", second, "--model-file", out, "--false-per-hour", 10)
+    assert refused.code == 2 and "cannot be set" in refused.err
+    (bundled,) = cli("imu", "warn", second, "--false-per-hour", 10, "--json").json
+    assert (bundled.keys(), bundled["experience"].keys()) == (new.keys(), new["experience"].keys())
+    assert bundled["allowed_per_hour"] == 10 and bundled["timeline"]["time_s"] == new["timeline"]["time_s"]
 
     (detected,) = cli("imu", "detect", second, "--model-file", out, "--json").json
     assert detected["timeline"]["p_fog"] == pytest.approx(new["timeline"]["p_fog"], abs=1e-3)

@@ -21,6 +21,7 @@ from fogcore.imu.simulate import simulate_recording
 from fogcore.learning.model_files import load_model
 from fogcore.plots import warning as plots
 from tests.support.data import FORMATS
+from tests.support.recordings import part
 
 # The model that most of these share takes seconds to train.
 pytestmark = pytest.mark.slow
@@ -31,12 +32,6 @@ def streamed(model, acc_g, size):
     return [
         each for start in range(0, len(acc_g), size) for each in predictor.push(acc_g[start : start + size])
     ]
-
-
-def part(recording, rows):
-    return replace(
-        recording, acc_g=recording.acc_g[rows], valid=recording.valid[rows], labels=recording.labels[rows]
-    )
 
 
 @pytest.fixture(scope="module")
@@ -102,13 +97,14 @@ def test_a_training_recording_is_replayed_held_out_or_says_that_it_is_no_test(mo
     assert np.array_equal(held_out.experience.lead_s, model.experience.lead_s, equal_nan=True)
     assert not np.array_equal(held_out.probabilities, itself.probabilities)
     assert TRAINED_ON in itself.finding().warnings
-    assert TRAINED_ON in detect(training, model).warnings
+    detected = detect(training, model)
+    assert detected.seen_in_training and detected.warnings[0] == TRAINED_ON
 
 
 def test_a_trimmed_and_renamed_training_recording_is_recognised(model, training):
     whole, trimmed = (
         replay(training, model),
-        replay(replace(part(training, slice(1003, 7000)), source=None), model),
+        replay(replace(part(training, 20.06, 140), source=None), model),
     )
     assert trimmed.trained_on
     assert np.mean(trimmed.stretch == whole.stretch[40 : 40 + len(trimmed.stretch)]) > 0.98

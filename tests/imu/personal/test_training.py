@@ -16,6 +16,9 @@ from fogcore.imu.personal.training import personalize
 from fogcore.imu.read import read_recording
 from fogcore.signal.episodes import runs
 from tests.support.protocol import assert_brief
+from tests.support.recordings import joined, part
+
+FOREST = PersonalSettings("random_forest")
 
 
 def nothing():
@@ -86,7 +89,7 @@ def test_scores_agree_with_scikit_learn():
 
 def test_smote_evens_the_states_with_rows_between_real_ones():
     features, states = planted()
-    grown, grown_states = balance(features, states, PersonalSettings())
+    grown, grown_states = balance(features, states, FOREST)
     assert np.bincount(grown_states).tolist() == [120, 120, 120]
     real, made = features[states == 1], grown[grown_states == 1]
     assert len(np.unique(made, axis=0)) > 100
@@ -140,7 +143,7 @@ def test_the_feature_curve_scores_each_size_under_both_protocols(training):
 @pytest.mark.slow
 def test_random_freezes_fool_the_published_protocol_but_not_the_strict_one(data):
     recording = read_recording(data / "imu/daphnet/dataset/S07R02.txt")
-    scores = studies.random_freezes_control([recording], PersonalSettings(), nothing)
+    scores = studies.random_freezes_control([recording], FOREST, nothing)
     assert scores["published"].f1["pre_fog"].value > 0.75
     assert scores["strict"].f1["pre_fog"].value < 0.15
 
@@ -148,9 +151,7 @@ def test_random_freezes_fool_the_published_protocol_but_not_the_strict_one(data)
 @pytest.mark.slow
 def test_the_published_protocol_reaches_the_papers_range_on_its_patient_3(data):
     recordings = [read_recording(data / "imu/daphnet/label0_removed/S08R01.txt")]
-    scores, _ = validation.cross_validate(
-        training_set(recordings, 10, True), "published", PersonalSettings(), nothing
-    )
+    scores, _ = validation.cross_validate(training_set(recordings, 10, True), "published", FOREST, nothing)
     assert scores.accuracy.value >= 0.97
 
 
@@ -187,6 +188,23 @@ def test_a_repeated_recording_is_left_out_even_if_turned(training):
     data = training_set([training, again], 50, gyroscope=False)
     assert len(data.recordings) == 1
     assert any("repeats" in note for note in data.notes)
+
+
+def test_only_the_signal_that_comes_again_is_left_out(training):
+    overlapping = training_set([part(training, 0, 100), part(training, 60, 170)], 50, gyroscope=False)
+    assert overlapping.recordings[1].spans_s == pytest.approx(np.array([[40, 110]]), abs=3)
+    assert "of simulated freezer, shank was left out: it repeats" in " ".join(overlapping.notes)
+    twice = training_set([joined(training, training)], 50, gyroscope=False)
+    assert twice.recordings[0].spans_s == pytest.approx(np.array([[0, 170]]), abs=3)
+    assert len(twice.onsets_s) == len(runs(training.labels == 1))
+
+
+def test_the_default_is_adapted_unless_a_setting_of_the_papers_is_changed():
+    assert PersonalSettings().estimator == PersonalSettings(gyroscope=False, seed=3).estimator == "adapted"
+    for changed in ({"step_percent": 50}, {"smote": False}, {"n_features": 9}, {"trials": 2}):
+        assert PersonalSettings(**changed).estimator == "random_forest"
+        with pytest.raises(FogError, match="The adapted model has no"):
+            PersonalSettings("adapted", **changed)
 
 
 def test_the_gyroscope_is_used_only_if_every_recording_has_one(simulate, unseen):
