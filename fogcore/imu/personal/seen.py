@@ -16,7 +16,7 @@ NEW = -1
 
 
 @dataclass(frozen=True, eq=False)
-class Placement:
+class SeenStretches:
     """For each decision, the stretch of training that it reads, and whether it reads ``several``.
 
     No classifier was kept from two stretches, so a decision that reads several can test nothing.
@@ -37,7 +37,7 @@ def seen_in(
     end_s: np.ndarray,
     known: Sequence[TrainingRecording],
     held_out: HeldOutClassifiers | None,
-) -> Placement:
+) -> SeenStretches:
     """Place the windows that end at ``end_s`` among the stretches of the ``known`` recordings."""
     stretch, several = np.full(len(end_s), NEW, dtype=np.int8), np.zeros(len(end_s), dtype=bool)
     for shared in _shared(samples, rate_hz, known):
@@ -57,7 +57,7 @@ def seen_in(
             own = held_out.stretch_of(place_s) if held_out else 0
             several[rows] |= (stretch[rows] != NEW) & (stretch[rows] != own)
             stretch[rows] = own
-    return Placement(stretch, several)
+    return SeenStretches(stretch, several)
 
 
 def _shared(samples: np.ndarray, rate_hz: float, known: Sequence[TrainingRecording]) -> Iterator[Shared]:
