@@ -147,7 +147,7 @@ def _sketches(recording: MultimodalRecording) -> Iterator[tuple[str, np.ndarray]
     """Signals go by name, not by column. Central electrodes then come first, which ICA changes least."""
     step = round(RATE_HZ / SKETCH_HZ)
     n = len(recording.valid) // step
-    whole = recording.valid[: n * step].reshape(n, step).all(axis=1)
+    whole = recording.valid[: n * step].reshape(n, step).all(axis=1, keepdims=True)
     for modality, signals, names in (
         ("eeg", recording.eeg_uv, recording.channels),
         ("emg", recording.emg, recording.muscles),
@@ -158,7 +158,7 @@ def _sketches(recording: MultimodalRecording) -> Iterator[tuple[str, np.ndarray]
             means = (np.abs(three) if modality == "emg" else three).reshape(3, n, step).mean(axis=2).T
             yield (
                 modality,
-                np.where(whole[:, None], means / (np.abs(means).max() or 1), np.nan).astype(np.float16),
+                np.where(whole, means / (np.abs(means).max() or 1), np.nan).astype(np.float16),
             )
 
 

@@ -47,7 +47,7 @@ def one_id_each(visits: Sequence[GaitVisit]) -> tuple[tuple[GaitVisit, ...], lis
         # Among many measures, chance cannot match even those that were rounded.
         allowed = np.where(n >= _MANY, 0.01, 0.001)[:, None] * np.abs(values[row])
         alike = (n >= _FEWEST_ALIKE) & ((apart <= allowed).sum(axis=1) >= _SHARE_ALIKE * n)
-        for first in np.flatnonzero(alike):
+        for first in np.flatnonzero(alike).tolist():
             if ids[first] != ids[row]:
                 warnings.append(
                     f"{visits[row].patient} has the same measures as {visits[first].patient}, so they count "

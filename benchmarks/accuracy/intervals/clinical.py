@@ -44,7 +44,7 @@ def _probability(mix_sd: float, rng: np.random.Generator, n_cohorts: int) -> Fou
     longer = (np.sqrt(patient[_FACT]) - _MEAN[0]) / _SD[0] - case_mix
     p_fog = sigmoid(np.log(base_rate / (1 - base_rate)) + _EFFECT * (longer - _EFFECT / 2))
     _, low, high = route.answer(patient[list(route.slopes.facts)].to_numpy(float), base_rate)
-    return {"Probability at a new clinic": (low, high, p_fog)}
+    return {"Probability at a new clinic": (low, high, float(p_fog))}
 
 
 def _ranking(truth: float, rng: np.random.Generator, n_cohorts: int) -> Found:

@@ -64,10 +64,10 @@ def _four_sites(sets: list[Tally], rng: np.random.Generator, _: int) -> Found:
         _drawn(everyone, rng.integers(len(everyone.patients), size=n), 100 * k)
         for k, (everyone, n) in enumerate(zip(sources, BUNDLED_SIZES, strict=True))
     ]
-    found = {}
+    found: Found = {}
     for name, statistic in AGREEMENT.items():
         mean = score(name, sites)
-        found[name] = (mean.low, mean.high, np.mean([statistic(each) for each in sources]))
+        found[name] = (mean.low, mean.high, float(np.mean([statistic(each) for each in sources])))
     counts = [np.concatenate(each) for each in zip(*map(_f1_counts, sites), strict=True)]
 
     def mean_f1(site: np.ndarray, agreed: np.ndarray, whole: np.ndarray) -> float:

@@ -49,7 +49,8 @@ def _study(effect: float, rule: str, rng: np.random.Generator, n: int) -> Found:
     outputs, fold = _held_out(x, nfogq, rule)
     margins = np.array([_margin(x[fold != k], nfogq[fold != k], rule) for k in range(N_FOLDS)])[fold]
     guesses = np.array([nfogq[fold != k].mean() for k in range(N_FOLDS)])[fold]
-    held = HeldOutEstimates(np.arange(n), nfogq, *outputs.T, guesses, fold, margins, ())
+    p_fog, if_freezer, estimates = outputs.T
+    held = HeldOutEstimates(np.arange(n), nfogq, p_fog, if_freezer, estimates, guesses, fold, margins, ())
     later, margin = _outputs(x, nfogq, new, rule), max(_margin(x, nfogq, rule), float(np.median(margins)))
     estimate, error = later[:, NFOGQ], rmse(truth, later[:, NFOGQ])
     truths = (
