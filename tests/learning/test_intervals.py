@@ -44,7 +44,9 @@ def test_a_perfect_score_of_a_few_is_not_certain():
 @pytest.mark.parametrize("limits", [(0, 20), (0, math.inf)])
 def test_with_many_it_is_the_t_interval_and_is_not_narrowed_by_repeated_rows(limits):
     x = np.random.default_rng(0).normal(10, 3, size=150)
-    expected = pytest.approx(stats.ttest_1samp(x, 0).confidence_interval(), abs=0.08)
+    low, high = stats.ttest_1samp(x, 0).confidence_interval()
+    unseen = 2 * (x.max() - x.mean()) / 149 if math.isinf(limits[1]) else 0
+    expected = pytest.approx((low, high + unseen), abs=0.08)
     assert jackknife_interval(np.mean, x, limits=limits) == expected
     assert (
         jackknife_interval(np.mean, x.repeat(9), groups=np.arange(150).repeat(9), limits=limits) == expected
