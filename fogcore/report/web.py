@@ -8,9 +8,8 @@ import jinja2
 import plotly.graph_objects as go
 import plotly.offline
 
-from fogcore.eeg.features import BANDS
+from fogcore.plots.eeg import band_maps
 from fogcore.plots.gait import timeline
-from fogcore.plots.scalp import scalp_maps
 from fogcore.plots.style import LOWERS, RAISES, TOOLBAR
 from fogcore.record.letter import Letter
 from fogcore.report.content import content_of
@@ -24,11 +23,7 @@ def html_report(letter: Letter, cautions: Sequence[str]) -> str:
     if drawn := timeline_review(letter):
         figures["timeline"] = _embedded(timeline(drawn[0], pre_fog=patient.pre_fog_of(drawn[0])), "timeline")
     if patient.eeg is not None:
-        maps = {
-            f"{band.title()}, {low:g}–{high:g} Hz": patient.eeg.band_map(band)
-            for band, (low, high) in BANDS.items()
-        }
-        figures["maps"] = _embedded(scalp_maps(maps, unit="µV²", shared_scale=False), "maps")
+        figures["maps"] = _embedded(band_maps(patient.eeg), "maps")
     templates = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
         autoescape=True,
