@@ -7,8 +7,9 @@ run: .venv/requirements.txt
 	$(BIN)/python -m fogcore serve $(ARGS)
 
 # One thread a worker: numerical libraries slow each other down when each takes every core.
+# Bytecode is kept, since the tests start dozens of processes that would each compile the package.
 test: .venv/requirements-dev.txt
-	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
+	PYTHONDONTWRITEBYTECODE= OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/python -m pytest -n 2 --dist loadfile $(ARGS)
 
 test-quick:
 	$(MAKE) test ARGS='-m "not slow" $(ARGS)'
