@@ -14,6 +14,7 @@ from fogcore.learning.portable.base import require_array
 STILL_G = 0.012
 # Of what freezing leaves. With all of it, the risk would reach 1 and no threshold could sort the highest.
 _MOST_PRE_FOG = 0.9
+_ROWS_AT_ONCE = 10_000
 
 
 def probabilities_of(log_odds: np.ndarray, at_rest: np.ndarray) -> np.ndarray:
@@ -73,7 +74,8 @@ class CausalClassifier(Brief):
 
     def predict_proba(self, features: np.ndarray) -> np.ndarray:
         """The (n, 3) probabilities for rows of ``features``."""
-        return probabilities_of(self.log_odds(features), at_rest(features))
+        pieces = np.split(features, range(_ROWS_AT_ONCE, len(features), _ROWS_AT_ONCE))
+        return np.concatenate([probabilities_of(self.log_odds(each), at_rest(each)) for each in pieces])
 
     def threshold(self, false_per_hour: float) -> float:
         """The risk at which a warning sounds, for about ``false_per_hour`` false ones."""
