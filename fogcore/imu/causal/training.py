@@ -137,7 +137,9 @@ def _scored(card: ModelCard, scores: Sequence[CausalScores]) -> ModelCard:
     """The task in which warning is least clear heads the card, since a user's may be like it."""
     overall, *each = (one for one in scores if one.held_out == DATA_SET_LEFT_OUT)
     shares = [one.option().share_warned for one in each]
-    weakest = shares[int(np.argmin([np.nan_to_num(s.low - (s.baseline or 0), nan=1) for s in shares]))]
+    weakest = min(
+        shares, key=lambda s: (np.isnan(s.low), s.exceeds_baseline(s.low), s.value - (s.baseline or 0))
+    )
     figures = (overall.scores[metric] for metric in ("f1", "onset_auroc", "median_delay_s"))
     headline = replace(weakest, name=f"{weakest.name} in its weakest task")
     return replace(card, scores=(headline, *overall.option().by_metric.values(), *figures))
