@@ -18,6 +18,8 @@ QUESTION = "Can freezes be warned of?"
 SIMULATED = "This only shows how {} works: simulated warning signs are far clearer than real ones."
 RISK = "a freeze now or very soon"
 NO_TEST = "The model learnt from this very signal, so that says nothing of how well it warns."
+# Over hundreds of freezes, a gain on chance can be certain and still too small for a patient to notice.
+_CLEAR_GAIN = 0.02
 
 OUTCOME_NAMES = {"in_time": "In time", "late": "Late", "false": "False warning", "unknown": "Not judged"}
 
@@ -68,7 +70,9 @@ def own_outlook(felt: Experience) -> str:
 def shared_outlook(site: str, tested: Sequence[CausalScores], false_per_hour: float) -> str:
     """In which tasks the bundled model did not warn before onset, at a site and an allowance."""
     shares = {each.task: each.option(false_per_hour).share_warned for each in tested}
-    at_chance = [task for task, share in shares.items() if not share.exceeds_baseline(share.low)]
+    at_chance = [
+        task for task, share in shares.items() if not share.exceeds_baseline(share.low - _CLEAR_GAIN)
+    ]
     opening = f"In testing with the sensor on the {SITE_NAMES[site]}, warning before a freeze begins was"
     if not shares:
         return f"{opening} not tested."
