@@ -48,6 +48,16 @@ def real(data):
     return dataclasses.replace(whole, data_uv=whole.data_uv[:, :30_000], segments_s=())
 
 
+@pytest.fixture(scope="module")
+def blinking(real):
+    return with_blinks(real)
+
+
+@pytest.fixture(scope="module")
+def truth(real):
+    return analyse(real, ica=False)
+
+
 @pytest.mark.parametrize("rate_hz", [100, 160, 199.97, 256, 500, 2048])
 def test_a_sine_has_half_its_squared_amplitude_in_its_own_band(rate_hz):
     silence = EegRecording(np.zeros((2, round(20 * rate_hz)), np.float32), rate_hz, ("C3", "C4"))
@@ -108,9 +118,9 @@ def test_strong_mains_is_found_and_stays_out_of_gamma(mains_hz):
     assert found.band_map("gamma") == pytest.approx(quiet.band_map("gamma"), rel=0.1)
 
 
-def test_ica_takes_out_blinks_and_leaves_the_brain(real):
+def test_ica_takes_out_blinks_and_leaves_the_brain(real, truth):
     blinking = with_blinks(real, seed=1)
-    truth, left, cleaned = analyse(real, ica=False), analyse(blinking, ica=False), analyse(blinking)
+    left, cleaned = analyse(blinking, ica=False), analyse(blinking)
     assert left.band_map("theta")["Fp1"] > 2 * truth.band_map("theta")["Fp1"]
     assert cleaned.quality.ocular_components >= 1 and not cleaned.quality.interpolated
     for band in BANDS:
@@ -137,11 +147,11 @@ def test_ica_takes_out_real_blinks(data):
 @pytest.mark.parametrize("name", ["Fp1", "F8", "Cz", "O2"])
 @pytest.mark.parametrize("band", BANDS)
 @pytest.mark.slow
-def test_a_strong_rhythm_at_one_electrode_survives(name, band, real):
+def test_a_strong_rhythm_at_one_electrode_survives(name, band, real, blinking):
     low_hz, high_hz = BANDS[band]
     for source, rhythm in (
         (real, sine(real, (low_hz + high_hz) / 2, 60)),
-        (with_blinks(real), noise(real, 30, (low_hz, high_hz))),
+        (blinking, noise(real, 30, (low_hz, high_hz))),
     ):
         found = analyse(added(source, name, rhythm))
         assert not found.quality.interpolated
@@ -150,11 +160,11 @@ def test_a_strong_rhythm_at_one_electrode_survives(name, band, real):
 
 @pytest.mark.parametrize("name", ["Fp1", "C3", "O2"])
 @pytest.mark.parametrize("fault", ["flat", "white", "drifting"])
-def test_a_bad_electrode_is_repaired_and_spoils_no_other(name, fault, real):
+def test_a_bad_electrode_is_repaired_and_spoils_no_other(name, fault, real, truth):
     row = real.channels.index(name)
     walk = np.cumsum(noise(real, 8))
     signal = {"flat": 37 - real.data_uv[row], "white": noise(real, 100), "drifting": walk}[fault]
-    found, truth = analyse(added(real, name, signal), ica=False), analyse(real, ica=False)
+    found = analyse(added(real, name, signal), ica=False)
     assert found.quality.interpolated == {name: "flat" if fault == "flat" else "noisy"}
     ratio = found.epoch_power_uv2.mean(axis=0) / truth.epoch_power_uv2.mean(axis=0)
     assert np.abs(np.delete(ratio, row, 0) - 1).max() < 0.25 and 0.3 < ratio[row, 1] < 2

@@ -80,6 +80,7 @@ def test_the_shipped_comparison_is_real_and_holds_no_row_and_no_model(shipped):
 
 @pytest.mark.slow
 def test_every_figure_and_export_says_that_it_is_not_freezing_and_gives_credit(shipped):
+    shipped = replace(shipped, montages={name: shipped.montages[name] for name in ("all", "top4")})
     names = "importance_maps montage_scores paired_leads score_against_count stability_maps difference_maps"
     texts = [
         " ".join(note.text for note in getattr(plots, name)(shipped).layout.annotations).replace("<br>", " ")

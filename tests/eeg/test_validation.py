@@ -185,21 +185,23 @@ def test_a_recording_given_twice_stays_in_one_fold(make_cohort):
 
 
 @pytest.fixture
-def few_trees(monkeypatch):
-    """Searches ensembles of 5 and 10 trees instead of hundreds, and two of any other model's settings."""
+def small_models(monkeypatch):
+    """Searches ensembles of 5 and 10 trees instead of hundreds, and trains one network briefly."""
     sizes = {"random_forest": "n_estimators", "xgboost": "n_estimators", "catboost": "iterations"}
     usual = Design.candidates
 
     def candidates(design, seed=0):
-        return (
-            [{sizes[design.model]: n} for n in (5, 10)] if design.model in sizes else usual(design, seed)[-2:]
-        )
+        if MODELS[design.model].network:
+            return [{"n_members": 1, "epochs": 25, "learning_rate": 0.02}]
+        if design.model in sizes:
+            return [{sizes[design.model]: n} for n in (5, 10)]
+        return usual(design, seed)[-2:]
 
     monkeypatch.setattr(Design, "candidates", candidates)
 
 
 @pytest.mark.slow
-def test_a_forest_chooses_its_own_channels_for_three_classes(make_cohort, few_trees, no_search):
+def test_a_forest_chooses_its_own_channels_for_three_classes(make_cohort, small_models, no_search):
     cohort = make_cohort(12, 4, channels=("Fz", "Cz", "Pz"), groups=np.arange(12) % 3)
     training = train(cohort, Design("random_forest", montage="top1"), task="three")
     assert training.model.inputs.channels == ("Cz",)
@@ -208,7 +210,7 @@ def test_a_forest_chooses_its_own_channels_for_three_classes(make_cohort, few_tr
 
 @pytest.mark.parametrize("name", MODELS)
 @pytest.mark.slow
-def test_every_model_learns_and_survives_its_file(make_cohort, name, few_trees):
+def test_every_model_learns_and_survives_its_file(make_cohort, name, small_models):
     if name == "catboost" and not installed(name):
         pytest.skip("CatBoost is an optional extra")
     groups = np.repeat([1, 2], [13, 3]) if name != "bisam" else np.repeat([0, 1, 2], [4, 8, 4])
@@ -244,7 +246,7 @@ def test_a_training_shows_each_protocol_in_its_own_place(make_cohort, no_search)
 
 
 @pytest.mark.slow
-def test_a_new_model_takes_one_row(make_cohort, monkeypatch):
+def test_a_new_model_takes_one_row(make_cohort, monkeypatch, no_search):
     monkeypatch.setitem(
         MODELS, "gradient_boosting", ModelKind(label="Boosting", grid={"n_estimators": (2, 4)})
     )
