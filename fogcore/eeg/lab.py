@@ -202,8 +202,8 @@ def compare_montages(
     )
     others = {}
     for model in beside:
-        rival = replace(design, model=model)
-        others[MODELS[model].label] = study.validate(rival, stage(progress, 1, 1, MODELS[model].label))
+        other = replace(design, model=model)
+        others[MODELS[model].label] = study.validate(other, stage(progress, 1, 1, MODELS[model].label))
     return MontageLab(
         card, study.cohort, study.task, study.scheme, study.seed, design, results, baseline, scores, others
     )
