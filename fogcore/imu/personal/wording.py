@@ -77,9 +77,9 @@ def shared_outlook(site: str, tested: Sequence[CausalScores], false_per_hour: fl
     if not shares:
         return f"{opening} not tested."
     if not at_chance:
-        return f"{opening} better than chance in every task tested."
+        return f"{opening} better than chance in every task."
     if not (better := [task for task in shares if task not in at_chance]):
-        return f"{opening} not clearly better than chance in any task tested."
+        return f"{opening} not clearly better than chance in any task."
     weak = " or ".join(at_chance)
     return f"{opening} not clearly better than chance in {weak}. It was better in {in_a_row(better)}."
 

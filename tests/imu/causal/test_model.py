@@ -133,7 +133,7 @@ def test_a_task_at_chance_is_named_first():
     assert wording.shared_outlook("back", tested, 40).endswith(
         "not clearly better than chance in turning. It was better in walking."
     )
-    assert wording.shared_outlook("back", tested[1:], 40).endswith("than chance in any task tested.")
+    assert wording.shared_outlook("back", tested[1:], 40).endswith("than chance in any task.")
 
 
 def test_the_bundled_card_quotes_data_sets_left_out_and_patients_held_out_stand_beside_them():
