@@ -20,6 +20,8 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 
+_OUTRANKED = "No probability of being a freezer is printed, since what was recorded or reported comes first."
+
 
 @app.command()
 @with_flags
@@ -83,7 +85,10 @@ def report(
     cautions += unread
     write_report(patient, out, cautions, visits=visits, paper=paper)
     stamped = patient.demonstration or any(finding.stamped for finding in patient.findings().values())
-    emit({"file": str(out), "notes": cautions, "demonstration": stamped}, f"Wrote {out}", as_json)
+    unprinted = (patient.freezer or patient.classification) and not patient.answer().predictions
+    notes_out = [*cautions, *[_OUTRANKED] * bool(unprinted)]
+    text = f"Wrote {out}" + f"\n  Note: {_OUTRANKED}" * bool(unprinted)
+    emit({"file": str(out), "notes": notes_out, "demonstration": stamped}, text, as_json)
 
 
 def _add_sensor(patient: "Patient", recording: "Recording") -> None:

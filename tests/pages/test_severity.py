@@ -26,7 +26,7 @@ def test_the_questionnaire_needs_no_gait_data_and_is_followed_over_visits(tab):
         group.get_by_text(str(score), exact=True).click()
         tab.settle()
     tab.click("Record a total of 13").reads({"NFOG-Q, reported": "13 of 28"}).sees(without=["Likely range"])
-    tab.go("Classification").fill("Age (years)", 70).sees("This patient is a freezer", "NFOG-Q 13")
+    tab.go("Classification").fill("Age (years)", 70).sees("This patient freezes", "NFOG-Q 13")
     tab.click("Save").fill("Patient code", "Asked").click("Save to the casebook")
     tab.go("Change over time").sees("Reported", "must differ by 10 points")
 

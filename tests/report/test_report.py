@@ -142,7 +142,7 @@ def test_the_command_reports_real_files_with_no_demonstration_model(cli, data, t
     run = cli(
         "report", "--patient", "SUB05", *files, "--age", 70, "--duration", 9, "--out", tmp_path / "r.pdf"
     )
-    assert run.code == 0, run.err
+    assert run.code == 0 and "No probability of being a freezer is printed" in run.out, run.err
     pages = pages_of((tmp_path / "r.pdf").read_bytes())
     assert f"{cli('imu', 'detect', imu, '--json').json[0]['percent_time_frozen']:.1f}%" in pages[0]
     assert "Thispatientfreezes:6freezeswereseen" in pages[0] and "likelytobe" not in "".join(pages)
