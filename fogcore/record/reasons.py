@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Container
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,7 +11,6 @@ from fogcore.explain.attribution import of_result
 from fogcore.explain.comparison import Comparison
 from fogcore.explain.sentences import sentences
 from fogcore.explain.subject import PROBABILITY
-from fogcore.record.answer import predictions
 from fogcore.record.kinds import Topic
 from fogcore.record.patient import KINDS, Patient
 from fogcore.record.seen import seen
@@ -35,24 +35,22 @@ def topics(slot: str, result: Any) -> tuple[Topic, ...]:
     return explained(result) if explained else ()
 
 
-def main_reasons(patient: Patient) -> dict[str, Reasons]:
+def main_reasons(patient: Patient, only: Container[str] = KINDS) -> dict[str, Reasons]:
     """By slot, the reasons for the main answer, at the telling moment of a recording. SHAP only.
 
-    Of several trials, the one with most freezing is explained. A prediction or an estimate that
-    is outranked is not.
+    Of several trials, the one with most freezing is explained. An estimate that the questionnaire
+    outranks is not, nor a slot that is not among ``only``.
     """
     results, titles = patient.results(), {}
     if seen(patient).report and patient.known_freezer is not False:
         results.pop("severity", None)
-    if not patient.answer().predictions:
-        for outranked in {each.slot for each in predictions(patient)} - {"severity"}:
-            del results[outranked]
     if len(patient.trials) > 1 and (most := patient.summary().most_frozen):
         results["gait"] = most.review.gait
         titles["gait"] = f"{KINDS['gait'].title} of {results['gait'].recording.name}"
     return {
         slot: _reasons(replace(topic, title=titles.get(slot, topic.title)))
         for slot, result in results.items()
+        if slot in only
         for topic in topics(slot, result)[:1]
     }
 

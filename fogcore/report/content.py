@@ -34,7 +34,9 @@ def content_of(letter: Letter, cautions: Sequence[str]) -> dict[str, Any]:
     return page | {
         "findings": [_finding(slot, finding, slot in stamped) for slot, finding in findings.items()],
         "trials": [_trial(trial) for trial in patient.trials],
-        "reasons": [_reasons(reasons, slot in stamped) for slot, reasons in main_reasons(patient).items()],
+        "reasons": [
+            _reasons(reasons, slot in stamped) for slot, reasons in main_reasons(patient, findings).items()
+        ],
         "models": [_model(card) for card in cards.values()],
         "files": [{"name": source.name, "sha256": source.sha256} for source in patient.sources()],
         "versions": ", ".join((f"fogcore {__version__}", f"Python {platform.python_version()}", *libraries)),

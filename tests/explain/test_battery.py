@@ -92,9 +92,10 @@ def test_the_same_request_gives_the_same_answer(case, explanation):
 
 
 def test_the_planted_feature_ranks_first(case, subject, explanation):
-    if not case.planted:  # a bundled detector, shown a simulated freeze: trembling in place of steps
+    if not case.planted:  # a bundled model, shown a simulated freeze: trembling in place of steps
         by_kind = explanation.attributions.grouped("Kind of movement")
-        assert by_kind["Stepping"] + by_kind["Trembling"] + by_kind["Rhythm"] > abs(by_kind["Posture"])
+        rhythm, posture = ("Rhythm", "Posture") if case.slot == "gait" else ("Regularity", "Lean")
+        assert by_kind["Stepping"] + by_kind["Trembling"] + by_kind[rhythm] > abs(by_kind[posture])
         return
     label = subject.features[subject.index(case.planted)].label
     assert next(iter(explanation.shap)) == next(iter(explanation.lime)) == label
@@ -120,7 +121,7 @@ def test_a_dummy_is_near_zero(case):
             background=np.hstack([subject.background, noise]),
             trees=trees,
             usual=None,
-            evaluations=min(subject.evaluations, 2400),
+            evaluations=subject.evaluations if len(subject.row) > 200 else min(subject.evaluations, 2400),
         )
     )
     for values, share in ((found.shap, 0.001), (found.lime, 0.1)):

@@ -21,15 +21,12 @@ def patient():
 @pytest.mark.slow
 def test_every_model_has_reasons_that_survive_saving(patient):
     reasons = main_reasons(patient)
-    assert set(reasons) == {"gait", "warning", "multimodal"}
-    guessed = Patient(classification=patient.classification, freezer=patient.freezer)
-    reasons |= main_reasons(guessed)
+    assert set(reasons) == {"gait", "classification", "warning", "multimodal", "freezer"}
     unasked = Patient(severity=patient.severity.with_reported(None))
     assert "strides" in " ".join(main_reasons(unasked)["severity"].sentences)
     assert all(each.top for each in reasons.values())
     assert output_value(patient.classification.p_fog, "probability") in reasons["classification"].sentences[0]
-    assert main_reasons(unpack(pack(patient, {}))) | main_reasons(unpack(pack(guessed, {}))) == reasons
-    assert "freezer" in reasons
+    assert main_reasons(unpack(pack(patient, {}))) == reasons
 
 
 @pytest.mark.slow

@@ -68,7 +68,7 @@ def test_the_letter_stands_alone_on_its_page_and_every_page_is_stamped(patient):
     ("n", "paper", "size"), [(1, "A4", (595, 842)), (24, "letter", (612, 792)), (60, "A4", (595, 842))]
 )
 def test_the_letter_keeps_to_one_page_whatever_the_visit(n, paper, size, monkeypatch):
-    monkeypatch.setattr(content, "main_reasons", lambda patient: {})
+    monkeypatch.setattr(content, "main_reasons", lambda patient, only: {})
     states, tasks = ("OFF", "ON"), ("turns", "doorway", "timed up and go")
     trials = tuple(rated(f"t{k}.csv", tasks[k % 3], states[k % 2], 40, 1 + k % 9) for k in range(n))
     patient = Patient("P1", trials=trials, notes="A long comment. " * 600, questionnaire=Questionnaire(9))

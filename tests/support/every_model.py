@@ -33,7 +33,8 @@ from fogcore.imu.personal import demonstration as personal
 from fogcore.imu.personal.classifier import fit_classifier
 from fogcore.imu.personal.design import ESTIMATORS, PersonalSettings
 from fogcore.imu.personal.explanation import described_features
-from fogcore.imu.personal.labels import PRE_FOG
+from fogcore.imu.personal.labels import FOG, PRE_FOG
+from fogcore.imu.personal.result import replay
 from fogcore.imu.recording import SITES, Recording, Site
 from fogcore.imu.simulate import simulate_recording
 from fogcore.multimodal import demonstration as multimodal
@@ -139,6 +140,15 @@ def _personal(name: str, full: bool) -> Case:
     return Case("warning", result, result.probabilities[moment, PRE_FOG], planted, result.time_s[moment])
 
 
+def _causal(full: bool) -> Case:
+    """The bundled early warning, in the middle of a simulated freeze."""
+    played = replay(simulate_recording(freezer=True, duration_s=600 if full else 120))
+    moment = int(played.probabilities[:, FOG].argmax())
+    return Case(
+        "warning", played, played.probabilities[moment, [PRE_FOG, FOG]].sum(), "", played.time_s[moment]
+    )
+
+
 def _freezer(full: bool) -> Case:
     """The bundled model, and a patient in whom only the duration is unusual."""
     estimate = clinical.classify(clinical.ClinicalFacts(20, 30, 650, 67))
@@ -203,6 +213,7 @@ CASES: dict[str, Callable[[bool], Case]] = {
     "gait-planted": functools.partial(_gait, "shank", planted="mean_frequency"),
     **{f"eeg-{name}": functools.partial(_eeg, name) for name in design.MODELS},
     **{f"personal-{name}": functools.partial(_personal, name) for name in ESTIMATORS},
+    "personal-bundled": _causal,
     "clinical-logistic": _freezer,
     "multimodal-svm": _multimodal,
     **{

@@ -39,7 +39,7 @@ def _feature(column: CausalColumn) -> Feature:
         key=column.key,
         label=f"{column.measure} ({where})",
         unit=_unit(column),
-        groups={"Measure": column.measure, "Sensor and axis": _SOURCES[column.motion]},
+        groups={"Kind of movement": column.measure, "Sensor and axis": _SOURCES[column.motion]},
         log=column.measure not in _NO_LOGARITHM,
         words=Words(column.measure, less, more, where=where),
     )
