@@ -133,25 +133,17 @@ def _distances(first: np.ndarray, second: np.ndarray) -> np.ndarray:
 def _solve(
     data: np.ndarray, y: np.ndarray, cost: float, balanced: bool, kernel: str
 ) -> tuple[np.ndarray, float]:
-    """A weight per row and the intercept.
+    """A weight per row and the intercept."""
+    from sklearn import config_context
+    from sklearn.svm import SVC
 
-    This is the call that scikit-learn's ``SVC`` makes, without checks that take thrice as long as the fit.
-    """
-    from sklearn.svm import _libsvm
-
-    _libsvm.set_verbosity_wrap(0)
-    support, _, _, dual, intercept, *_ = _libsvm.fit(
-        np.ascontiguousarray(data, dtype=float),
-        y.astype(float),
-        kernel=kernel,
-        gamma=1.0,
-        C=cost,
-        class_weight=len(y) / (2 * np.bincount(y)) if balanced else np.ones(2),
-        cache_size=200.0,
-    )
+    class_weight = {label: len(y) / (2 * count) for label, count in enumerate(np.bincount(y))}
+    svm = SVC(C=cost, kernel=kernel, gamma=1.0, class_weight=class_weight if balanced else None)
+    with config_context(assume_finite=True, skip_parameter_validation=True):
+        svm.fit(data, y)
     weights = np.zeros(len(y))
-    weights[support] = -dual[0]
-    return weights, -float(intercept[0])
+    weights[svm.support_] = svm.dual_coef_[0]
+    return weights, float(svm.intercept_[0])
 
 
 def _fit(rows: np.ndarray, y: np.ndarray, cost: float, balanced: bool) -> tuple[np.ndarray, float]:
