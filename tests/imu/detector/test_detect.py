@@ -140,8 +140,8 @@ def test_the_bundled_card_quotes_data_sets_left_out():
     assert "whole data sets left out" in card.summary
     assert card.beats_baseline and not card.demonstration
     ranking = next(score for score in card.scores if score.name == "AUROC")
-    assert ranking.value > ranking.baseline + 0.2
-    assert all(score.low < score.value < score.high or score.no_interval for score in card.scores[:5])
+    assert ranking.low > ranking.baseline + 0.1
+    assert all(score.low < score.value < score.high for score in card.scores[:5])
 
 
 @pytest.mark.parametrize(
