@@ -20,6 +20,10 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _OFF = "Part III was scored OFF medication, and the model knows only ON scores, so it was left out."
+_WIDE = (
+    "The range is wide because the same facts mean more at one clinic than at another: the model ranks "
+    "patients better than it gives their risk."
+)
 
 
 @storable("clinical.estimate")
@@ -72,13 +76,18 @@ class FreezerEstimate(Result):
         """``interval`` likewise."""
         return " to ".join(output_value(end, PROBABILITY) for end in self.interval)
 
+    @property
+    def why_wide(self) -> str:
+        """A sentence if ``interval`` spans over half of the scale, else empty."""
+        return _WIDE * (self.interval[1] - self.interval[0] > 0.5)
+
     def finding(self) -> Finding:
         """The answer beside its base rate, in plain words."""
         return Finding(
             question="Is this patient a freezer?",
             answer=f"{self.percent.capitalize()} likely to be a freezer, where {self.base_rate:.0%} are",
             uncertainty=f"From {facts_named(self.route.slopes.facts)} alone; it could be "
-            f"{self.shown_interval}.",
+            f"{self.shown_interval}. {self.why_wide}".strip(),
             facts={"Base rate": f"{self.base_rate:.0%}"}
             | {FACTS[key].label: FACTS[key].show(value) for key, value in self.facts.usable.items()},
             card=self.card,

@@ -29,7 +29,7 @@ def draw(result: Classification | FreezerEstimate) -> None:
             f"could be {result.shown_interval}\nbase rate {result.base_rate:.0%}",
         )
         source = f" The default base rate is {DEFAULT_SOURCE}." * (result.base_rate == DEFAULT_BASE_RATE)
-        words = f"From {in_a_row(result.card.inputs)} alone.{source}"
+        words = f"From {in_a_row(result.card.inputs)} alone. {result.why_wide}{source}"
         odds, first = partial(freezer_odds, result), {"How well it holds": _holds}
     else:
         label = "being a freezer" if result.model.target.freezing else result.model.classes[-1]

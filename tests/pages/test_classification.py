@@ -32,7 +32,13 @@ def test_the_real_model_answers_at_once_and_a_demonstration_only_with_consent(ta
     tab.fill("Share of the clinic's patients who freeze (%)", 25)
     estimate = clinical.classify(clinical.ClinicalFacts(11, 40, None, 70), 0.25)
     tab.reads({PROBABILITY: estimate.percent})
-    tab.sees(estimate.shown_interval, "base rate 25%", "Validated model", without=["Demonstration", "AUROC"])
+    tab.sees(
+        estimate.shown_interval,
+        "base rate 25%",
+        "The range is wide",
+        "Validated model",
+        without=["Demonstration", "AUROC"],
+    )
     tab.fill("MDS-UPDRS III", "").sees(without=[estimate.shown_interval]).fill("MDS-UPDRS III", 40)
     tab.click("About this model").sees("Kaggle left out", within=tab.page.get_by_test_id("stPopoverBody"))
     tab.page.keyboard.press("Escape")

@@ -43,7 +43,7 @@ def test_from_the_empty_page_to_every_view(tab):
     tab.sees("By channel")
     tab.until(charts(tab).first.locator(".heatmaplayer image, .contourlayer path").count)
 
-    choose_result(tab, "Clinical facts").sees("worse motor signs")
+    choose_result(tab, "Clinical facts").sees("longer disease (14 years)")
 
     # The freezer has reported a score, so no estimate of theirs is explained.
     tab.demonstration(freezer=False).go("Explanations")

@@ -123,7 +123,7 @@ def test_a_dropped_folder_becomes_a_saved_visit_and_a_follow_up_is_compared_with
     comment.fill("<i>Well</i>")
     page = pypdf.PdfReader(io.BytesIO(tab.download("Letter as PDF"))).pages[0]
     assert "<i>Well</i>" in page.extract_text() and round(page.mediabox.height) == 792
-    tab.settle()
+    tab.go("Overview")
     save(tab, CODE.upper().replace(" ", "")).sees(CODE, within=tab.sidebar).go("Change over time")
     tab.sees(
         f"{100 * off_s / 90:.1f}% on 2025-03-01 and 0.0% on", "Like tasks only: turns.", "quiet standing"

@@ -39,11 +39,12 @@ def check_pages(tab, patient, titles):
         "Severity": [f"{patient.severity.reported_nfogq:g} of 28"],
         "EEG": [f"{patient.eeg.midfrontal_beta_uv2:.1f} µV²", f"{patient.eeg.quality.usable_s:.0f} s"],
         "Classification": [(patient.freezer or patient.classification).percent],
+        "Montage lab": ["PD against control, not freezing"],
         "Explanations": [reasons.sentences[0]],
     }
     for title in titles:
         tab.go(title).sees(*shown.get(title, ()))
-        if patient.demonstration and not title.startswith(("Overview", "Casebook", "Train", "Adapt")):
+        if patient.demonstration and not title.startswith(("Casebook", "Train", "Adapt", "Montage")):
             tab.sees("Demonstration").until(
                 tab.main.locator("[data-testid=stPlotlyChart], canvas, img").count
             )
