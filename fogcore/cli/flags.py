@@ -1,10 +1,16 @@
-"""Groups of flags that several commands share, each declared once as a dataclass."""
+"""Flags that several commands share, each declared once: alone, or as a group in a dataclass."""
 
 import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Any
+from typing import Annotated, Any
+
+import typer
+
+SheetOption = Annotated[
+    str | None, typer.Option("--sheet", metavar="NAME", help="Which sheet of a workbook.")
+]
 
 
 def with_flags(command: Callable[..., None]) -> Callable[..., None]:

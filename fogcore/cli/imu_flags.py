@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
+from fogcore.cli.flags import SheetOption
+
 if TYPE_CHECKING:
     from fogcore.imu.personal.design import PersonalSettings
     from fogcore.imu.recording import Recording
@@ -30,9 +32,6 @@ ColumnsOption = Annotated[
 ]
 TimeColumnOption = Annotated[
     str | None, typer.Option("--time-column", metavar="NAME", help="The column of times; empty for none.")
-]
-SheetOption = Annotated[
-    str | None, typer.Option("--sheet", metavar="NAME", help="Which sheet of a workbook.")
 ]
 
 

@@ -1,7 +1,6 @@
 """A whole table in memory, with its columns typed."""
 
 import re
-import unicodedata
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -18,21 +17,12 @@ from fogcore.errors import FogError
 from fogcore.tables.cells import Decimal, to_numbers, trimmed
 from fogcore.tables.layout import Header
 from fogcore.tables.memory import TableInput, as_file
+from fogcore.tables.names import normalise
 from fogcore.tables.stream import TableStream, open_table
 
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _REMARK = re.compile(r" |^\W")
 _TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt", "totaal", "totale")
-
-
-def normalise(header: object) -> str:
-    """A ``header`` for comparing: lower case, no accents, and ``_`` for each run of other characters.
-
-    ``" Stride Length (m)"`` becomes ``"stride_length_m"``.
-    """
-    letters = unicodedata.normalize("NFKD", str(header).casefold().replace("μ", "u"))
-    plain = "".join(letter for letter in letters if not unicodedata.combining(letter))
-    return re.sub(r"[\W_]+", "_", plain).strip("_")
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 from fogcore.imu.read import layouts
 from fogcore.imu.read.samples import Sensor
-from fogcore.imu.read.site import place_in, words_of
-from fogcore.tables import normalise
+from fogcore.imu.read.site import place_in
+from fogcore.tables.names import words_of
 
 _KINDS = (
     ("gyr", re.compile(r"gyr(?:oscope|o)?s?|ang(?:ular)? ?(?:velocity|vel|rate)|rotation ?rate")),
@@ -28,14 +28,6 @@ _AXES = {axis: axis for axis in ("x", "y", "z", "e", "n", "u", "v", "ml", "ap")}
 _FILLER = {"g", "mg", "m", "s", "s2", "ms2", "mss", "mps2", "deg", "rad", "dps", "axis", "hori", "horizontal"}
 _NOT_ACCELERATION = re.compile(r"mag|quat|euler|ori|angle|vel|pos|grav|force|emg|marker")
 _SECOND_BEST = {"free", "linear", "lin", "user", "raw", "uncal", "uncalibrated", "ln"}
-
-_TIME = re.compile(
-    r"(^|_)(time|timestamps?|datetime|unixtime|clock|elapsed|zeit|temps|tiempo|tempo|tijd)(_|$)"
-)
-_BARE_TIME = re.compile(r"(t|ts|secs?|seconds|ms|millis(econds)?|micros|nanos|date|epoch|epoc)(_[a-z]{1,4})?")
-_COUNTER = re.compile(
-    r"(packet_?|sample_?|frame_?)?(counter|count|index|idx|number|num|no|nr|n)|frames?|samples?"
-)
 
 
 def _axis_of(name: str) -> tuple[str, str, tuple[str, ...]] | None:
@@ -131,16 +123,3 @@ def unnamed_sensors(layout: layouts.SensorLayout, width: int, n_leading: int) ->
         return []
     gyroscope = n_signals >= 6 and layout is not layouts.GENEACTIV
     return [_numbered("accelerometer", n_leading, gyroscope)] if n_signals >= 3 else []
-
-
-def is_counter(name: str) -> bool:
-    """Whether a column's name says that it numbers the samples."""
-    return _COUNTER.fullmatch(normalise(name)) is not None
-
-
-def time_columns(names: Sequence[str]) -> list[str]:
-    """The columns whose names speak of time, and after them those that count samples."""
-    keys = {name: "_".join(words_of(name)) for name in names}
-    times = [name for name, key in keys.items() if _TIME.search(key) or _BARE_TIME.fullmatch(key)]
-    times.sort(key=lambda name: "elapsed" not in keys[name])
-    return times + [name for name in names if is_counter(name)]

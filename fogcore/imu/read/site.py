@@ -10,7 +10,7 @@ from fogcore.errors import NeedsInput
 from fogcore.imu.read.samples import Log, Request, Samples, Sensor
 from fogcore.imu.read.units import windows_of
 from fogcore.imu.recording import MOST_SENSORS, SITE_GUESSED, SITE_NAMES, SITES, Reading, Site
-from fogcore.tables import normalise
+from fogcore.tables.names import normalise, words_of
 
 # The first pattern that matches decides, so "upper back" is not the back.
 _PLACES = {
@@ -31,11 +31,6 @@ _LOCATION_LINE = re.compile(
 _PLACE_IN_FILE_NAME = re.compile(r"shank|ankle|lumbar|low(er)? ?back|waist")
 _WINDOW_S = 4.0
 _MOVING_G = 0.05
-
-
-def words_of(name: str) -> list[str]:
-    """The words of a name in lower case, also where only capitals divide them."""
-    return normalise(re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z]{2})", " ", name[:200])).split("_")
 
 
 def place_in(name: str) -> str | None:

@@ -15,21 +15,15 @@ from fogcore.core.progress import Progress
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.read import columns, labels, layouts, site
 from fogcore.imu.read.samples import Request, Samples, Sensor, Stamps, check_length
-from fogcore.tables import normalise
 from fogcore.tables.cells import to_numbers
 from fogcore.tables.clock import Clock, is_clock, unwrapped
+from fogcore.tables.names import normalise, words_of
 from fogcore.tables.stream import Block, TableStream, open_table
+from fogcore.tables.time_columns import is_counter, seconds_per_unit, time_columns
 
 _SITE_COLUMN = re.compile(
     r"(sensor|device|imu)(_?(name|id))?|((sensor|device|imu|body)_?)?(site|location|position|placement|segment)"
 )
-_TIME_UNITS_S = {
-    **dict.fromkeys(("s", "sec", "secs", "second", "seconds"), 1.0),
-    **dict.fromkeys(("ms", "msec", "msecs", "millis", "millisecond", "milliseconds"), 1e-3),
-    **dict.fromkeys(("us", "usec", "micros", "microseconds"), 1e-6),
-    **dict.fromkeys(("ns", "nanos", "nanoseconds"), 1e-9),
-    **dict.fromkeys(("min", "minutes"), 60.0),
-}
 _COUNTER_PERIODS = {"packetcounter": 2**16, "counter": 2**16, "sampletimefine": 2**32}
 _MOST_SENSORS = 64
 _LONGEST_SPACER_ROWS = 4
@@ -124,7 +118,7 @@ class _SensorTable:
         """The column to take time from: the sensor's own if each has one."""
         if self.request.time_column is not None:
             return self.column(self.request.time_column, "time_column") if self.request.time_column else None
-        names = columns.time_columns(self.names) if self.named else self._leading_times()[::-1]
+        names = time_columns(self.names) if self.named else self._leading_times()[::-1]
         if self.named and not names and self._is_clock(self.names[0]):
             return self.names[0]
         own = [name for name in names if sensor.place and site.place_in(name) == sensor.place]
@@ -144,12 +138,12 @@ class _SensorTable:
             values = unwrapped(values, period)
         if clock:
             return Stamps(name, values, 1.0, is_clock=True)
-        words = [normalise(self.stream.layout.units.get(name, "")), *site.words_of(name)]
-        unit_s = next((_TIME_UNITS_S[word] for word in words if word in _TIME_UNITS_S), None)
-        return Stamps(name, values, unit_s, counter=columns.is_counter(name) or "ticks" in words)
+        units = self.stream.layout.units
+        counter = is_counter(name) or "ticks" in (normalise(units.get(name, "")), *words_of(name))
+        return Stamps(name, values, seconds_per_unit(name, units), counter=counter)
 
     def _unit(self, name: str) -> str:
-        return self.stream.layout.units.get(name) or site.words_of(name)[-1]
+        return self.stream.layout.units.get(name) or words_of(name)[-1]
 
     def _triple(self, block: Block, names: tuple[str, ...]) -> np.ndarray:
         axes, n_words = zip(*(to_numbers(block[name], self.stream.decimal) for name in names), strict=True)

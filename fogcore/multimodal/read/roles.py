@@ -7,12 +7,11 @@ import numpy as np
 
 from fogcore.eeg.channels import is_eye
 from fogcore.errors import FogError
-from fogcore.imu.read.site import words_of
 from fogcore.multimodal.layout import EYE, HEART, UNUSED, USUAL_ROLES
 from fogcore.multimodal.modalities import MUSCLES, muscle_name
 from fogcore.multimodal.read.part import Part
 from fogcore.signal.filters import band_pass
-from fogcore.tables import normalise
+from fogcore.tables.names import normalise, words_of
 
 ROLES = (*MUSCLES, EYE, HEART, UNUSED)
 MAX_MUSCLES = 32
