@@ -3,7 +3,6 @@
 import codecs
 import gzip
 import io
-import json
 import zipfile
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -13,7 +12,7 @@ from typing import Any
 
 from fogcore.core import files, limits
 from fogcore.errors import FogError
-from fogcore.tables import sheet_to_csv
+from fogcore.tables import workbook
 
 GZIP, ZIP, EXCEL_97 = b"\x1f\x8b", b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 _WORKBOOK_PARTS = {"xl/workbook.xml", "xl/workbook.bin", "content.xml"}
@@ -37,7 +36,7 @@ class TableText:
     stored: Any
     stored_bytes: int
     notes: list[str] = field(default_factory=list)
-    sheets: tuple[str, ...] = ()
+    choice: workbook.Sheets = field(default_factory=workbook.Sheets)
     characters: int = 0
 
     def read(self, count: int) -> str:
@@ -56,6 +55,11 @@ class TableText:
                 self.name,
             )
         return (piece + rest).replace("\x00", "").replace("\x1a", "")
+
+    @property
+    def sheets(self) -> tuple[str, ...]:
+        """A workbook's sheets that hold anything."""
+        return self.choice.filled
 
     @property
     def share_read(self) -> float:
@@ -87,26 +91,6 @@ def is_workbook(path: Path) -> bool:
     return start.startswith(EXCEL_97)
 
 
-def _convert_workbook(path: Path, name: str, sheet: str | None, target: Path) -> None:
-    limits.check_size(path.stat().st_size, limits.MAX_WORKBOOK_BYTES, name, "The workbook")
-    arguments = [str(path), str(limits.MAX_WORKBOOK_CELLS), sheet or ""]
-    status = files.run_apart(Path(sheet_to_csv.__file__), arguments, target, limits.MAX_WORKBOOK_SECONDS)
-    remedy = "Open it in a spreadsheet program and save the sheet as CSV."
-    if status is None:
-        raise FogError("The workbook takes too long to open.", remedy, name)
-    if status == sheet_to_csv.NO_SUCH_SHEET:
-        cause = f"The workbook has no filled sheet named '{sheet}'." if sheet else "The workbook is empty."
-        raise FogError(cause, "Choose a sheet that holds the table.", name)
-    if status == sheet_to_csv.TOO_MANY_CELLS:
-        raise FogError(
-            f"The sheet spans more than the limit of {limits.MAX_WORKBOOK_CELLS:,} cells.", remedy, name
-        )
-    if status:
-        raise FogError(
-            "The workbook is damaged, protected by a password, or too large to open.", remedy, name
-        )
-
-
 def _unpacked(path: Path, stored: Any, stack: ExitStack) -> Any:
     start = files.first_bytes(path)
     if start.startswith(GZIP):
@@ -124,13 +108,15 @@ def _unpacked(path: Path, stored: Any, stack: ExitStack) -> Any:
 
 
 @contextmanager
-def open_content(path: Path, sheet: str | None = None) -> Iterator[TableText]:
-    """Open ``path`` as text. Of a workbook, ``sheet`` is read, or else the largest sheet."""
+def open_content(
+    path: Path, sheet: str | None = None, holds: workbook.Holds | None = None
+) -> Iterator[TableText]:
+    """Open ``path`` as text. Of a workbook, ``sheet`` is read, or else the best by ``holds``."""
     files.first_bytes(path)
     name, size = path.name, path.stat().st_size
     allowance = limits.unpacked_allowance(size)
     notes: list[str] = []
-    sheets: tuple[str, ...] = ()
+    sheets = workbook.Sheets()
     with ExitStack() as stack:
         stored = stack.enter_context(path.open("rb"))
         try:
@@ -144,12 +130,11 @@ def open_content(path: Path, sheet: str | None = None) -> Iterator[TableText]:
             raise files.damaged_archive(name) from error
         if is_workbook(path):
             converted = stack.enter_context(files.temporary_folder()) / "sheet.csv"
-            _convert_workbook(path, name, sheet, converted)
+            sheets = workbook.convert(path, name, converted, sheet, holds)
             raw = stored = stack.enter_context(converted.open("rb"))
-            found = json.loads(raw.readline())
-            encoding, sheets, size = "utf-8", tuple(found["sheets"]), converted.stat().st_size
-            which = f" Of its {len(sheets)} sheets, '{found['sheet']}' was read." if len(sheets) > 1 else ""
-            notes.append(f"Read as a spreadsheet workbook.{which}")
+            raw.readline()
+            encoding, size = "utf-8", converted.stat().st_size
+            notes.append(sheets.note)
         else:
             encoding = _encoding(start, name)
             if encoding == "cp1252":

@@ -115,16 +115,37 @@ class _Rows:
         whole = all(re.fullmatch(r"[+-]?\d+", cell) for cell in self.cells[data] if cell)
         return whole and 1 < names == self.filled[data - 1] and 2 * names >= self.filled[data]
 
+    def _spans_the_table(self, row: int) -> bool:
+        """Whether a row is as full as the data, or is names of which one before the last is blank."""
+        lacks = self.usual_filled - self.filled[row]
+        gapped = _extent(self.cells[row]) >= self.usual_filled and "value" not in self.kinds[row]
+        return lacks <= 0 or (lacks == 1 and gapped)
+
+    def _is_like_the_data(self, row: int) -> bool:
+        """Whether a row with words for numbers has an id or a class like those below, as S1 is like S2."""
+        if self.count(row, "text") == len(self.numeric) > 2:
+            return False
+        below = [self.cells[other] for other in self.tail if self.is_data(other)]
+        return any(
+            re.sub(r"\d+", "0", cell) == re.sub(r"\d+", "0", other[column])
+            for column, cell in enumerate(self.cells[row])
+            if self.kinds[row][column] == "text"
+            for other in below
+        )
+
     def find_header(self, required: bool) -> tuple[int | None, int]:
         """The row of names if there is one, and the first row that is surely data."""
         indices = range(len(self.cells))
-        widest = next(row for row in indices if self.filled[row] >= self.usual_filled)
         if not self.numeric:
+            widest = next(row for row in indices if self._spans_the_table(row))
             return widest, widest + 1
         data = next((row for row in indices if self.is_data(row)), self.tail[0])
         if self.numbers_its_columns(data):
             return data, data + 1
         named = [row for row in range(data) if self.is_wide(row) and self.count(row, "text")]
+        if required:
+            data = next((row for row in named[1:] if self._is_like_the_data(row)), data)
+            named = [row for row in named if row < data]
         named = [row for row in named if not _is_units_row(self.cells[row])] or named
         if not named and self._split_at_decimals(data):
             return data - 1, data

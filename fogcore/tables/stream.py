@@ -14,6 +14,7 @@ from fogcore.errors import FogError
 from fogcore.tables import dialect
 from fogcore.tables.content import TableText, open_content
 from fogcore.tables.layout import Header, find_layout
+from fogcore.tables.workbook import Holds
 
 Block = dict[str, pa.Array]
 
@@ -172,8 +173,8 @@ class TableStream:
 
 @contextmanager
 def open_table(
-    path: str | Path, *, header: Header = "auto", sheet: str | None = None
+    path: str | Path, *, header: Header = "auto", sheet: str | None = None, holds: Holds | None = None
 ) -> Iterator[TableStream]:
-    """Open a table and work out its layout from the first rows."""
-    with open_content(Path(path), sheet) as content:
+    """Open a table and work out its layout from the first rows. The arguments are ``read_table``'s."""
+    with open_content(Path(path), sheet, holds) as content:
         yield TableStream(content, header)

@@ -19,10 +19,11 @@ from fogcore.tables.layout import Header
 from fogcore.tables.memory import TableInput, as_file
 from fogcore.tables.names import normalise
 from fogcore.tables.stream import TableStream, open_table
+from fogcore.tables.workbook import Holds
 
 _BRACKETS = re.compile(r"\([^()]*\)|\[[^\[\]]*\]")
 _REMARK = re.compile(r" |^\W")
-_TOTALS = ("total", "totals", "grand_total", "sum", "summe", "gesamt", "totaal", "totale")
+_TOTALS = ("total", "totals", "grand_total", "summe", "gesamt", "totaal", "totale")
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +39,9 @@ class Table(Brief):
         source: The file's name and digest.
         has_header: Whether the file named its columns.
         decimal: The decimal mark of its numbers.
+        sheet: Of a workbook, the sheet that was read.
+        sheets: All its sheets that hold anything.
+        rival_sheets: The other sheets that ``holds`` scores just as high.
     """
 
     frame: pd.DataFrame
@@ -47,6 +51,9 @@ class Table(Brief):
     source: Source
     has_header: bool = True
     decimal: Decimal = "."
+    sheet: str = ""
+    sheets: tuple[str, ...] = ()
+    rival_sheets: tuple[str, ...] = ()
 
     def find(self, *aliases: str) -> str | None:
         """The column that the earliest of ``aliases`` names, whatever its case, punctuation or unit."""
@@ -68,7 +75,7 @@ class Table(Brief):
         return [f"{self.source.name}, {len(self.frame)} rows", f"Columns: {listed(self.frame.columns)}"]
 
 
-def _typed(cells: pa.Array, decimal: Decimal) -> np.ndarray | pd.Series:
+def typed(cells: pa.Array, decimal: Decimal) -> np.ndarray | pd.Series:
     """Numbers if every cell is one. Codes such as ``007`` stay text, since they name people and files."""
     if not to_numbers(cells[:50], decimal)[1]:
         values, others = to_numbers(cells, decimal)
@@ -134,6 +141,7 @@ def read_table(
     header: Header = "auto",
     sheet: str | None = None,
     as_text: Callable[[str], bool] | None = None,
+    holds: Holds | None = None,
 ) -> Table:
     """Read a table of any separator, decimal mark and encoding.
 
@@ -141,28 +149,33 @@ def read_table(
         path: CSV, tab- or space-separated text, gzip or a workbook; or a DataFrame or an array.
         header: True or False where the caller knows whether the columns are named. Columns without a name
             are called "0", "1", and so on.
-        sheet: Which sheet of a workbook; by default the largest.
+        sheet: Which sheet of a workbook; by default the best by ``holds``, or else the largest.
         as_text: Says by its name whether a column stays text, as suits identifiers like 1.10. Any other
             column is numeric when all its cells are numbers or missing.
+        holds: Scores a sheet's column names, with 0 for a sheet of no use. The highest is read, the larger
+            among equals. A sheet with a name such as "Summary" or "Norms" comes after the others that score.
     """
-    with as_file(path) as file, open_table(file, header=header, sheet=sheet) as stream:
+    with as_file(path) as file, open_table(file, header=header, sheet=sheet, holds=holds) as stream:
         columns, source = _all_columns(stream), source_of(file)
     keep = _data_rows(columns, stream)
     if not keep.any():
         raise FogError("The table has no rows of data.", "Export it again with its values.", stream.name)
     if not keep.all():
         columns = [cells.filter(pa.array(keep)) for cells in columns]
-    layout = stream.layout
-    typed = {
-        name: trimmed(cells).to_pandas() if as_text and as_text(name) else _typed(cells, stream.decimal)
+    layout, sheets = stream.layout, stream.content.choice
+    frame = {
+        name: trimmed(cells).to_pandas() if as_text and as_text(name) else typed(cells, stream.decimal)
         for name, cells in zip(layout.names, columns, strict=True)
     }
     return Table(
-        pd.DataFrame(typed),
+        pd.DataFrame(frame),
         layout.units,
         stream.preamble,
         tuple(stream.notes),
         source,
         layout.has_header,
         stream.decimal,
+        sheets.read,
+        sheets.filled,
+        sheets.rivals,
     )

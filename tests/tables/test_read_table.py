@@ -11,7 +11,7 @@ import xlwt
 from hypothesis import example, given
 from hypothesis import strategies as st
 
-from fogcore import FogError
+from fogcore import FogError, NeedsInput
 from fogcore.tables import normalise, read_table, stream, to_csv_bytes
 
 HEADER = ["ID", "Größe (m)", "Age", "Note"]
@@ -185,6 +185,31 @@ def test_a_sheet_can_be_named(read):
     book = xlsx_of([["a", "b"], [1, 2]], TABLE)
     assert list(read(book, sheet="Sheet1").frame) == ["a", "b"]
     assert "Of its 2 sheets" in read(book).notes[0]
+
+
+def test_the_sheet_whose_names_suit_is_read(read):
+    notes = [["Site", "Room", "Phone", "Floor", "Desk"], *[["North", 1, 2, 3, 4]] * 9]
+    listing = [["Measure", "Value"], ["Age", 60], ["ID", 1], ["Note", 2]]
+    book = xlsx_of(notes, listing, [["A title"], *TABLE], TABLE[:2])
+    table = read(book, holds=lambda names: len({"ID", "Age", "Note"} & set(names)))
+    pd.testing.assert_frame_equal(table.frame, EXPECTED)
+    assert (table.sheet, table.rival_sheets, len(table.sheets)) == ("Sheet3", ("Sheet4",), 4)
+    with pytest.raises(NeedsInput, match="no filled sheet named 'Walks'") as asked:
+        read(book, sheet="Walks")
+    assert (asked.value.setting, asked.value.choices) == ("sheet", table.sheets)
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        ",group,site\nS1,PD,north\nS2,HC,south\n",
+        "id,group,score\nS1,PD,unknown\nS2,HC,3\n",
+        "name,type,cutoff\nFp1,EEG,DC\nCz,EEG,0.1\n",
+    ],
+)
+def test_the_header_of_a_tiny_table_of_words_is_kept(read, content):
+    frame = read(content, header=True).frame
+    assert (list(frame)[1:], len(frame)) == (content.split()[0].split(",")[1:], 2)
 
 
 def test_blocks_join_without_loss(read, monkeypatch):
