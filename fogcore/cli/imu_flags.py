@@ -24,6 +24,17 @@ UnitsOption = Annotated[
     Literal["g", "mg", "m/s2"] | None,
     typer.Option("--units", help="The unit of acceleration. By default it is inferred from gravity."),
 ]
+FromOption = Annotated[
+    str | None,
+    typer.Option(
+        "--from",
+        metavar="WHEN",
+        help="Analyse a sensor from here on: 14:30, 'day 2 14:30', or hours after its first sample.",
+    ),
+]
+HoursOption = Annotated[
+    float | None, typer.Option("--hours", metavar="H", help="Analyse only so many hours of a sensor.")
+]
 SensorOption = Annotated[
     str | None, typer.Option("--sensor", metavar="NAME", help="The one to use, if the file holds several.")
 ]
@@ -49,6 +60,8 @@ class SensorFlags:
         str | None, typer.Option(metavar="NAME", help="The column that marks freezing.")
     ] = None
     sheet: SheetOption = None
+    since: FromOption = None
+    hours: HoursOption = None
 
     def settings(self) -> dict[str, Any]:
         """The arguments of ``read_recording`` that these flags give."""
@@ -61,6 +74,8 @@ class SensorFlags:
             "time_column": self.time_column,
             "label_column": self.label_column,
             "sheet": self.sheet,
+            "start": self.since,
+            "hours": self.hours,
         }
 
     def read(self, file: Path, others: bool = True) -> "Recording":

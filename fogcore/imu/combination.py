@@ -17,6 +17,8 @@ SAME_LENGTH_S = 1.0
 
 _MOST_FILES = {"shank": 2, "back": 1}
 _LEAST_OVERLAP = 0.5
+# Later times than this count from 1970, and earlier ones from the file's own first midnight.
+_DATED_S = 365 * DAY_S
 _REMEDY = "Give only files of one trial, with a common clock or cut to the same start and end."
 
 
@@ -119,7 +121,7 @@ def _labels(first: Recording, others: Sequence[Recording]) -> np.ndarray | None:
 def _offset_s(sensor: Recording, first: Recording) -> float | None:
     """How long after ``first`` the sensor starts; None if their files do not say."""
     if sensor.start_clock_s is not None and first.start_clock_s is not None:
-        dated = all((each.reading.start_s or 0) > DAY_S for each in (sensor, first))
+        dated = all((each.reading.start_s or 0) > _DATED_S for each in (sensor, first))
         if not dated:
             return (sensor.start_clock_s - first.start_clock_s + DAY_S / 2) % DAY_S - DAY_S / 2
     elif sensor.start_clock_s is not None or first.start_clock_s is not None:

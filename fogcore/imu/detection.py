@@ -22,6 +22,7 @@ from fogcore.imu.detector.model import CombinedDetector, Detector, bundled_detec
 from fogcore.imu.detector.seen import shared_with
 from fogcore.imu.detector.spectra import STEP_S
 from fogcore.imu.detector.timeline import FusedFrames, timeline_of
+from fogcore.imu.part import Part
 from fogcore.imu.recording import Recording, Site
 from fogcore.signal.episodes import Episode, episodes_on_timeline, intersection, mask_of, total_s
 from fogcore.signal.overlap import covered_s
@@ -68,6 +69,8 @@ class Detection(Result):
         margins: The settings behind ``possible`` and the range; None if the model has no possible episodes.
         seen_in_training: Whether the model learnt from any of the recording, so that this is no test of it.
             The first warning then says so.
+        part: The hours of the file that were analysed, from whose start all times count; None for all of it.
+        start_clock_s: The time of day at time 0, in seconds, where the file has a clock.
     """
 
     time_s: np.ndarray
@@ -92,6 +95,8 @@ class Detection(Result):
     gyroscopes: tuple[str, ...] = ()
     margins: Margins | None = None
     seen_in_training: bool = False
+    part: Part | None = None
+    start_clock_s: float | None = None
 
     @property
     def demonstration(self) -> bool:
@@ -161,6 +166,8 @@ def made_from(recording: Recording, detection: Detection) -> Detection:
         site=recording.site,
         rate_hz=recording.rate_hz,
         units=recording.reading.units,
+        part=recording.reading.part,
+        start_clock_s=recording.start_clock_s,
         sensors=detection.sensors or (recording.sensor_name,),
     )
 

@@ -33,6 +33,8 @@ def finding_of(result: Detection | GaitReview, detection: Detection) -> Finding:
     if detection.margins:
         facts["Possible episodes"] = str(len(result.possible))
     facts["Time analysed"] = duration_text(detection.analysed_s)
+    if detection.part:
+        facts["Hours"] = str(detection.part)
     if len(detection.sensors) > 1:
         facts["Sensor"] = ", ".join(detection.sensors)
     elif detection.site:
@@ -93,6 +95,8 @@ def detection_json(detection: Detection) -> dict[str, Any]:
         "rate_hz": detection.rate_hz,
         "units": detection.units,
         "seen_in_training": detection.seen_in_training,
+        "part": asdict(detection.part) if detection.part else None,
+        "start_clock_s": detection.start_clock_s,
     }
 
 

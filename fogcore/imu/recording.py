@@ -11,6 +11,7 @@ from fogcore.core.storage import storable
 from fogcore.core.wording import counted, duration_text, listed
 from fogcore.errors import FogError
 from fogcore.imu.checks import USE_THE_READER, check_at_a_glance
+from fogcore.imu.part import Part
 
 Site = Literal["shank", "back"]
 SITES: tuple[Site, ...] = ("shank", "back")
@@ -40,6 +41,7 @@ class Reading:
         basis: Where each of ``rate_hz``, ``units`` and ``site`` came from, in plain words.
         start_s: What the time column reads at the first sample, in seconds; None if it gives no times.
         gyroscope_doubted: Whether the movement contradicts the gyroscope's stated unit.
+        part: The hours of the file that were read; None for all of it.
     """
 
     format: str = ""
@@ -55,12 +57,13 @@ class Reading:
     basis: dict[str, str] = field(default_factory=dict)
     start_s: float | None = None
     gyroscope_doubted: bool = False
+    part: Part | None = None
 
 
 @storable("imu.recording")
 @dataclass(frozen=True, eq=False)
 class Recording(Brief):
-    """A worn sensor on a uniform grid that starts at the file's first sample, and any worn with it.
+    """A worn sensor on a uniform grid that starts with the file or its chosen hours, and any worn with it.
 
     Make one with ``read_recording``, which also takes a DataFrame or an array. One built by hand raises
     ``FogError``, here or when it is analysed, unless it is what the fields below say.

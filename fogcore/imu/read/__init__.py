@@ -14,6 +14,7 @@ from fogcore.errors import FogError
 from fogcore.imu.combination import aligned
 from fogcore.imu.read import formats, layouts, memory
 from fogcore.imu.read.assemble import NoSignal, assemble
+from fogcore.imu.read.hours import chosen_hours, within
 from fogcore.imu.read.samples import Request
 from fogcore.imu.read.site import worn_with
 from fogcore.imu.read.units import checked_units
@@ -99,16 +100,18 @@ def read_recording(
     max_samples: int = limits.MAX_SENSOR_SAMPLES,
     progress: Progress = no_progress,
     others: bool = True,
+    start: float | str | None = None,
+    hours: float | None = None,
 ) -> Recording:
     """Read a trial's leg and back sensors: the first leg, with the rest as its ``others``.
 
-    Every setting overrides what the data say.
+    Every setting overrides what the data say, except the rate and unit in a device's own file.
 
     Args:
-        path: A table, a workbook, a phone app's zip or an APDM HDF5 file. Or a DataFrame, with time in a
-            column or in its index. Or an array of x, y and z, perhaps after a column of times and before
-            the gyroscope's three, with a row or a column per sample. Those are read as their CSV would
-            be, and are never changed.
+        path: A table, a workbook, a phone app's zip, or the file of an Axivity, GENEActiv, ActiGraph or APDM
+            device. Or a DataFrame, with time in a column or in its index. Or an array of x, y and z, perhaps
+            after a column of times and before the gyroscope's three, with a row or a column per sample.
+            Those are read as their CSV would be, and are never changed.
         site: ``shank`` (or ankle) or ``back``. Of several sensors, only those worn there are read.
         rate_hz: The sampling rate, which is needed where no time column or header gives it.
         units: ``g``, ``mg`` or ``m/s2``, which is needed where gravity was removed. Gravity outranks it.
@@ -123,6 +126,9 @@ def read_recording(
         max_samples: A longer recording, gaps included, is refused.
         progress: Called with the share done and the step in words.
         others: False reads the first sensor only, which is all that a personal model uses.
+        start: Where to begin: hours after the first sample, a time of day such as ``"14:30"``, or
+            ``"day 2 14:30"``. The recording's times then count from there.
+        hours: How many hours to read; by default all that follow.
 
     Raises:
         NeedsInput: Where the data leave a doubt. Its ``setting`` is the argument that settles it.
@@ -141,11 +147,12 @@ def read_recording(
             layout,
             sheet,
             max_samples,
+            chosen_hours(start, hours),
         )
         _check(request)
         table, notes = memory.arranged(path, request)
         with as_file(table) as file:
-            return _sensors(file, request, notes, others, progress)
+            return within(_sensors(file, request, notes, others, progress), request.hours)
     except FogError as error:
         error.file = name
         if name is None:

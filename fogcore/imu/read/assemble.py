@@ -47,10 +47,13 @@ def _reading(
         basis=log.basis,
         start_s=grid.start_s,
         gyroscope_doubted=log.gyroscope_doubted,
+        part=samples.device.part if samples.device else None,
     )
 
 
 def _start_clock_s(samples: Samples) -> float | None:
+    if samples.device:
+        return samples.device.start_s % DAY_S
     stamps = samples.stamps
     return (
         float(stamps.values[0] % DAY_S)
@@ -61,7 +64,7 @@ def _start_clock_s(samples: Samples) -> float | None:
 
 def assemble(samples: Samples, request: Request, source: Source) -> Recording:
     """Make a recording of ``samples``, whose arrays are converted in place."""
-    log, acc = Log(samples.notes), samples.acc
+    log, acc = Log(samples.notes, list(samples.device.warnings if samples.device else ())), samples.acc
     if len(acc) < _FEWEST_ROWS:
         raise _too_short(f"{len(acc)} rows")
     layouts.check_quantity(samples.layout, source.name)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from fogcore.core.progress import Progress
 from fogcore.imu.read import apdm, archive
+from fogcore.imu.read.devices import actigraph, load
 from fogcore.imu.read.samples import Request, Samples
 from fogcore.imu.read.table import read_sensor_table
 
@@ -19,6 +20,9 @@ class SensorFormat(NamedTuple):
 
 FORMATS = (
     SensorFormat(apdm.is_hdf5, apdm.read_apdm),
+    SensorFormat(*load.AXIVITY),
+    SensorFormat(*load.GENEACTIV),
+    SensorFormat(actigraph.recognises, load.read_actigraph),
     SensorFormat(archive.is_phone_archive, archive.read_phone_archive),
 )
 

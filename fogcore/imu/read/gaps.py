@@ -59,8 +59,12 @@ class Placement:
             return values, self.usable
         rows = np.flatnonzero(self.usable).astype(np.int32)
         known = rows if self.positions is None else self.positions[rows]
-        result, valid = np.empty((self.n, 3), np.float32), np.empty(self.n, bool)
+        # Rows that are the grid already are mended in place, which spares a week's recording its copy.
+        in_place = self.positions is None and values.dtype == np.float32
+        result, valid = values if in_place else np.empty((self.n, 3), np.float32), np.ones(self.n, bool)
         for start in range(0, self.n, _CHUNK):
+            if in_place and self.usable[start : start + _CHUNK].all():
+                continue
             at = np.arange(start, min(start + _CHUNK, self.n), dtype=known.dtype)
             before = (np.searchsorted(known, at, side="right") - 1).clip(0)
             after = (before + 1).clip(max=len(known) - 1)

@@ -13,6 +13,7 @@ _SIGNALS = [f"{kind}_{axis}" for kind in ("acc", "gyr") for axis in "xyz"]
 # Too few rows to be the samples of any recording.
 _MOST_CHANNELS = 32
 _ARGUMENTS = {"(--rate)": "(rate_hz)", "(--units)": "(units)", "(--site)": "(site)"}
+_ARGUMENTS |= {"(--from)": "(start)", "(--from, --hours)": "(start, hours)"}
 
 
 def arranged(table: TableInput, request: Request) -> tuple[TableInput, list[str]]:

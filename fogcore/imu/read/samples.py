@@ -6,6 +6,8 @@ import numpy as np
 
 from fogcore.core import limits
 from fogcore.errors import FogError
+from fogcore.imu.part import Part
+from fogcore.imu.read.hours import Hours
 from fogcore.imu.read.layouts import SensorLayout
 
 
@@ -23,6 +25,7 @@ class Request:
     layout: str | None = None
     sheet: str | None = None
     max_samples: int = limits.MAX_SENSOR_SAMPLES
+    hours: Hours = field(default_factory=Hours)
 
 
 @dataclass(frozen=True)
@@ -50,6 +53,19 @@ class Stamps:
     is_clock: bool = False
 
 
+@dataclass(frozen=True)
+class Device:
+    """What a device's own file settles: its rows are in g and deg/s, on a uniform grid from ``start_s``.
+
+    ``part`` says which hours they are, unless they are the whole file. ``warnings`` are among the notes.
+    """
+
+    rate_hz: float
+    start_s: float
+    part: Part | None = None
+    warnings: tuple[str, ...] = ()
+
+
 @dataclass
 class Samples:
     """One sensor's rows as the file holds them: in its own units, NaN where a value is missing."""
@@ -68,6 +84,7 @@ class Samples:
     sensors: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
     sheets: tuple[str, ...] = ()
+    device: Device | None = None
     notes: list[str] = field(default_factory=list)
 
 

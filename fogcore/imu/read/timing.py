@@ -8,7 +8,7 @@ from fogcore.core import limits
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.checks import usable_rate
 from fogcore.imu.read import layouts
-from fogcore.imu.read.samples import Log, Request, Samples, Stamps, check_length
+from fogcore.imu.read.samples import Device, Log, Request, Samples, Stamps, check_length
 from fogcore.tables import normalise
 from fogcore.tables.clock import DAY_S
 
@@ -215,8 +215,18 @@ def _choose_rate(
     return rate_hz
 
 
+def _of_device(device: Device, request: Request, log: Log) -> Grid:
+    log.basis["rate_hz"] = "the device's clock"
+    log.notes.append(f"Sampling rate: {device.rate_hz:.5g} Hz, from the device's clock.")
+    if request.rate_hz and request.rate_hz != device.rate_hz:
+        log.notes.append(f"Your setting of {request.rate_hz:g} Hz was therefore not used.")
+    return Grid(device.rate_hz, None, device.start_s)
+
+
 def find_grid(samples: Samples, request: Request, log: Log) -> Grid:
     """The rate by the user, the time column, the header or the known layout, in that order."""
+    if samples.device:
+        return _of_device(samples.device, request, log)
     stamps = samples.stamps
     try:
         times = _rising(stamps, log) if stamps else None

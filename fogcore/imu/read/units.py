@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fogcore.errors import FogError, NeedsInput
-from fogcore.imu.checks import in_another_unit
+from fogcore.imu.checks import conceivable_gravity, in_another_unit
 from fogcore.imu.read.samples import Log, Request, Samples
 from fogcore.tables import normalise
 
@@ -16,6 +16,7 @@ _SPELLINGS = {"g": "g", "mg": "mg", "millig": "mg"} | dict.fromkeys(
     ("ms2", "mss", "mps2", "msec2", "msecs2"), "m/s2"
 )
 _COUNTS_PER_G = (64, 128, 256, 512, 2048, 4096, 8192, 16384)
+_CALIBRATION = "the device's calibration"
 _WINDOW_ROWS = 256
 _MOVING_RANGE_G = 0.2
 _MOST_WINDOWS = 2000
@@ -73,11 +74,29 @@ def _scale_of(gravity: float, samples: Samples, usable: np.ndarray) -> UnitScale
     return None
 
 
+def _as_calibrated(samples: Samples, usable: np.ndarray, request: Request, log: Log) -> UnitScale:
+    """A device's own file is in g, whatever was chosen. Gravity then tests its calibration."""
+    size_g = np.median(np.linalg.norm(windows_of(samples.acc, usable), axis=2))
+    if not conceivable_gravity(size_g):
+        raise FogError(
+            f"By the device's calibration gravity measures {size_g:.3g} g, so it or the file is faulty.",
+            "Download it from the device again, or export it as CSV with the maker's software.",
+        )
+    if not 0.75 < size_g < 1.5:
+        log.warn(f"By the device's calibration gravity measures {size_g:.2f} g. Do not rely on the result.")
+    if request.units not in (None, "g"):
+        log.notes.append("The device's calibration gives the unit, so your setting was not used.")
+    log.basis["units"] = _CALIBRATION
+    return UnitScale("g", 1.0)
+
+
 def decide_units(samples: Samples, usable: np.ndarray, request: Request, log: Log) -> UnitScale:
     """The unit in which the signal's steady part is 1 g; failing that, the user's. Never a guess.
 
     Gravity outranks the user, because a tenfold error in the unit turns a frozen patient into a fluent one.
     """
+    if samples.device:
+        return _as_calibrated(samples, usable, request, log)
     gravity = _gravity(samples.acc, usable)
     measured = _scale_of(gravity, samples, usable) if gravity else None
     if request.units and measured is None:
@@ -127,10 +146,12 @@ def warn_of_faults(acc_g: np.ndarray, usable: np.ndarray, names: tuple[str, ...]
         log.warn(f"{axis} never changes. The result needs all three axes: do not rely on it.")
     size_g = np.median(np.linalg.norm(windows, axis=2), axis=1)
     if (share := np.mean(in_another_unit(size_g))) > 0.02:
-        log.warn(
-            f"In {share:.0%} of the recording, gravity is far from 1 g, as when files in different units "
-            "are joined. Do not rely on the result: give the parts one by one."
+        why = (
+            "a sensor is thrown, spun or faulty. Do not rely on the result there."
+            if log.basis.get("units") == _CALIBRATION
+            else "files in different units are joined. Do not rely on the result: give the parts one by one."
         )
+        log.warn(f"In {share:.0%} of the recording, gravity is far from 1 g, as when {why}")
 
 
 def restore_gravity(acc_g: np.ndarray, usable: np.ndarray, vertical_axis: int | None, log: Log) -> None:
@@ -156,6 +177,8 @@ def gyroscope_scale(samples: Samples, scale: UnitScale, usable: np.ndarray, log:
     """Degrees per second per unit of the gyroscope, from how far it turns for its acceleration."""
     if samples.gyr is None:
         return None
+    if samples.device:
+        return 1.0
     n_usable = usable.sum()
     usable = usable & np.isfinite(samples.gyr).all(axis=1)
     if usable.sum() < 0.9 * n_usable or not windows_of(samples.gyr, usable).any():

@@ -160,11 +160,13 @@ def unpacked(given: Sequence[GivenFile]) -> list[GivenFile]:
 
 
 def is_folder_zip(path: Path) -> bool:
-    """Whether it is a zip of files, and not a workbook, a document, a model or a phone's one recording."""
+    """Whether it is a zip of files, and not a workbook, a document, a model or a device's one recording."""
     from fogcore.imu.read.archive import is_phone_archive
+    from fogcore.imu.read.devices import actigraph
     from fogcore.tables import content
 
-    if not files.first_bytes(path).startswith(content.ZIP) or content.is_workbook(path):
+    zipped = files.first_bytes(path).startswith(content.ZIP)
+    if not zipped or actigraph.recognises(path) or content.is_workbook(path):
         return False
     names = [PurePosixPath(member.filename) for member in files.zip_members(path)]
     if {"[Content_Types].xml", "mimetype", "arrays.safetensors"} & set(map(str, names)):
