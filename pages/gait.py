@@ -16,8 +16,9 @@ if trial is None:
     widgets.empty_state(
         "Bring a recording from a worn sensor",
         "An accelerometer on the **shank, ankle or lower back**, worn any way up, for a short walk or a "
-        "whole day. CSV, text, Excel and APDM files are read, including exports from Axivity, GENEActiv, "
-        "ActiGraph, Xsens, Shimmer and phone apps. Both legs and the back, with gyroscopes, do best: "
+        "whole day. Axivity, GENEActiv, ActiGraph and APDM files are read as they are, as are CSV, text and "
+        "Excel exports, including those of Xsens, Shimmer and phone apps. "
+        "Both legs and the back, with gyroscopes, do best: "
         "files named like *tug_left_ankle* and *tug_lumbar* are one trial.\n\n"
         "You get the % time frozen and each episode on a timeline, which you can then check and correct.",
     )

@@ -14,6 +14,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
+from functools import cache
 from pathlib import Path
 from typing import NoReturn
 
@@ -35,6 +36,7 @@ from fogcore.multimodal.read import read_multimodal
 from fogcore.severity.estimation import estimate
 from fogcore.severity.read import read_gait
 from fogcore.tables import read_table
+from tests.support import device_files
 from tests.support.data import DATA
 
 Check = Callable[[Path], object]
@@ -100,6 +102,12 @@ def _head(name: str, n_lines: int) -> bytes:
     return b"".join((DATA / name).read_bytes().splitlines(keepends=True)[:n_lines])
 
 
+@cache
+def _device_blocks(kind: str) -> list[bytes]:
+    worn = simulate_recording(freezer=True, duration_s=30)
+    return [bytes(block) for block in device_files.KINDS[kind][0](worn.acc_g, worn.gyr_dps)]
+
+
 def _seeds() -> Iterator[tuple[str, bytes, Check]]:
     """Each reader with a small file that it reads."""
     recording = simulate_recording(freezer=True, duration_s=60)
@@ -119,6 +127,9 @@ def _seeds() -> Iterator[tuple[str, bytes, Check]]:
     yield "sensor-defog", _head("imu/as_published/defog_509a9830a6.csv", 1100), _sensor
     yield "sensor-clock", clocked, _sensor
     yield "sensor-apdm", opal.getvalue(), _sensor
+    with temporary_folder() as folder:
+        for kind, (_, write, _) in device_files.KINDS.items():
+            yield f"device-{kind}", write(folder / kind, _device_blocks(kind)).read_bytes(), _sensor
     yield "elan-export", _head("annotations/rater1/VS06_704_EKeng.txt", 30), _annotations
     yield "elan-eaf", to_eaf_bytes(TrialReview(review_of(recording, detect(recording)))), _annotations
     yield "gait-table", _head("gait/shida/visit_means.csv", 5), _gait
@@ -150,7 +161,9 @@ def _hang(*_: object) -> NoReturn:
 def outcome(original: Path, check: Check, seed: int) -> str:
     """``read``, ``refused``, or what went wrong with the damaged copy that ``seed`` makes."""
     with temporary_folder() as folder:
-        if seed % 2 and b"\0" not in original.read_bytes()[:2000]:
+        if seed % 2 and (kind := original.name.removeprefix("device-")) != original.name:
+            path = device_files.resealed(folder / original.name, kind, _device_blocks(kind), seed)
+        elif seed % 2 and b"\0" not in original.read_bytes()[:2000]:
             (path := folder / original.name).write_bytes(original.read_bytes())
             _rearrange(path, random.Random(seed))
         else:

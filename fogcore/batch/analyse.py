@@ -34,7 +34,7 @@ class Settings:
     """What applies to every file of a study.
 
     Attributes:
-        site, rate_hz, units: For worn sensors, as in ``imu.read_recording``.
+        site, rate_hz, units, start, hours: For worn sensors, as in ``imu.read_recording``.
         ica: Whether blinks are removed from EEG.
         demonstration: Let the bundled classifier, which learnt from simulated data, score EEG.
         sensor_model, gait_model: A freeze detector and a severity model; by default the bundled ones.
@@ -49,6 +49,8 @@ class Settings:
     sensor_model: Any = None
     eeg_model: Any = None
     gait_model: Any = None
+    start: float | str | None = None
+    hours: float | None = None
 
     def with_model(self, model: Any) -> "Settings":
         """These settings with ``model`` in the place for its kind."""
@@ -123,7 +125,14 @@ def _sensor(entry: StudyFile, settings: Settings) -> Iterator[Row]:
     sensors = (entry, *entry.worn_with)
     sites = [(hints_of(each.name).site if entry.worn_with else "") or settings.site for each in sensors]
     recordings = [
-        read_recording(each.path, site=site, rate_hz=settings.rate_hz, units=settings.units)
+        read_recording(
+            each.path,
+            site=site,
+            rate_hz=settings.rate_hz,
+            units=settings.units,
+            start=settings.start,
+            hours=settings.hours,
+        )
         for each, site in zip(sensors, sites, strict=True)
     ]
     try:

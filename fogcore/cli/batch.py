@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from fogcore.cli.imu_flags import RateOption, SiteOption, UnitsOption
+from fogcore.cli.imu_flags import FromOption, HoursOption, RateOption, SiteOption, UnitsOption
 from fogcore.cli.output import JsonFlag, emit, progress_to_stderr
 from fogcore.errors import FogError
 
@@ -22,6 +22,8 @@ def batch(
     site: SiteOption = None,
     rate: RateOption = None,
     units: UnitsOption = None,
+    since: FromOption = None,
+    hours: HoursOption = None,
     model_files: Annotated[
         list[Path] | None,
         typer.Option("--model-file", help="A freeze detector, EEG classifier or severity model. Repeatable."),
@@ -45,7 +47,7 @@ def batch(
     from fogcore.core.wording import counted
     from fogcore.learning.model_files import load_model
 
-    settings = Settings(site, rate, units, ica, demonstration)
+    settings = Settings(site, rate, units, ica, demonstration, start=since, hours=hours)
     for path in model_files or ():
         settings = settings.with_model(load_model(path))
     try:

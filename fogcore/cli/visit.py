@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from fogcore.cli.casebook import DataDir, Paper
-from fogcore.cli.imu_flags import RateOption, SiteOption, UnitsOption
+from fogcore.cli.imu_flags import FromOption, HoursOption, RateOption, SiteOption, UnitsOption
 from fogcore.cli.output import JsonFlag, check_out, show
 from fogcore.errors import FogError
 
@@ -20,6 +20,8 @@ def visit(
     site: SiteOption = None,
     rate: RateOption = None,
     units: UnitsOption = None,
+    since: FromOption = None,
+    hours: HoursOption = None,
     code: Annotated[str, typer.Option("--patient", help="The patient's code.")] = "",
     date: Annotated[
         datetime.datetime | None,
@@ -46,7 +48,17 @@ def visit(
         check_out(out, paths)
     model = load_model(model_file, Detector) if model_file else None
     day = date.date() if date else None
-    reading = read_visit(paths, code=code, date=day, model=model, site=site, rate_hz=rate, units=units)
+    reading = read_visit(
+        paths,
+        code=code,
+        date=day,
+        model=model,
+        site=site,
+        rate_hz=rate,
+        units=units,
+        start=since,
+        hours=hours,
+    )
     visit_id = None
     if out is not None:
         visits, unread = Casebook(data_dir).history(code)

@@ -135,6 +135,8 @@ def _describe(samples: np.ndarray, rate_hz: float, phases: int) -> np.ndarray:
 def _describe_piece(samples: np.ndarray, rate_hz: float, start_s: float, n: int, phases: int) -> np.ndarray:
     hop, length = _RATE_HZ // phases, _WINDOW_S * _RATE_HZ
     axes = _averaged(samples, rate_hz, start_s, (n - 1) * hop + _SPAN_S * _RATE_HZ)
+    if np.isnan(axes).all():
+        return np.full(n, _NOTHING, np.uint16)
     channels = np.vstack([np.sqrt((axes**2).sum(axis=0)), axes])
     frequency_hz = _LOWEST_HZ + np.arange(_N_BANDS * _WINDOW_S) / _WINDOW_S
     turn = 2 * np.pi * np.arange(length)[:, None] / _RATE_HZ
@@ -161,6 +163,8 @@ def _averaged(samples: np.ndarray, rate_hz: float, start_s: float, n: int) -> np
     first = int(at[0])
     part = samples[first : int(at[-1]) + 1, :3]
     missing = ~np.isfinite(part).all(axis=1)
+    if missing.all():
+        return np.full((3, n), np.nan)
 
     def mean(values: np.ndarray) -> np.ndarray:
         total = np.concatenate([[0.0], np.cumsum(values, dtype=np.float64)])

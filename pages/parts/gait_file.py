@@ -80,7 +80,12 @@ def _headline(recording: Recording) -> str:
     from fogcore.imu.read.units import UNIT_NAMES
 
     reading = recording.reading
-    parts = (reading.format, f"{recording.rate_hz:.5g} Hz", UNIT_NAMES.get(reading.units, reading.units))
+    parts: tuple[str, ...] = (
+        reading.format,
+        f"{recording.rate_hz:.5g} Hz",
+        UNIT_NAMES.get(reading.units, reading.units),
+    )
+    parts += (str(reading.part),) * bool(reading.part)
     names = ", ".join(each.sensor_name for each in (recording, *recording.others))
     worn = f"{len(recording.others) + 1} sensors: {names}" if recording.others else SITE_NAMES[recording.site]
     return widgets.plain(f"{recording.name} · {' · '.join(parts)} · {worn}")

@@ -68,6 +68,7 @@ def draw(name: str, outcomes: Iterable[Recording | FogError], caution: str = "")
 
     def apply() -> None:
         chosen = {setting: st.session_state.get(widget) for setting, widget in keys.items()}
+        chosen["start"] = (chosen["start"] or "").strip() or None
         st.session_state[state.key(f"{name}-settings")] = {
             setting: value for setting, value in chosen.items() if value not in (None, [])
         }
@@ -97,6 +98,23 @@ def draw(name: str, outcomes: Iterable[Recording | FogError], caution: str = "")
             )
             choice(time, "Time column", "time_column", {"": "None"} | columns)
             choice(labels, "Label column", "label_column", {"": "None"} | columns)
+        start, hours, _ = st.columns([1, 1, 2])
+        start.text_input(
+            "Analyse from",
+            value=given.get("start"),
+            placeholder="The start",
+            help="A time of day such as 14:30, or day 2 14:30, or hours after the first sample.",
+            key=key("start"),
+        )
+        hours.number_input(
+            "For how many hours",
+            min_value=0.001,
+            value=given.get("hours"),
+            step=1.0,
+            format="%g",
+            placeholder="To the end",
+            key=key("hours"),
+        )
         for label, setting in (("Which sensor", "sensor"), ("Sheet", "sheet")):
             if len(names := offered[f"{setting}s"]) > 1:
                 choice(st.columns(4)[0], label, setting, {each: each for each in names})

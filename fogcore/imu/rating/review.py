@@ -40,6 +40,12 @@ class Waiting(NamedTuple):
     unseen: tuple[Episode, ...]
 
 
+def _zero_s(gait: GaitReview) -> float:
+    """Where in its file the recording begins."""
+    part = gait.recording.reading.part
+    return part.start_s if part else 0.0
+
+
 @storable("imu.trial_review")
 @dataclass(frozen=True, eq=False)
 class TrialReview(Brief):
@@ -241,6 +247,11 @@ class TrialReview(Brief):
             return replace(self, gait=gait, ratings=tuple(ratings))
         if old is None:
             return replace(self, gait=gait, on_video=self.on_video or self.edited).with_ratings(self.ratings)
+        if _zero_s(old) != _zero_s(gait) and (self.edited or (old.track and old.track.source)):
+            raise FogError(
+                "The trial's marks count from the start of the hours that were read, so that cannot move.",
+                "Export any ratings, remove the trial, give the file again, and choose the hours first.",
+            )
         if old.track and old.track.source:
             gait = gait.with_track(old.track)
         if not self.ratings and old.detection.episodes == gait.detection.episodes:

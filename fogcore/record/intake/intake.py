@@ -264,6 +264,11 @@ class Intake:
                     )
                 except NeedsInput as error:
                     doubt = (error.setting, error.cause, *error.choices)
+                    if error.setting == "hours":
+                        if row.settings.keys() & {"start", "hours"}:
+                            raise
+                        # One question for all long files, which stays open until hours that fit are given.
+                        doubt = (error.setting,)
                     if not (new := _unset(self.answers.get(doubt, {}), settings)):
                         row.doubt = doubt
                         raise

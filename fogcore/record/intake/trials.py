@@ -154,6 +154,8 @@ class Assembly:
         gait, marked = group[0].review.gait, content.task_time or ()
         if gait and (lost_s := total_s(marked) - total_s(intersection(marked, gait.analysed))) > _OUTSIDE_S:
             return f"{lost_s:.0f} s of its tasks lie outside the recording and do not count. Check the sync."
+        if gait and (part := gait.recording.reading.part) and part.start_s:
+            return f"Its times are taken to count from the start of the chosen hours, {part}. Check the sync."
         if not gait and not marked and not group[0].review.recorded:
             return "It has no sensor and marks no task, so it has no figure until it is given a task time."
         return " ".join(content.notes) if not content.ratings else ""
