@@ -144,6 +144,10 @@ def real(value):
     return int(fraction * 2**23).to_bytes(3, "little") + struct.pack("b", exponent)
 
 
+def parameters(counts_per_g, rate_hz=100):
+    return record(21, 0, struct.pack("<HH", 0, 55) + real(counts_per_g) + struct.pack("<HHI", 1, 10, rate_hz))
+
+
 def bare_samples(acc_g, counts_per_g=341):
     return _nibbles(np.rint(acc_g[:, [1, 0, 2]] * counts_per_g))
 

@@ -2,7 +2,6 @@
 
 import gzip
 import json
-import struct
 import tracemalloc
 import zipfile
 from datetime import timedelta
@@ -92,7 +91,8 @@ def test_real_files_give_what_actfast_and_pygt3x_give(data, name, rate_hz, n_val
 
 @pytest.mark.parametrize("kind", [kind for kind in KINDS if kind != "gt3x"])
 def test_actfast_reads_the_same_from_the_files_that_are_written_here(path, kind):
-    series = actfast.read(str(written(path, kind)))["timeseries"]
+    parameters = [files.parameters(256)] * (kind == "gt3x-packed")
+    series = actfast.read(str(written(path, kind, [*parameters, *BLOCKS[kind]])))["timeseries"]
     theirs, ours = series.get("high_frequency") or series["acceleration"], read_recording(path)
     np.testing.assert_allclose(ours.acc_g, theirs["acceleration"], atol=1e-6)
     np.testing.assert_allclose(
@@ -306,7 +306,7 @@ def test_actigraphs_scale_wherever_it_stands(path, kind, source):
         "serial": {"Acceleration_Scale": None, "Serial_Number": "NEO1"},
     }
     if source == "log":
-        records.insert(0, files.record(21, 0, struct.pack("<HH", 0, 55) + files.real(341)))
+        records.insert(0, files.parameters(341, 45))
     recording = read_recording(written(path, "gt3x", records, Sample_Rate=45, **info.get(source, {})))
     holds(recording)
     assert recording.rate_hz == 45
