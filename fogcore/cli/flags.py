@@ -4,12 +4,16 @@ import dataclasses
 import functools
 import inspect
 from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
 SheetOption = Annotated[
     str | None, typer.Option("--sheet", metavar="NAME", help="Which sheet of a workbook.")
+]
+PeopleOption = Annotated[
+    Literal["same", "different"] | None,
+    typer.Option(help="Whether gait files or rows are of the same patient, where their names leave it open."),
 ]
 
 

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from fogcore.cli.flags import PeopleOption, SheetOption
 from fogcore.errors import FogError
 
 if TYPE_CHECKING:
@@ -29,6 +30,8 @@ class GaitFlags:
     task: Annotated[
         str | None, typer.Option(help="The walking task to use, where a column names several.")
     ] = None
+    sheet: SheetOption = None
+    people: PeopleOption = None
 
     def read(self, tables: list[Path], height_m: float | None = None) -> "GaitTable":
         """The visits in ``tables``, as corrected."""
@@ -42,7 +45,13 @@ class GaitFlags:
             corrections[header] = meaning
         medication = self.medication and self.medication.lower()
         return read_gait(
-            tables, columns=corrections, medication=medication, height_m=height_m, task=self.task
+            tables,
+            columns=corrections,
+            medication=medication,
+            height_m=height_m,
+            task=self.task,
+            sheet=self.sheet,
+            people=self.people,
         )
 
 

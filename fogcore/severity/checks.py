@@ -1,14 +1,78 @@
-"""What no walking person can give. A reader leaves such values out; from anywhere else they are refused."""
+"""What no walking person can give. Every reader's result comes here.
+
+A reader leaves an impossible value out; from anywhere else it is refused. Measures that are possible one by
+one must also fit together, as those of one gait cycle do.
+"""
 
 import math
+from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 
-from fogcore.errors import FogError
+from fogcore.core.wording import listed
+from fogcore.errors import FogError, NeedsInput
 from fogcore.severity.features import HEIGHT_M, LEG_LENGTH_M, MEASURES, NFOGQ_MAX
 from fogcore.severity.gait_table import STATE_PHRASES, GaitTable, GaitVisit
 
 # A mean of values at a bound can pass it in the last digit.
 _ROUNDING = 1e-9
+SAME_HEIGHT_M = 0.05
+"""How far two measurements of one person's height may differ."""
+# The ratios past which an identity is in doubt, and broken. Means over uneven strides bend those of pace,
+# and the nearest wrong unit, m/min for cm/s, gives 1.67. Phases are parts of the very same cycles.
+_PACE, _PHASE = (1.3, 1.6), (1.1, 1.3)
+
+
+def _misfits(measures: Mapping[str, float]) -> list[tuple[str, float, tuple[float, float]]]:
+    """Each identity of the gait cycle: what it joins, the ratio of its two sides, and its limits."""
+    speed, stride, step, cycle_s, cadence, stance_s, swing_s, stance, swing = (
+        measures.get(key) or math.nan
+        for key in (
+            *("speed_m_s", "stride_length_m", "step_length_m", "stride_time_s", "cadence_steps_min"),
+            *("stance_time_s", "swing_time_s", "stance_pct", "swing_pct"),
+        )
+    )
+    ratios = (
+        ("cadence and stride time", cadence * cycle_s / 120, _PACE),
+        ("step length and stride length", 2 * step / stride, _PACE),
+        ("walking speed, stride length and stride time", speed * cycle_s / stride, _PACE),
+        ("stance time, swing time and stride time", (stance_s + swing_s) / cycle_s, _PACE),
+        ("stance and swing phases", (stance + swing) / 100, _PHASE),
+        # Only a runner's foot is longer in the air than on the ground.
+        ("stance time and swing time", max(swing_s / stance_s, 1), _PHASE),
+    )
+    return [(names, max(ratio, 1 / ratio), limits) for names, ratio, limits in ratios if ratio > 0]
+
+
+def screened(table: GaitTable) -> GaitTable:
+    """A reader's ``table``, if its visits' measures fit together.
+
+    Where a few visits of many do not, they lose their measures, with a warning. Where half or more do not,
+    a column is wrong, and it is asked for.
+    """
+    broken: dict[str, list[str]] = {}
+    bent: dict[str, list[str]] = {}
+    visits = []
+    for visit in table.visits:
+        misfits = _misfits(visit.measures)
+        if names := next((names for names, ratio, (_, most) in misfits if ratio > most), None):
+            broken.setdefault(names, []).append(visit.patient)
+        elif odd := next((names for names, ratio, (usual, _) in misfits if ratio > usual), None):
+            bent.setdefault(odd, []).append(visit.patient)
+        visits.append(replace(visit, measures={}) if names else visit)
+
+    def each(found: dict[str, list[str]]) -> list[str]:
+        return [f"The {names} of {listed(dict.fromkeys(who), 3)}" for names, who in found.items()]
+
+    if 0 < len(visits) <= 2 * sum(map(len, broken.values())):
+        cause = f"{each(broken)[0]} contradict each other, so a unit or a value is wrong."
+        if not table.columns:
+            raise FogError(cause, "Check them, or leave out the one that is in doubt.")
+        remedy = "State each column's unit, or have the one that is in doubt ignored (--column)."
+        raise NeedsInput(cause, remedy, "columns", file=table.file)
+    warnings = [f"{whose} contradict each other, so those visits were left out." for whose in each(broken)]
+    warnings += [f"{whose} agree poorly. Check them before relying on the estimate." for whose in each(bent)]
+    return replace(table, visits=tuple(visits), warnings=(*table.warnings, *warnings))
 
 
 def check_table(table: GaitTable) -> None:

@@ -30,6 +30,13 @@ _GROUPED = {
 }
 _EITHER_WAY = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
 _LONGEST_VALUE = 64
+_FIGURE = r"[+\-−]?(?:\d[\d.,]*|[.,]\d+)"
+_UNIT = r"(?:[^\W\d]|[%°'\"/])(?:[^\W\d]|[%°/. ^·*⁻²¹-]|(?<=[-^])\d){0,24}?"
+_DEVIATION = rf"(?:±|\+/?-) ?{_FIGURE}|\((?:± ?|SD )?{_FIGURE}\)"
+_QUANTITY = re.compile(
+    rf"(?P<number>{_FIGURE}) ?(?:{_DEVIATION})? ?(?P<unit>{_UNIT})? ?(?:(?:{_DEVIATION}) ?(?:{_UNIT})?)?"
+)
+_FEET = re.compile(r"(\d) ?(?:['’′]|ft|feet) ?(\d\d?(?:\.\d+)?) ?(?:[\"”″]|''|in|inch|inches)?")
 
 
 def kind_of(cell: str) -> Kind:
@@ -41,6 +48,18 @@ def kind_of(cell: str) -> Kind:
     if _ANY_NUMBER.fullmatch(cell) or _CLOCK.fullmatch(cell):
         return "value"
     return "missing" if cell.lower() in MISSING else "text"
+
+
+def split_quantity(cell: str) -> tuple[str | None, str]:
+    """A cell as the text of its number, if it has one, and of its unit. ``5'7"`` and ``1m68`` count."""
+    cell = " ".join(cell[: 2 * _LONGEST_VALUE].split())
+    if found := _FEET.fullmatch(cell):
+        return f"{12 * int(found[1]) + float(found[2]):g}", "in"
+    if found := re.fullmatch(r"([12]) ?m ?(\d\d)", cell):
+        return found[1] + found[2], "cm"
+    if kind_of(cell) == "text" and (found := _QUANTITY.fullmatch(cell)):
+        return found["number"], (found["unit"] or "").strip()
+    return cell if kind_of(cell) == "value" else None, ""
 
 
 def decimal_evidence(cells: Iterable[str]) -> tuple[set[str], str | None]:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from itertools import islice
 
 from fogcore.errors import FogError
-from fogcore.tables.cells import Decimal, decimal_evidence, kind_of
+from fogcore.tables.cells import Decimal, decimal_evidence, kind_of, split_quantity
 
 SPACES = " "
 _SEPARATORS = ("\t", ";", "|", ",", SPACES)
@@ -75,7 +75,10 @@ def _fitness(text: str, separator: str) -> float:
     if sum(len(row) > 1 for row in rows) < 0.5 * max(1, len(rows)):
         return -1
     kinds = Counter(kind_of(cell) for row in rows for cell in row[:_JUDGED_CELLS])
-    share = kinds["value"] / max(1, kinds["value"] + kinds["text"])
+    # Or "168 cm" would count for spaces, and not for the true separator.
+    spaced = (cell for row in rows for cell in row[:_JUDGED_CELLS] if " " in cell and kind_of(cell) == "text")
+    with_units = sum(split_quantity(cell)[0] is not None for cell in spaced)
+    share = (kinds["value"] + with_units) / max(1, kinds["value"] + kinds["text"])
     if separator == SPACES:
         regular = Counter(map(len, rows)).most_common(1)[0][1] >= 0.8 * len(rows)
         return share if regular and share > 0.3 else -1

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from fogcore.errors import FogError
-from fogcore.tables.cells import Kind, kind_of
+from fogcore.tables.cells import Kind, kind_of, split_quantity
 
 Header = bool | Literal["auto"]
 
@@ -122,7 +122,9 @@ class _Rows:
         return lacks <= 0 or (lacks == 1 and gapped)
 
     def _is_like_the_data(self, row: int) -> bool:
-        """Whether a row with words for numbers has an id or a class like those below, as S1 is like S2."""
+        """Whether a row's words for numbers have numbers in them, or a text is like one below: S1, S2."""
+        if all(split_quantity(self.cells[row][column])[0] for column in self.numeric):
+            return True
         if self.count(row, "text") == len(self.numeric) > 2:
             return False
         below = [self.cells[other] for other in self.tail if self.is_data(other)]
@@ -143,9 +145,9 @@ class _Rows:
         if self.numbers_its_columns(data):
             return data, data + 1
         named = [row for row in range(data) if self.is_wide(row) and self.count(row, "text")]
-        if required:
-            data = next((row for row in named[1:] if self._is_like_the_data(row)), data)
-            named = [row for row in named if row < data]
+        damaged = named[1:] if required else [row for row in named if self.count(row, "value")]
+        data = next((row for row in damaged if self._is_like_the_data(row)), data)
+        named = [row for row in named if row < data]
         named = [row for row in named if not _is_units_row(self.cells[row])] or named
         if not named and self._split_at_decimals(data):
             return data - 1, data

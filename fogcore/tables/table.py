@@ -14,7 +14,7 @@ from fogcore.core.brief import Brief
 from fogcore.core.sources import Source, source_of
 from fogcore.core.wording import listed
 from fogcore.errors import FogError
-from fogcore.tables.cells import Decimal, to_numbers, trimmed
+from fogcore.tables.cells import Decimal, split_quantity, to_numbers, trimmed
 from fogcore.tables.layout import Header
 from fogcore.tables.memory import TableInput, as_file
 from fogcore.tables.names import normalise
@@ -70,6 +70,13 @@ class Table(Brief):
         if pd.api.types.is_numeric_dtype(values):
             return values.to_numpy(dtype=float)
         return to_numbers(pa.array(values, pa.string(), from_pandas=True), self.decimal)[0]
+
+    def quantities(self, column: str) -> tuple[np.ndarray, pd.Series]:
+        """A ``column`` of cells such as ``168 cm`` or ``0.8 ± 0.1``: its numbers, and their units."""
+        places, cells = pd.factorize(self.frame[column].astype("string").fillna(""))
+        numbers, units = zip(*map(split_quantity, cells), strict=True)
+        values = to_numbers(pa.array(numbers, pa.string()), self.decimal)[0]
+        return values[places], pd.Series(np.array(units, object)[places], self.frame.index)
 
     def _brief(self) -> list[str]:
         return [f"{self.source.name}, {len(self.frame)} rows", f"Columns: {listed(self.frame.columns)}"]

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 _NOT_USED, _BOTH, _AUTOMATIC = "Not used", "Both or none", "From the values"
 _STATISTICS = {"mean": "Value or mean", "sd": "SD", "cv": "CV", "asymmetry": "Asymmetry"}
 _MEDICATION = {None: "Not known", "off": "OFF", "on": "ON"}
+_ASKED = {"task": "Walking task", "sheet": "Sheet", "people": "Whose walking is this?"}
 
 
 @dataclass(frozen=True)
@@ -31,6 +32,8 @@ class GaitCorrections:
     medication: str | None = None
     height_cm: float | None = None
     task: str | None = None
+    sheet: str | None = None
+    people: str | None = None
 
     def read(self, files: Sequence[Upload]) -> GaitTable:
         """Read the files with these corrections."""
@@ -39,7 +42,13 @@ class GaitCorrections:
         height_m = None if self.height_cm is None else self.height_cm / 100
         with staged(files) as paths:
             return read_gait(
-                paths, columns=self.columns, medication=self.medication, height_m=height_m, task=self.task
+                paths,
+                columns=self.columns,
+                medication=self.medication,
+                height_m=height_m,
+                task=self.task,
+                sheet=self.sheet,
+                people=self.people,
             )
 
 
@@ -56,19 +65,29 @@ def _apply(new: GaitCorrections, name: str) -> None:
     st.rerun()
 
 
+def _edition(held: GaitCorrections, name: str, control: str) -> str:
+    """A control's key, which changes with the files and with each correction, so that it starts afresh."""
+    edition = st.session_state.get(state.key(f"{name}-edition"), 0)
+    return state.key(f"{control}-{name}-{held.digests[0][:8]}-{edition}")
+
+
 def after_refusal(files: Sequence[Upload], name: str, error: FogError) -> None:
     """The controls that may settle a refusal, if the files are tables at all."""
     from fogcore.severity.read import survey
+    from fogcore.severity.read.people import PEOPLE
 
     held = settings(files, name)
-    if isinstance(error, NeedsInput) and error.setting == "task":
-        if task := st.selectbox("Walking task", error.choices, index=None, key=state.key(f"{name}-task")):
-            _apply(replace(held, task=task), name)
+    if isinstance(error, NeedsInput) and error.setting in _ASKED:
+        labels = PEOPLE if error.setting == "people" else {each: each for each in error.choices}
+        key = _edition(held, name, error.setting)
+        if answer := st.selectbox(_ASKED[error.setting], labels, None, labels.__getitem__, key, width=300):
+            answered: dict[str, Any] = {error.setting: answer}
+            _apply(replace(held, **answered), name)
         return
 
     def columns() -> tuple[Column, ...]:
         with staged(files) as paths:
-            return survey(paths, held.columns)
+            return survey(paths, held.columns, held.sheet)
 
     try:
         found = state.remember(f"{name}-survey", (files, held), columns)
@@ -116,7 +135,6 @@ def corrections(
     from fogcore.severity.read.vocabulary import ROLES, UNITS
 
     held, shown = settings(files, name), columns_table(columns)
-    edition = f"{name}-{held.digests[0][:8]}-{st.session_state.get(state.key(f'{name}-edition'), 0)}"
     roles = {role.label: key for key, role in ROLES.items()}
     statistics = {label: key for key, label in _STATISTICS.items()}
     options = {
@@ -125,7 +143,7 @@ def corrections(
         "Statistic": list(statistics),
         "Unit": [_AUTOMATIC, *UNITS],
     }
-    with st.form(state.key(f"corrections-{edition}"), border=False):
+    with st.form(_edition(held, name, "corrections"), border=False):
         medication, height_cm = held.medication, held.height_cm
         with st.container(horizontal=True):
             if ask_medication or medication:
@@ -147,7 +165,7 @@ def corrections(
             column_config={
                 title: st.column_config.SelectboxColumn(options=o) for title, o in options.items()
             },
-            key=state.key(f"editor-{edition}"),
+            key=_edition(held, name, "editor"),
         )
         with st.container(horizontal=True):
             applied = st.form_submit_button("Apply", type="primary")

@@ -1,6 +1,7 @@
 """A C3D walk with gait events as a table with one row per gait cycle."""
 
 import json
+import shutil
 import struct
 from collections.abc import Iterator
 from itertools import pairwise
@@ -54,14 +55,31 @@ def _extracted(path: Path) -> dict[str, Any]:
     _check_whole(path)
     with files.temporary_folder() as folder:
         output = folder / "events.json"
-        if files.run_apart(Path(c3d_extract.__file__), [str(path)], output, MAX_SECONDS) != 0:
+        # On Windows the parser opens only ASCII paths, so it is given a plain name from within its folder.
+        plain = path if path.name.isascii() else shutil.copyfile(path, folder / "walk.c3d")
+        if files.run_apart(Path(c3d_extract.__file__), [str(plain)], output, MAX_SECONDS) != 0:
             raise FogError("The C3D file is damaged.", _EXPORT_AGAIN, path.name)
         return dict(json.loads(output.read_bytes().splitlines()[-1]))
 
 
 def read_cycles(path: Path) -> Table:
-    """Times come from the events, and lengths from the heel markers at each heel strike."""
+    """Times come from the events, and lengths from the heel markers at each heel strike.
+
+    The subject's name stands in the preamble, as it would above a table.
+    """
     found = _extracted(path)
+    if found["walkers"] > 1:
+        raise FogError(
+            "The C3D file holds the markers or events of several people.",
+            "Export the patient alone from the motion-capture program.",
+            path.name,
+        )
+    if not found["events"] and found["other_events"]:
+        raise FogError(
+            f"None of its {found['other_events']} events is a heel strike or toe-off of a named side.",
+            "Label them LHS, RHS, LTO and RTO, or Left and Right with Foot Strike and Foot Off.",
+            path.name,
+        )
     if not found["events"]:
         raise FogError(
             "The C3D file has no heel strikes or toe-offs marked.",
@@ -96,7 +114,7 @@ def read_cycles(path: Path) -> Table:
     if found["height"] and found["height"][0] > 0:
         frame["Height"] = found["height"][0]
     notes.append(f"{path.name}: {len(frame)} gait cycles were measured.")
-    return Table(frame, {}, (), tuple(notes), source_of(path))
+    return Table(frame, {}, (f"Subject,{found['subject']}",), tuple(notes), source_of(path))
 
 
 def cycles(events: list[Event]) -> Iterator[dict[str, Any]]:

@@ -7,6 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from fogcore.severity.gait_table import OFF, ON, Column
+from fogcore.severity.read.settle import EITHER, settled
 from fogcore.severity.read.vocabulary import AGE, LABELS, ROLES, SHARE, TIME, ColumnMeaning, read_header
 from fogcore.tables import Table, normalise
 
@@ -40,8 +41,8 @@ def factor(column: Column) -> float:
     return ((ROLES[column.role].units or {}) | SHARE)[column.unit]
 
 
-def understand(table: Table, corrections: Mapping[str, str]) -> list[Column]:
-    """Every column of the table. ``corrections`` maps a header to the header that it should have had."""
+def meanings(table: Table, corrections: Mapping[str, str]) -> dict[str, ColumnMeaning]:
+    """What the headers say. ``corrections`` maps a header to the header that it should have had."""
     corrected = {normalise(header): meaning for header, meaning in corrections.items()}
     readings: dict[str, ColumnMeaning] = {}
     for header in table.frame.columns:
@@ -55,13 +56,23 @@ def understand(table: Table, corrections: Mapping[str, str]) -> list[Column]:
                 reading = bare
         if reading:
             readings[header] = reading
+    return readings
 
+
+def understand(table: Table, corrections: Mapping[str, str], cell_units: Mapping[str, str]) -> list[Column]:
+    """Every column of the table, by its header as corrected, and by any unit typed in its cells."""
+    readings = meanings(table, corrections)
+    readings |= {
+        header: replace(readings[header], units=(unit,)) for header, unit in cell_units.items() if unit
+    }
+    medians = {h: _median(table, h) for h, reading in readings.items() if reading.role not in LABELS}
     columns = {}
     for header, reading in readings.items():
         if reading.role in LABELS:
             columns[header] = _label(header, reading, table)
         elif reading.statistic == "mean":
-            columns[header] = _level(header, reading, _median(table, header))
+            columns[header] = _level(header, reading, medians[header])
+    columns = settled(columns, {header: median for header, median in medians.items() if median})
     levels = {header: column for header, column in columns.items() if not column.problem}
     for header, reading in readings.items():
         if header not in columns:
@@ -69,9 +80,7 @@ def understand(table: Table, corrections: Mapping[str, str]) -> list[Column]:
                 (other for other in levels if _family(levels[other].role) == _family(reading.role)),
                 key=lambda other: (readings[other].name != reading.name, levels[other].role != reading.role),
             )
-            columns[header] = _spread(
-                header, reading, _median(table, header), levels[kin[0]] if kin else None
-            )
+            columns[header] = _spread(header, reading, medians[header], levels[kin[0]] if kin else None)
 
     taken: dict[tuple[str, str, str], str] = {}
     for header in sorted(columns, key=lambda header: (readings[header].rank, normalise(header))):
@@ -114,7 +123,7 @@ def _fits(role: str, unit: str, median: float, stated: bool) -> bool:
     return unit in units and low <= median * units[unit] <= high
 
 
-def _twins(role: str) -> list[str]:
+def twins(role: str) -> list[str]:
     """A phase of the cycle may come as a time or as a share, whatever its name suggests."""
     stem = role.rpartition("_")[0]
     other = f"{stem}_share" if role.endswith("_time") else f"{stem}_time"
@@ -123,7 +132,7 @@ def _twins(role: str) -> list[str]:
 
 def _level(header: str, reading: ColumnMeaning, median: float | None) -> Column:
     """A column of values or means."""
-    roles, stated = _twins(reading.role), reading.units[-1] if reading.units else ""
+    roles, stated = twins(reading.role), reading.units[-1] if reading.units else ""
     role = next((role for role in roles if stated in (ROLES[role].units or {})), reading.role)
     column = Column(header, role, reading.side, "mean", stated)
     units = ROLES[role].units or {}
@@ -150,7 +159,7 @@ def _level(header: str, reading: ColumnMeaning, median: float | None) -> Column:
         fitting = [(role, unit) for role, unit in fitting if unit == "%"]
     says_which = reading.name.endswith(("time", "duration", "phase"))
     if {"s", "fraction"} <= fitted_units and not says_which:
-        return replace(column, problem=f"values around {median:.2g} could be seconds or a share of the cycle")
+        return replace(column, problem=f"values around {median:.2g} {EITHER}")
     if not fitting:
         return replace(column, problem=f"no usual unit fits values around {median:.3g}")
     return replace(column, role=fitting[0][0], unit=fitting[0][1], assumed=True)
@@ -158,7 +167,7 @@ def _level(header: str, reading: ColumnMeaning, median: float | None) -> Column:
 
 def _spread(header: str, reading: ColumnMeaning, median: float | None, level: Column | None) -> Column:
     """A standard deviation, coefficient of variation or asymmetry. ``level`` holds the matching mean."""
-    roles = _twins(reading.role)
+    roles = twins(reading.role)
     stated = [(role, unit) for role in roles for unit in reading.units if unit in (ROLES[role].units or {})]
     role, own = stated[0] if stated else (level.role if level and level.role in roles else reading.role, "")
     column = Column(header, role, reading.side, reading.statistic)

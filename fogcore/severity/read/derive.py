@@ -10,15 +10,13 @@ from collections.abc import Callable, Mapping
 import numpy as np
 
 from fogcore.severity.features import MEASURES
+from fogcore.severity.read.vocabulary import PHASES
 
 Key = tuple[str, str, str]
 """A role of the vocabulary, a side and a statistic."""
 
 MIN_ROWS_FOR_VARIABILITY = 5
-# Sound exports agree within a few per cent; the nearest wrong unit, strides for steps, doubles a ratio.
-_MOST_APART = 1.6
 _SIDES = ("left", "right")
-_PHASES = ("stance", "swing", "single_support", "double_support")
 LEVELS = {
     "speed": "speed_m_s",
     "stride_length": "stride_length_m",
@@ -26,8 +24,8 @@ LEVELS = {
     "step_width": "step_width_m",
     "cadence": "cadence_steps_min",
     "stride_time": "stride_time_s",
-    **{f"{phase}_time": f"{phase}_time_s" for phase in _PHASES},
-    **{f"{phase}_share": f"{phase}_pct" for phase in _PHASES},
+    **{f"{phase}_time": f"{phase}_time_s" for phase in PHASES},
+    **{f"{phase}_share": f"{phase}_pct" for phase in PHASES},
 }
 _ASYMMETRIES = {
     "stance_time": ("stance_time", "stance_share"),
@@ -65,7 +63,7 @@ _RULES: list[tuple[str, tuple[str, ...], Callable[..., float]]] = [
     ("stride_length", ("speed", "stride_time"), lambda speed, cycle: speed * cycle),
     ("step_length", ("stride_length",), lambda stride: stride / 2),
     ("cadence", ("stride_time",), lambda cycle: 120 / cycle),
-    *(rule for phase in _PHASES for rule in _share_rules(phase)),
+    *(rule for phase in PHASES for rule in _share_rules(phase)),
     ("swing_share", ("stance_share",), lambda stance: 100 - stance),
     ("stance_share", ("swing_share",), lambda swing: 100 - swing),
     ("single_support_share", ("swing_share",), lambda swing: swing),
@@ -123,26 +121,6 @@ def _average(values: list[float | None]) -> float | None:
 
 def _first(values: list[float | None]) -> float | None:
     return next((value for value in values if value is not None), None)
-
-
-def contradiction(measures: Mapping[str, float]) -> str | None:
-    """Which identity of the gait cycle a visit's measures break, as a wrong unit makes them do."""
-    speed, stride, step, cycle_s, cadence = (
-        measures.get(LEVELS[role])
-        for role in ("speed", "stride_length", "step_length", "stride_time", "cadence")
-    )
-    ratios = {
-        "cadence and stride time": cadence and cycle_s and cadence * cycle_s / 120,
-        "step length and stride length": step and stride and 2 * step / stride,
-        "walking speed, stride length and stride time": speed
-        and stride
-        and cycle_s
-        and speed * cycle_s / stride,
-    }
-    return next(
-        (names for names, ratio in ratios.items() if ratio and not 1 / _MOST_APART < ratio < _MOST_APART),
-        None,
-    )
 
 
 def derive(values: Mapping[Key, np.ndarray]) -> tuple[dict[str, float], set[str]]:

@@ -40,9 +40,10 @@ def turned(table: Table) -> Table:
     """One column per measure and statistic. Normative columns describe other people and are left out."""
     measure, name = _measure_column(table), table.source.name
     mean = table.find("mean", "value", "average", "result")
-    if mean is None:
+    sides = {side: column for side in ("left", "right") if (column := table.find(side, side[0]))}
+    if mean is None and not sides:
         raise FogError(
-            "The table has one row per measure, but no column named Mean or Value.",
+            "The table has one row per measure, but no column named Mean, Value, Left or Right.",
             "Name the column that holds the patient's values Mean, or give one column per measure.",
             name,
         )
@@ -53,8 +54,11 @@ def turned(table: Table) -> Table:
     readings = {header: read_header(header) for header in headers.unique()[: limits.MAX_COLUMNS]}
     labels = [c for c in table.frame.columns if (r := read_header(c)) and r.role in _KEYS]
     long = table.frame[labels].assign(_header=headers)
-    parts = [long.assign(_value=table.numbers(mean))]
-    if spread := table.find("stdev", "sd", "std", "std dev"):
+    parts = [long.assign(_value=table.numbers(mean))] if mean else []
+    for side, column in () if mean else sides.items():
+        parts.append(long.assign(_header=f"{side} " + headers, _value=table.numbers(column)))
+        readings |= {f"{side} {header}": None for header in readings}
+    if mean and (spread := table.find("stdev", "sd", "std", "std dev")):
         gait = headers.map(
             lambda h: bool((r := readings.get(h)) and r.role in GAIT and r.statistic == "mean")
         )

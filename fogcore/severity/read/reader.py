@@ -1,20 +1,23 @@
 """Gait files of any layout, joined by patient into one table of visits."""
 
 import os
-from collections.abc import Iterable, Iterator, Mapping
-from typing import TypeAlias
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
 from fogcore.core.wording import listed
 from fogcore.errors import FogError, NeedsInput
-from fogcore.severity.checks import check_height
+from fogcore.severity.checks import check_height, screened
 from fogcore.severity.features import MEASURES, named
 from fogcore.severity.gait_table import OFF, ON, UNSTATED, Column, GaitTable, GaitVisit
+from fogcore.severity.read.cell_units import with_cell_units
 from fogcore.severity.read.columns import understand
-from fogcore.severity.read.derive import MIN_ROWS_FOR_VARIABILITY, Key, contradiction, derive
-from fogcore.severity.read.layouts import Sheet, read_sheet
+from fogcore.severity.read.derive import MIN_ROWS_FOR_VARIABILITY, Key, derive
+from fogcore.severity.read.layouts import Sheet, read_sheets
+from fogcore.severity.read.people import PEOPLE, Origin, apart_by_file, origins, told_apart
 from fogcore.severity.read.rows import GaitRows, Remarks, standard_rows
 from fogcore.severity.read.vocabulary import GAIT, PERSON, read_header
 from fogcore.tables import normalise
@@ -25,19 +28,32 @@ GaitInput: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Paths: TypeAlias = GaitInput | Iterable[GaitInput]
 
 
-def _sheets(paths: Paths) -> list[Sheet]:
+def _sheets(paths: Paths, sheet: str | None, names: Sequence[str] = ()) -> list[Sheet]:
     """Of several inputs, a DataFrame is called by its place among them."""
-    if isinstance(paths, str | os.PathLike | pd.DataFrame):
-        return [read_sheet(paths)]
-    given = list(paths) if isinstance(paths, Iterable) and not isinstance(paths, Mapping) else []
+    alone = isinstance(paths, str | os.PathLike | pd.DataFrame)
+    several = isinstance(paths, Iterable) and not isinstance(paths, Mapping)
+    given: list[Any] = [paths] if alone else list(paths) if several else []  # type: ignore[arg-type]
     if not given or not all(isinstance(each, str | os.PathLike | pd.DataFrame) for each in given):
         raise FogError("No gait table was given.", "Give a file's path, a DataFrame, or a list of those.")
-    return [read_sheet(each, f"DataFrame {number}") for number, each in enumerate(given, 1)]
+    if names and len(names) != len(given):
+        raise FogError("There are not as many names as inputs.", "Give one name for each.")
+    return [
+        replace(found, path=f"/{names[index]}") if names else found
+        for index, each in enumerate(given)
+        for found in read_sheets(each, "" if alone else f"DataFrame {index + 1}", sheet)
+    ]
 
 
-def survey(paths: Paths, columns: Mapping[str, str] | None = None) -> tuple[Column, ...]:
+def _understood(sheet: Sheet, corrections: Mapping[str, str]) -> tuple[Sheet, list[Column]]:
+    table, cell_units = with_cell_units(sheet.table, corrections)
+    return replace(sheet, table=table), understand(table, corrections, cell_units)
+
+
+def survey(
+    paths: Paths, columns: Mapping[str, str] | None = None, sheet: str | None = None
+) -> tuple[Column, ...]:
     """How the files' columns are understood, also where ``read_gait`` refuses their rows."""
-    found = (column for sheet in _sheets(paths) for column in understand(sheet.table, columns or {}))
+    found = (column for each in _sheets(paths, sheet) for column in _understood(each, columns or {})[1])
     return tuple({column.header: column for column in found}.values())
 
 
@@ -48,6 +64,9 @@ def read_gait(
     medication: str | None = None,
     height_m: float | None = None,
     task: str | None = None,
+    sheet: str | None = None,
+    people: str | None = None,
+    names: Sequence[str] = (),
 ) -> GaitTable:
     """Read gait tables and C3D walks. Rows of one patient, medication state and visit are pooled.
 
@@ -61,39 +80,51 @@ def read_gait(
         medication: ``"on"`` or ``"off"``, for visits whose state the files do not give.
         height_m: The height of a single patient, if the files do not give it.
         task: The walking task to use, where a column names several.
+        sheet: Which sheet of a workbook; by default the one with the most gait measures.
+        people: ``"same"`` or ``"different"``, where names and contents leave open whether files or rows are
+            one patient's. Files that are named with different codes, such as P01 and P02, stay apart.
+        names: For each input, the name and folders to go by, such as ``"P01/off.csv"``; by default its path.
     """
     corrections = columns or {}
-    _check_settings(corrections, medication, height_m)
+    _check_settings(corrections, medication, height_m, people)
     remarks = Remarks()
-    sheets = _sheets(paths)
-    if len({sheet.table.source.sha256 for sheet in sheets}) < len(sheets):
-        sheets = list({sheet.table.source.sha256: sheet for sheet in reversed(sheets)}.values())[::-1]
+    sheets = _sheets(paths, sheet, names)
+    once: dict[tuple[str, str], tuple[Sheet, Origin]] = {}
+    for each, origin in zip(sheets, origins(sheets), strict=True):
+        once.setdefault((each.table.source.sha256, each.table.sheet), (each, origin))
+    if len(once) < len(sheets):
         remarks.notes.append("Files with the same content were read once.")
     understood: dict[str, Column] = {}
-    walks: list[GaitRows] = []
+    walks: list[tuple[GaitRows, Origin]] = []
     facts: list[GaitRows] = []
     layouts = []
-    for sheet in sheets:
-        found = understand(sheet.table, corrections)
+    for given, origin in once.values():
+        each, found = _understood(given, corrections)
         understood |= {column.header: column for column in found}
-        remarks.notes += sheet.table.notes
+        remarks.notes += each.table.notes
         problems = [c for c in found if c.problem]
         for column in problems:
             said = remarks.warnings if column.role in GAIT else remarks.notes
             said.append(f"'{column.header}' was not used: {column.problem}.")
         roles = {column.role for column in found if not column.problem}
-        if not roles & set(GAIT) and not (len(sheets) > 1 and "patient" in roles and roles & set(PERSON)):
-            raise _no_measures(found, sheet.table.source.name)
-        (walks if roles & set(GAIT) else facts).append(standard_rows(sheet, found, task, remarks))
-        layouts.append(sheet.layout.name if roles & set(GAIT) else "Participants table")
+        if not roles & set(GAIT) and not (len(once) > 1 and "patient" in roles and roles & set(PERSON)):
+            raise _no_measures(found, each.table.source.name)
+        rows = standard_rows(each, origin, found, task, people, remarks)
+        if roles & set(GAIT):
+            walks.append((rows, origin))
+        else:
+            facts.append(rows)
+        layouts.append(each.layout.name if roles & set(GAIT) else "Participants table")
         if unused := [column.header for column in found if not column.role]:
             remarks.notes.append(f"Columns that are not used: {listed(unused)}.")
     if absent := [h for h in corrections if normalise(h) not in map(normalise, understood)]:
         raise FogError(
             f"No column is named '{absent[0]}'.", "Check the correction against the file's header."
         )
-    sources = tuple(sheet.table.source for sheet in sheets)
-    visits = tuple(_visits(walks, facts, medication, height_m, remarks)) if walks else ()
+    sources = tuple(dict.fromkeys(each.table.source for each, _ in once.values()))
+    visits = (
+        tuple(_visits(_owned(walks, people, remarks), facts, medication, height_m, remarks)) if walks else ()
+    )
     table = GaitTable(
         visits,
         tuple(dict.fromkeys(layouts)),
@@ -108,10 +139,12 @@ def read_gait(
             "Give a table with each patient's walking speed and stride length.",
             table.file,
         )
-    return table
+    return screened(table)
 
 
-def _check_settings(corrections: Mapping[str, str], medication: str | None, height_m: float | None) -> None:
+def _check_settings(
+    corrections: Mapping[str, str], medication: str | None, height_m: float | None, people: str | None
+) -> None:
     for meaning in corrections.values():
         if normalise(meaning) != "ignore" and read_header(meaning) is None:
             raise FogError(
@@ -120,6 +153,8 @@ def _check_settings(corrections: Mapping[str, str], medication: str | None, heig
             )
     if medication not in (None, ON, OFF):
         raise FogError(f"'{medication}' is not a medication state.", "Give 'on' or 'off'.")
+    if people is not None and people not in PEOPLE:
+        raise FogError(f"'{people}' does not say whose the files are.", "Give 'same' or 'different'.")
     check_height(height_m)
 
 
@@ -134,6 +169,24 @@ def _no_measures(columns: list[Column], name: str) -> NeedsInput:
         setting="columns",
         file=name,
     )
+
+
+def _owned(walks: list[tuple[GaitRows, Origin]], people: str | None, remarks: Remarks) -> list[GaitRows]:
+    """The rows, with each person under an id of their own."""
+    unnamed = [(rows, origin) for rows, origin in walks if rows.unnamed]
+    told = told_apart([origin for _, origin in unnamed], [rows.height_m for rows, _ in unnamed], people)
+    files: dict[str, list[str]] = {}
+    for origin in told:
+        files.setdefault(origin.patient.casefold(), []).append(origin.name)
+    if pooled := [" + ".join(own) for own in files.values() if len(own) > 1]:
+        remarks.notes.append(f"Files that were taken as one patient's: {listed(pooled, 3)}.")
+    whose = iter(told)
+    ids = [rows.labels["patient"] for rows, _ in walks]
+    ids = [own.iloc[:0] if rows.unnamed else own for own, (rows, _) in zip(ids, walks, strict=True)]
+    return [
+        replace(rows, labels=rows.labels.assign(patient=next(whose).patient if rows.unnamed else own))
+        for (rows, _), own in zip(walks, apart_by_file(ids, [o for _, o in walks], people), strict=True)
+    ]
 
 
 def _joined(parts: list[GaitRows]) -> GaitRows:
@@ -176,7 +229,6 @@ def _visits(
         )
     derived: set[str] = set()
     pooled = False
-    at_odds: dict[str, list[str]] = {}
     for (who, state, _), rows in sorted(of_visit.items(), key=lambda item: item[1][0]):
         given = {key: column[rows] for key, column in everything.values.items() if key[0] in GAIT}
         finite = {key: column[np.isfinite(column)] for key, column in given.items()}
@@ -185,8 +237,6 @@ def _visits(
         pooled |= len(rows) >= MIN_ROWS_FOR_VARIABILITY
         person = _person(everything.values, of_patient[who]) | _person(everything.values, rows)
         patient = str(labels["patient"].iloc[of_patient[who][0]])
-        if names := contradiction(measures):
-            at_odds.setdefault(names, []).append(patient)
         yield GaitVisit(
             patient,
             state,
@@ -196,11 +246,6 @@ def _visits(
             person.get("nfogq"),
             person.get("disease_duration"),
         )
-    remarks.warnings += [
-        f"The {names} of {listed(dict.fromkeys(patients), 3)} contradict each other, so a unit may be wrong "
-        "(inches, km/h and strides per minute must be stated). Check it before relying on the estimate."
-        for names, patients in at_odds.items()
-    ]
     if derived:
         remarks.notes.append(f"Computed from other measures: {named(k for k in MEASURES if k in derived)}.")
     if len(of_visit) < len(walked):

@@ -11,12 +11,13 @@ from fogcore.errors import NeedsInput
 from fogcore.severity.gait_table import UNSTATED, Column
 from fogcore.severity.read.columns import factor, medication_state
 from fogcore.severity.read.derive import Key
-from fogcore.severity.read.layouts import Sheet, split_state
+from fogcore.severity.read.layouts import Sheet
+from fogcore.severity.read.names import split_state
+from fogcore.severity.read.people import SAME, Origin, of_rows
 from fogcore.severity.read.vocabulary import GAIT, LABELS, ROLES, SHARE
 from fogcore.tables import normalise
 
 _LONGEST_STEP_BEHIND_M = 0.3
-_SUMMARY_ROWS = {"mean", "average", "avg", "median", "sd", "std", "stdev", "total", "sum", "min", "max"}
 _USUAL_WALK = re.compile(r"self_?pace|self_?select|prefer|comfort|usual|normal|single|^walk(ing)?$")
 _OTHER_WALK = re.compile(r"dual|turn|back|fast|hurr|slow|tandem|tug")
 
@@ -31,13 +32,30 @@ class Remarks:
 
 @dataclass(frozen=True)
 class GaitRows:
-    """``labels`` has the columns patient, medication and visit; ``values`` are NaN where missing."""
+    """``labels`` has the columns patient, medication and visit; ``values`` are NaN where missing.
+
+    Rows that are ``unnamed`` have the patient that their file's name gives.
+    """
 
     labels: pd.DataFrame
     values: dict[Key, np.ndarray]
+    unnamed: bool = False
+
+    @property
+    def height_m(self) -> float:
+        """The first height that the rows give, or NaN."""
+        heights = self.values.get(("height", "", "mean"), np.empty(0))
+        return float(next(iter(heights[np.isfinite(heights)]), np.nan))
 
 
-def standard_rows(sheet: Sheet, columns: list[Column], task: str | None, remarks: Remarks) -> GaitRows:
+def standard_rows(
+    sheet: Sheet,
+    origin: Origin,
+    columns: list[Column],
+    task: str | None,
+    people: str | None,
+    remarks: Remarks,
+) -> GaitRows:
     """Convert the sheet's usable columns, and leave out rows that are no patient's usual walking."""
     usable = [column for column in columns if column.role and not column.problem]
     text = {
@@ -48,8 +66,16 @@ def standard_rows(sheet: Sheet, columns: list[Column], task: str | None, remarks
     values = _values(sheet, [column for column in usable if column.role not in LABELS], remarks)
     if "side" in text:
         values = _by_side(values, text["side"])
-    labels = pd.DataFrame({"patient": _patients(sheet, usable, text, values, remarks)})
-    labels["medication"], labels["visit"] = sheet.medication, ""
+    patients = _patients(sheet, columns, text, values, people, remarks)
+    labels = pd.DataFrame(
+        {"patient": origin.patient if patients is None else patients}, sheet.table.frame.index
+    )
+    labels["medication"], labels["visit"] = origin.medication, ""
+    if patients is None and len(labels) > 1 and not sheet.layout.one_walk:
+        # A name such as SUB01_off shows that the file is one visit.
+        (remarks.notes if origin.medication != UNSTATED or people == SAME else remarks.warnings).append(
+            "No column holds a patient id, so all the rows of a file are taken as one patient's walking."
+        )
     if "visit" in text:
         # Walks of one day are one visit: the time goes, also from a spreadsheet's count of days.
         days = text["visit"].str.replace(r"[ T]\d\d?:\d\d.*", "", regex=True)
@@ -66,17 +92,18 @@ def standard_rows(sheet: Sheet, columns: list[Column], task: str | None, remarks
             labels["patient"] = labels["patient"].map({cell: both[0] for cell, both in split.items()})
             labels = labels.fillna("")
             remarks.notes.append("The medication state was taken from the end of each id.")
-    if "medication" not in text and sheet.medication != UNSTATED:
-        remarks.notes.append(f"{sheet.medication.upper()} medication was taken from the file's name.")
+    if "medication" not in text and origin.medication != UNSTATED:
+        where = "file's name" if split_state(origin.stem)[1] != UNSTATED else "folder's name"
+        remarks.notes.append(f"{origin.medication.upper()} medication was taken from the {where}.")
 
-    keep = (labels["patient"] != "") & ~labels["patient"].str.casefold().isin(_SUMMARY_ROWS)
+    keep = labels["patient"] != ""
     filled = np.any([np.isfinite(column) for column in values.values()], axis=0)
     if dropped := int((~keep & filled).sum()):
-        remarks.warnings.append(f"Rows with no patient id, or that sum up others, were left out: {dropped}.")
+        remarks.warnings.append(f"Rows with no patient id were left out: {dropped}.")
     if "task" in text:
         keep &= _usual_walking(text["task"], task, sheet, remarks)
     rows = keep.to_numpy()
-    return GaitRows(labels[rows], {key: column[rows] for key, column in values.items()})
+    return GaitRows(labels[rows], {key: column[rows] for key, column in values.items()}, patients is None)
 
 
 def _text(cells: pd.Series) -> pd.Series:
@@ -137,8 +164,10 @@ def _patients(
     columns: list[Column],
     text: dict[str, pd.Series],
     values: dict[Key, np.ndarray],
+    people: str | None,
     remarks: Remarks,
-) -> pd.Series:
+) -> pd.Series | None:
+    """Each row's patient, if the columns tell."""
     frame = sheet.table.frame
     names = [column.header for column in columns if column.role == "name"]
     if names:
@@ -146,23 +175,21 @@ def _patients(
     if "patient" in text:
         return text["patient"]
     if "name" in text:
-        people = frame.groupby(names, dropna=False, sort=False).ngroup() + 1
+        numbers = frame.groupby(names, dropna=False, sort=False).ngroup() + 1
         remarks.notes.append("No column holds an id, so the people named are numbered in order.")
-        return people.map(lambda number: f"Person {number} of {sheet.table.source.sha256[:4]}")
+        return numbers.map(lambda number: f"Person {number} of {sheet.table.source.sha256[:4]}")
+    if found := of_rows(sheet, columns, people):
+        remarks.notes.append(found[1])
+        return found[0]
     heights = values.get(("height", "", "mean"), np.empty(0))
-    if len(np.unique(heights[np.isfinite(heights)])) > 1:
+    if people != SAME and len(np.unique(heights[np.isfinite(heights)])) > 1:
         raise NeedsInput(
             "The rows are of several people, since their heights differ, but no column says who is who.",
             "Name that column 'Patient id', in the file or among the corrections.",
             setting="columns",
             file=sheet.table.source.name,
         )
-    if len(frame) > 1 and not sheet.layout.one_walk:
-        # A name such as SUB01_off shows that the file is one visit.
-        (remarks.warnings if sheet.medication == UNSTATED else remarks.notes).append(
-            "No column holds a patient id, so all the rows of a file are taken as one patient's walking."
-        )
-    return pd.Series(sheet.patient, index=frame.index)
+    return None
 
 
 def _usual_walking(tasks: pd.Series, chosen: str | None, sheet: Sheet, remarks: Remarks) -> pd.Series:

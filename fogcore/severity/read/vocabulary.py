@@ -12,10 +12,19 @@ from fogcore.tables import normalise
 
 LENGTH = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": 0.0254, "ft": 0.3048}
 TIME = {"s": 1.0, "ms": 0.001}
-SPEED = {"m/s": 1.0, "cm/s": 0.01, "mm/s": 0.001, "km/h": 1 / 3.6, "m/min": 1 / 60, "ft/s": 0.3048}
-CADENCE = {"steps/min": 1.0, "steps/s": 60.0, "strides/min": 2.0}
+SPEED = {
+    "m/s": 1.0,
+    "cm/s": 0.01,
+    "mm/s": 0.001,
+    "km/h": 1 / 3.6,
+    "m/min": 1 / 60,
+    "ft/s": 0.3048,
+    "mph": 0.44704,
+}
+CADENCE = {"steps/min": 1.0, "steps/s": 60.0, "strides/min": 2.0, "strides/s": 120.0}
 SHARE = {"%": 1.0, "fraction": 100.0}
 AGE = {"years": 1.0, "months": 1 / 12}
+PHASES = ("stance", "swing", "single_support", "double_support")
 UNITS = (*LENGTH, *TIME, *SPEED, *CADENCE, *SHARE, *AGE)
 
 
@@ -102,13 +111,20 @@ LABELS = {
     "patient": Role(
         "Patient id",
         "patientid participantid subjectid subjectpublicid ptrecordnumber participant subject id patient "
-        "patientcode subjectcode code pid studyid recordid patientnumber subjectnumber patientno subj",
+        "patientcode subjectcode code pid studyid recordid patientnumber subjectnumber patientno subj "
+        "participantcode participantnumber participantno subjectno subjid patid ptid mrn caseid idpatient "
+        "patientenid patientennummer patientnr proband probandid probandin teilnehmer sujet paciente sujeto "
+        "participante paziente soggetto proefpersoon deelnemer",
     ),
     "medication": Role("Medication", "medication medicationstate medstate med meds drugstate onoff state"),
     "visit": Role("Visit", "visit visitid session timepoint visitdate date testdate datetimeoftest"),
     "task": Role("Task", "task condition walktype"),
     "side": Role("Side of the row", "side foot leg sideoftherow"),
-    "name": Role("Name (dropped)", "lastname firstname surname name patientname fullname namedropped"),
+    "name": Role(
+        "Name (dropped)",
+        "lastname firstname surname name patientname fullname namedropped subjectname "
+        "participantname nachname vorname nom prenom",
+    ),
 }
 ROLES = GAIT | PERSON | LABELS
 
@@ -129,6 +145,8 @@ _UNIT_PATTERNS = _patterns(
         "mm/s": f"mm{_PER}{_SECOND}",
         "ft/s": f"ft{_PER}{_SECOND}",
         "km/h": f"km{_PER}hr?|kmh|kph",
+        "mph": "mph",
+        "strides/s": f"strides{_PER}{_SECOND}",
         "m/min": f"m{_PER}{_MINUTE}",
         "strides/min": f"strides{_PER}{_MINUTE}",
         "steps/min": f"(?:steps?|1){_PER}{_MINUTE}|spm|per_{_MINUTE}",
@@ -176,6 +194,13 @@ def _take(text: str, patterns: list[tuple[str, re.Pattern[str]]]) -> tuple[str, 
         if count:
             found.append(name)
     return text, found
+
+
+def read_unit(text: str) -> str | None:
+    """The unit that ``text`` names, if it holds nothing else."""
+    spelt = normalise(re.sub(r"^/", "per ", text).replace("%", " pct ").replace('"', "in").replace("−", "-"))
+    rest, units = _take(spelt, _UNIT_PATTERNS)
+    return units[0] if len(units) == 1 and not rest else None
 
 
 def read_header(header: str) -> ColumnMeaning | None:

@@ -1,4 +1,5 @@
 import dataclasses
+import struct
 
 import numpy as np
 import pytest
@@ -8,6 +9,7 @@ from hypothesis import strategies as st
 from fogcore.errors import FogError
 from fogcore.severity.estimation import estimate
 from fogcore.severity.read import read_gait
+from tests.support.gait_measures import having
 
 RATE_HZ, CYCLE_S = 100, 1.2
 
@@ -109,6 +111,29 @@ def test_the_speed_of_a_real_walk_is_that_of_the_pelvis(data, walks):
         pelvis_mm = file["data"]["points"][0, file["parameters"]["POINT"]["LABELS"]["value"].index("R.ASIS")]
         speed_m_s = np.ptp(pelvis_mm) / 1000 / (len(pelvis_mm) / 150)
         assert visit.measures["speed_m_s"] == pytest.approx(speed_m_s, rel=0.06)
+
+
+def test_events_in_the_header_and_accents_in_the_path(tmp_path):
+    content = bytearray(write_walk(tmp_path / "plain.c3d", events=False).read_bytes())
+    shares = {"LHS": 0, "RTO": 0.15, "RHS": 0.5, "LTO": 0.65}
+    events = [(0.2 + CYCLE_S * (cycle + share), name) for cycle in range(4) for name, share in shares.items()]
+    struct.pack_into("<2H", content, 298, 12345, len(events))
+    for slot, (time_s, name) in enumerate([*events, (0.5, "LHS")]):  # the last is past the count
+        struct.pack_into("<f", content, 304 + 4 * slot, time_s)
+        struct.pack_into("4s", content, 396 + 4 * slot, name.encode() + b" ")
+    (path := tmp_path / "Données" / "Zoë_walk.c3d").parent.mkdir()
+    path.write_bytes(content)
+    table = read_gait(path)
+    assert having(table.visits[0].measures, {"stride_length_m": 1.1, "stance_pct": 65})
+    assert (table.visits[0].patient, table.notes[0]) == ("Zoë", "Zoë_walk.c3d: 6 gait cycles were measured.")
+
+
+def test_walks_that_name_different_subjects_inside_are_different_people(tmp_path):
+    second = write_walk(tmp_path / "walk2.c3d", stride_m=0.6, markers=("Bo:LHEE", "Bo:RHEE"))
+    table = read_gait([write_walk(tmp_path / "walk1.c3d"), second])
+    strides = {visit.patient: round(visit.measures["stride_length_m"], 3) for visit in table.visits}
+    assert strides == {"walk1": 1.1, "walk2": 0.6}
+    assert "ada" not in str(dataclasses.asdict(table)).lower()
 
 
 def test_a_truncated_file_is_not_read_as_a_shorter_walk(tmp_path):

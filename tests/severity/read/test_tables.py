@@ -241,20 +241,117 @@ def test_damage_to_other_columns_leaves_each_patients_measures_as_they_are(tmp_p
     assert found == [(f"P{number}", *row[:2]) for number, row in enumerate(rows)]
 
 
+SLOW_WALK = {"ID": ["P1"], "Speed": 0.55, "Stride length": 0.66, "Stride time": 1.2, "Cadence": 100}
+
+
+@pytest.mark.parametrize(
+    ("odd", "unit"),
+    [
+        ({"Stride length": 0.66 / 0.0254}, "in"),
+        ({"Speed": 0.55 * 3.6}, "km/h"),
+        ({"Speed": 0.55 * 60}, "m/min"),
+        ({"Cadence": 50}, "strides/min"),
+    ],
+)
+def test_an_unusual_unit_is_settled_by_the_other_measures(write, odd, unit):
+    table = read_gait(write(SLOW_WALK | odd))
+    assert having(table.visits[0].measures, measures(write(SLOW_WALK)))
+    assert f"Unit judged from the values, {unit}: {next(iter(odd))}." in table.notes
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "stride_duration,stance,swing\n1.25,0.8,0.45",
+        "cadence,stance,swing\n96,0.8,0.45",
+        "stance,swing\n0.8,0.45",
+        "stride time,Stance phase,Swing phase\n1.25,0.8,0.45",
+        "stride time,stance,double support\n1.25,0.8,0.35",
+        "stride time,stance,swing\n1.25,0.64,0.36",
+        "stride time,stance time,swing time\n1.25,0.64,0.36",
+        "stride time,stance,swing (%)\n1.25,0.8,36",
+    ],
+)
+def test_phases_are_seconds_or_fractions_by_what_they_add_up_to(write, text):
+    assert having(measures(write(text)), {"stance_time_s": 0.8, "swing_time_s": 0.45, "stride_time_s": 1.25})
+
+
 @pytest.mark.parametrize(
     ("wrong", "named"),
     [
-        ({"Stride length": 0.66 / 0.0254}, "walking speed"),
-        ({"Speed": 0.55 * 3.6}, "walking speed"),
-        ({"Cadence": 50}, "cadence"),
+        ({"Speed": 1.3}, "walking speed"),
+        ({"Cadence": 170}, "cadence"),
+        ({"Step length": 0.66}, "step length"),
+        ({"Stance (%)": 88, "Swing (%)": 50}, "stance"),
+        ({"Stance (s)": 0.42, "Swing (s)": 0.78}, "stance time and swing time"),
     ],
 )
-def test_a_wrong_unit_that_looks_usual_shows_against_the_other_measures(write, wrong, named):
-    walk = {"ID": ["P1"], "Speed": 0.55, "Stride length": 0.66, "Stride time": 1.2, "Cadence": 100}
-    assert not read_gait(write(walk)).warnings
-    (warning,) = read_gait(write(walk | wrong)).warnings
-    assert named in warning
-    assert "P1 contradict" in warning
+def test_measures_that_cannot_be_of_one_walk_are_asked_about(write, wrong, named):
+    with pytest.raises(NeedsInput, match=f"{named}.* of P1 contradict") as asked:
+        read_gait(path := write(SLOW_WALK | wrong))
+    assert asked.value.setting == "columns"
+    assert having(measures(path, columns=dict.fromkeys(wrong, "ignore")), {"speed_m_s": 0.55})
+
+
+def test_one_contradictory_patient_among_many_is_left_out_and_typed_measures_are_checked_too(write):
+    table = read_gait(write(SLOW_WALK | {"ID": ["A", "B", "C"], "Speed": [0.55, 1.3, 0.75]}))
+    assert [who for who, _ in estimate(table).skipped] == ["B"]
+    assert "B contradict" in table.warnings[0] and "C agree poorly" in table.warnings[1]
+    with pytest.raises(FogError, match="contradict"):
+        from_measures({"off": {"speed_m_s": 1.3, "stride_length_m": 0.66, "cadence_steps_min": 100}})
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "ID,height_cm,Speed (m/s)\nA,168 cm,0.72\nB,175 cm,0.9",
+        "ID,height (cm),Speed\nA,1.68 m,72 cm/s\nB,175,0.9m/s",
+        "ID;Height;Speed\nA;1,68 m;0,72 m/s\nB;1m75;3,24 km/h",
+        "ID\tHeight\tSpeed\nA\t168 CM\t0.72 ± 0.05\nB\t175cm\t0.9 (0.1)",
+        "ID,Height,Speed\nA,5 ft 6.142 in,0.72 m/sec\nB,68.898 in,0.9 m/s",
+    ],
+)
+def test_units_may_be_typed_in_the_cells(write, text):
+    table = read_gait(write(text))
+    found = [number for v in table.visits for number in (v.height_m, v.measures["speed_m_s"])]
+    assert (found, table.warnings) == (pytest.approx([1.68, 0.72, 1.75, 0.9], rel=1e-4), ())
+
+
+def test_a_cell_in_a_unit_of_something_else_is_left_out(write):
+    table = read_gait(write("ID,Speed,Stride length\nA,0.7 m/s,1\nB,1 kg,1"))
+    assert "speed_m_s" not in table.visits[1].measures and "left out: 1" in table.warnings[0]
+
+
+TRIALS = [["Walk", "Velocity", "Cadence"], ["Trial 1", 70, 96], ["Trial 2", 74, 95], ["Trial 3", 81, 97]]
+SUMMARY = [["Average", 75, 96], ["St Dev", 5.57, 1]]
+
+
+def workbook(path, **sheets):
+    with pd.ExcelWriter(path) as writer:
+        for name, rows in sheets.items():
+            pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+    return path
+
+
+def test_the_sheet_of_trials_is_read_without_its_summary_rows(tmp_path):
+    sides = [["Barefoot", "Left", "", "Right", "Norm"], *[["Walking Speed (m/s)", 0.6, "±", 0.8, 1.3]] * 9]
+    path = workbook(tmp_path / "gait.xlsx", Report=sides, Raw=TRIALS + SUMMARY)
+    table = read_gait(path)
+    assert table.visits[0].measures["speed_m_s"] == pytest.approx(0.75)
+    assert "Rows that sum up others were left out: 'Average', 'St Dev'." in table.notes
+    assert measures(path, sheet="report")["speed_m_s"] == pytest.approx(0.7)
+
+
+def test_sheets_named_after_states_are_all_read_and_others_are_asked_for(tmp_path):
+    table = read_gait(workbook(tmp_path / "P07.xlsx", OFF=TRIALS[:2], ON=TRIALS))
+    assert [(v.patient, v.medication) for v in table.visits] == [("P07", "off"), ("P07", "on")]
+    with pytest.raises(NeedsInput) as asked:
+        read_gait(workbook(tmp_path / "lab.xlsx", Anna=TRIALS[:2], Bert=TRIALS))
+    assert (asked.value.setting, asked.value.choices) == ("sheet", ("Anna", "Bert"))
+
+
+def test_a_patient_called_max_is_a_patient(write):
+    assert list(read_gait(write("id,speed\nAnna,0.8\nBert,1\nMax,0.6")).by_patient())[-1] == "Max"
 
 
 def test_real_visits_do_not_contradict_themselves(shida):
