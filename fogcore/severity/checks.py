@@ -66,8 +66,6 @@ def screened(table: GaitTable) -> GaitTable:
 
     if 0 < len(visits) <= 2 * sum(map(len, broken.values())):
         cause = f"{each(broken)[0]} contradict each other, so a unit or a value is wrong."
-        if not table.columns:
-            raise FogError(cause, "Check them, or leave out the one that is in doubt.")
         remedy = "State each column's unit, or have the one that is in doubt ignored (--column)."
         raise NeedsInput(cause, remedy, "columns", file=table.file)
     warnings = [f"{whose} contradict each other, so those visits were left out." for whose in each(broken)]

@@ -8,9 +8,11 @@ from xml.etree.ElementTree import Element
 
 from fogcore.errors import FogError
 from fogcore.imu.annotations.tiers import Header, Mark, Tiers
+from fogcore.imu.annotations.times import NTSC_HZ, PAL_HZ
 from fogcore.imu.rating.marks import Video
 
 _DEEPEST_REFERENCE = 32
+_UNITS_MS = {"milliseconds": 1, "PAL-frames": 1000 / PAL_HZ, "NTSC-frames": 1000 / NTSC_HZ}
 
 
 def is_xml(start: bytes) -> bool:
@@ -49,12 +51,13 @@ def read_eaf(path: Path) -> tuple[Tiers, list[str], Header]:
     """The marks of each tier, on the first video's clock. One that refers to another takes its times."""
     root = _parse(path)
     header = root.find("HEADER")
-    if header is not None and header.get("TIME_UNITS", "milliseconds") != "milliseconds":
-        raise FogError("The times are in video frames.", "Export the annotations as tab-delimited text.")
+    units = "milliseconds" if header is None else header.get("TIME_UNITS", "milliseconds")
+    if units not in _UNITS_MS:
+        raise FogError("Its times are in no unit of ELAN's.", "Open it in ELAN and save it again.")
     media = _media(root)
     origin_ms = media[0][1] if media else 0
     slots_s = {
-        slot.get("TIME_SLOT_ID"): (int(value) + origin_ms) / 1000
+        slot.get("TIME_SLOT_ID"): (int(value) * _UNITS_MS[units] + origin_ms) / 1000
         for slot in root.iter("TIME_SLOT")
         if re.fullmatch(r"\d{1,12}", value := slot.get("TIME_VALUE", ""))
     }

@@ -3,13 +3,14 @@
 import math
 import re
 from collections import defaultdict
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from fogcore.core.wording import listed
 from fogcore.errors import FogError
-from fogcore.imu.annotations import Content, content_of, read_annotations
+from fogcore.imu.annotations import Content, checks, content_of, read_annotations
 from fogcore.imu.annotations.tiers import DROPPED
 from fogcore.imu.rating.comparison import (
     SAME_TASK_S,
@@ -18,7 +19,7 @@ from fogcore.imu.rating.comparison import (
     RaterStudy,
     unrated_warning,
 )
-from fogcore.imu.rating.marks import Rating
+from fogcore.imu.rating.marks import Rating, episodes
 from fogcore.imu.rating.review import TrialReview
 from fogcore.signal.episodes import Episode, intersection, merged, total_s
 
@@ -41,6 +42,7 @@ def compare_raters(
     include: bool = True,
     tier: str | None = None,
     duration_s: float | None = None,
+    **reading: Any,
 ) -> RaterComparison:
     """Compare two raters' annotations of one video, within the task time that their files mark.
 
@@ -51,10 +53,14 @@ def compare_raters(
         include: Whether a shorter addition is part of the freeze, or else left out.
         tier: The tier that marks freezing, where its name does not tell.
         duration_s: How long the task lasted from time zero, for files without a task tier.
+        reading: Those of ``read_annotations``, such as ``values``, for both files.
     """
-    contents = [_read(Path(path), tier) for path in (first, second) if path is not None]
+    contents = [_read(Path(path), tier, reading) for path in (first, second) if path is not None]
     notes = [f"{each.source.name}: {note}" for each in contents for note in each.notes]
     trials = [each.onto(TrialReview()) for each in contents]
+    # Where no file knows the sensor's clock, the times are the video's, as in a label track.
+    if all(each.on_video for each in contents):
+        trials = [trial.synced(0, 0.0) if trial.videos else trial for trial in trials]
     videos = [trial.videos[0] for trial in trials if trial.videos]
     if len(videos) == 2 and videos[0].name == videos[1].name:
         # Each rater may have synced the video in their own way, and it is the video that they watched.
@@ -73,6 +79,9 @@ def compare_raters(
         ]
     task_time, warnings = _task_time([trial.task_time for trial in trials], ratings, duration_s)
     warnings += [note for note in notes if DROPPED in note]
+    for rating in ratings if duration_s and not any(trial.task_time for trial in trials) else ():
+        if doubt := checks.doubt(episodes(rating.freezes), duration_s or 0):
+            warnings.append(f"{rating.rater}: {doubt}")
     if len(contents) == 2 and contents[0].source.sha256 == contents[1].source.sha256:
         warnings.append("The two files are identical.")
     simulated = any(each.simulated for each in contents)
@@ -81,8 +90,8 @@ def compare_raters(
     )
 
 
-def _read(path: Path, tier: str | None) -> Content:
-    annotations = read_annotations(path)
+def _read(path: Path, tier: str | None, reading: Mapping[str, Any]) -> Content:
+    annotations = read_annotations(path, **reading)
     if tier is None and not annotations.freezing_tiers:
         annotations.tier(None)
     content = content_of(annotations, tier)
@@ -117,6 +126,7 @@ def compare_rater_folders(
     include: bool = True,
     tier: str | None = None,
     duration_s: float | None = None,
+    **reading: Any,
 ) -> RaterStudy:
     """Compare two raters over many recordings. Files pair by name, which may begin or end with the rater's.
 
@@ -126,7 +136,7 @@ def compare_rater_folders(
         first: One rater's folder. Without ``second`` it holds the pairs: side by side, in a subfolder for
             each rater, or in a subfolder for each recording.
         second: The other rater's folder.
-        tolerance_s, include, tier, duration_s: As for ``compare_raters``.
+        tolerance_s, include, tier, duration_s, reading: As for ``compare_raters``.
     """
     folders = [Path(folder) for folder in (first, second) if folder is not None]
     if (wrong := next((folder for folder in folders if not folder.is_dir()), None)) is not None:
@@ -139,7 +149,7 @@ def compare_rater_folders(
     for name, pair in sorted(pairs.items()):
         try:
             compared[name] = compare_raters(
-                *pair, tolerance_s=tolerance_s, include=include, tier=tier, duration_s=duration_s
+                *pair, tolerance_s=tolerance_s, include=include, tier=tier, duration_s=duration_s, **reading
             )
         except FogError as error:
             refusal = refusal or error

@@ -3,12 +3,14 @@
 import re
 from collections.abc import Collection, Sequence
 from dataclasses import dataclass, field, replace
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from fogcore.core.brief import Brief
 from fogcore.core.sources import Source
 from fogcore.core.wording import listed
 from fogcore.errors import FogError, NeedsInput
+from fogcore.imu.annotations import checks
+from fogcore.imu.annotations.values import denies, sorted_values
 from fogcore.imu.label_track import LabelTrack
 from fogcore.imu.rating.marks import Video
 from fogcore.signal.episodes import Episode, merged, overlapping
@@ -39,11 +41,13 @@ class Header:
         videos: Each one's ``offset_s`` is what its clock reads at ELAN's time zero.
         annotators: By tier.
         properties: ELAN's own, by name.
+        length_s: How long the video lasts, if the file says.
     """
 
     videos: tuple[Video, ...] = ()
     annotators: dict[str, str] = field(default_factory=dict)
     properties: dict[str, str] = field(default_factory=dict)
+    length_s: float | None = None
 
 
 _FREEZING = r"(fog|freezes?|freezing(_of_gait)?)"
@@ -54,10 +58,6 @@ _EPISODE_TIERS = (
     rf"{_FREEZING}(_?(episode|event|label)s?)?|episodes",
     TYPE_TIER,
     rf"(.*_)?{_FREEZING}(_(?!trigger|note|comment|task|course|provo).*)?",
-)
-_NOT_FREEZING = re.compile(
-    rf"(no|non|not|pre|post)_?{_FREEZING}|({_FREEZING}_)?(absent|no|none)|0|false|normal|rejected"
-    r"|(normal_|voluntary_)?(walk(ing)?|gait|stand(ing)?|stop(ping)?|rest)"
 )
 _LATEST_S = 1e8
 DROPPED = "Annotations without a start and a later end, left out"
@@ -73,12 +73,14 @@ class Annotations(Brief):
         source: The file's name and digest.
         notes: What was dropped or assumed.
         header: The videos, the annotators and the properties that the file names.
+        counted: The values that the user has named as freezing, in whichever tier marks it.
     """
 
     tiers: dict[str, tuple[Mark, ...]]
     source: Source
     notes: tuple[str, ...] = ()
     header: Header = field(default_factory=Header)
+    counted: tuple[str, ...] | None = None
 
     @classmethod
     def of(
@@ -106,6 +108,8 @@ class Annotations(Brief):
                 "Export them from ELAN with begin and end times.",
                 source.name,
             )
+        last_s = max((mark.end_s for marks in tidy.values() for mark in marks), default=0)
+        checks.check_within(last_s, header.length_s, source.name)
         dropped = [f"{DROPPED}: {n_dropped}."] * bool(n_dropped)
         annotators = {names[normalise(tier)]: who.strip() for tier, who in header.annotators.items()}
         ordered = {name: tuple(sorted(marks)) for name, marks in tidy.items()}
@@ -142,7 +146,21 @@ class Annotations(Brief):
         """The marks of ``tier`` that have one of ``values``, by default those of freezing.
 
         Where episodes are marked by their type, one that has only a trigger is an episode too.
+
+        Raises:
+            NeedsInput: If no values were named, and one of the tier's may or may not be freezing, or the
+                result is past belief.
         """
+        by_default = values is None and self.counted is None
+        if by_default and (unknown := self.open_values(tier)):
+            raise NeedsInput(
+                f"In the tier '{tier}' it is not clear whether these are freezing: "
+                f"{listed([repr(value[:40]) for value in unknown])}.",
+                "Name all the values that are (--value).",
+                "values",
+                self.values(tier),
+                self.source.name,
+            )
         counted = set(self.freezing_values(tier) if values is None else values)
         marks = [mark for mark in self.tiers[tier] if mark.value in counted]
         if tier in self.named(TYPE_TIER):
@@ -150,7 +168,10 @@ class Annotations(Brief):
             for other in self.named(TRIGGER_TIER):
                 if other.partition("@")[2] == tier.partition("@")[2]:
                     untyped = (mark for mark in self.tiers[other] if not overlapping(typed, mark.episode))
-                    marks += [mark._replace(value="") for mark in untyped]
+                    marks += [mark._replace(value="") for mark in untyped if not denies(mark.value)]
+        if by_default:
+            freezes = [mark.episode for mark in marks]
+            checks.check_freezes(freezes, self.header.length_s, self.values(tier), self.source.name)
         return sorted(marks)
 
     def tier(self, name: str | None, setting: str = "tier") -> str:
@@ -170,14 +191,25 @@ class Annotations(Brief):
         """The different values in the ``tier`` of this name."""
         return tuple(sorted({mark.value for mark in self.tiers[tier]}))
 
-    def freezing_values(self, tier: str) -> tuple[str, ...]:
-        """The values of ``tier`` that count as freezing unless the user says otherwise.
+    def _sorted_values(self, tier: str) -> tuple[set[str], set[str]]:
+        holds: Literal["freezes", "kinds", "any"] = "freezes" if re.search("(?i)fog|freez", tier) else "any"
+        if tier in self.named(f"{TYPE_TIER}|{TRIGGER_TIER}"):
+            holds = "kinds"
+        return sorted_values([mark.value for mark in self.tiers[tier]], holds)
 
-        All but those like "no FOG". In a tier of mixed events, only those that speak of freezing.
+    def freezing_values(self, tier: str) -> tuple[str, ...]:
+        """The values of ``tier`` that count as freezing: those that the user named, or else that say so.
+
+        Those like "no FOG" or "walking" do not. In a tier of mixed events, only those that speak of freezing.
         """
-        values = [value for value in self.values(tier) if not _NOT_FREEZING.fullmatch(normalise(value))]
-        speaking = [value for value in values if re.search("fog|freez", value.lower())]
-        return tuple(values if re.search("fog|freez", tier.lower()) else speaking or values)
+        if self.counted is None:
+            return tuple(sorted(self._sorted_values(tier)[0]))
+        named = {" ".join(value.casefold().split()) for value in self.counted}
+        return tuple(value for value in self.values(tier) if value.casefold() in named)
+
+    def open_values(self, tier: str) -> tuple[str, ...]:
+        """The values of ``tier`` that neither say nor deny that there is a freeze, such as "unsure"."""
+        return tuple(sorted(self._sorted_values(tier)[1]))
 
     def track(
         self,
@@ -191,7 +223,8 @@ class Annotations(Brief):
 
         Args:
             tier: Its name; by default ``freezing_tier``.
-            values: The values that count as freezing; by default ``freezing_values(tier)``.
+            values: The values that count as freezing; by default ``freezing_values(tier)``, and then
+                any of ``open_values(tier)`` is asked about.
             rated_tier: The tier that marks what the rater watched, such as the walking tasks; by default
                 they watched everything.
             offset_s: The sensor's time at the video's first frame.
@@ -203,7 +236,7 @@ class Annotations(Brief):
         notes = [*self.notes, f"Freezing was taken from the tier '{tier}'."]
         if others := [value for value in self.values(tier) if value not in counted]:
             notes.append(f"Values not counted as freezing: {', '.join(others[:10])}.")
-        marks = merged(mark.episode for mark in self.episode_marks(tier, counted))
+        marks = merged(mark.episode for mark in self.episode_marks(tier, values))
         rated = None
         if rated_tier is None:
             notes.append("The rater is taken to have watched all of the analysed time.")

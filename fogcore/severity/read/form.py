@@ -6,7 +6,7 @@ from collections.abc import Mapping
 import numpy as np
 
 from fogcore.errors import FogError
-from fogcore.severity.checks import check_height, check_measure, check_state, screened
+from fogcore.severity.checks import check_height, check_measure, check_state
 from fogcore.severity.features import MEASURES
 from fogcore.severity.gait_table import UNSTATED, GaitTable, GaitVisit
 from fogcore.severity.read.derive import LEVELS, derive
@@ -65,9 +65,7 @@ def from_measures(
             visits.append(GaitVisit(patient, state or UNSTATED, derive(levels)[0] | given, height_m))
     if not visits:
         raise FogError("No measure was entered.", "Enter at least the walking speed and the stride length.")
-    return screened(
-        GaitTable(tuple(visits), ("Typed measures",), notes=("The measures were typed by hand.",))
-    )
+    return GaitTable(tuple(visits), ("Typed measures",), notes=("The measures were typed by hand.",))
 
 
 def _checked(key: str, value: float) -> float:

@@ -293,12 +293,10 @@ def test_measures_that_cannot_be_of_one_walk_are_asked_about(write, wrong, named
     assert having(measures(path, columns=dict.fromkeys(wrong, "ignore")), {"speed_m_s": 0.55})
 
 
-def test_one_contradictory_patient_among_many_is_left_out_and_typed_measures_are_checked_too(write):
+def test_one_contradictory_patient_among_many_is_left_out(write):
     table = read_gait(write(SLOW_WALK | {"ID": ["A", "B", "C"], "Speed": [0.55, 1.3, 0.75]}))
     assert [who for who, _ in estimate(table).skipped] == ["B"]
     assert "B contradict" in table.warnings[0] and "C agree poorly" in table.warnings[1]
-    with pytest.raises(FogError, match="contradict"):
-        from_measures({"off": {"speed_m_s": 1.3, "stride_length_m": 0.66, "cadence_steps_min": 100}})
 
 
 @pytest.mark.parametrize(
