@@ -5,13 +5,17 @@ from typing import Annotated
 
 import typer
 
+from fogcore.cli.annotation_flags import AnnotationFlags
+from fogcore.cli.flags import SheetOption, with_flags
 from fogcore.cli.output import JsonFlag, show
 
 app = typer.Typer()
 
 
 @app.command()
+@with_flags
 def raters(
+    marks: AnnotationFlags,
     first: Annotated[
         Path, typer.Argument(metavar="A", help="One rater's annotation file or folder, or a folder of pairs.")
     ],
@@ -26,11 +30,12 @@ def raters(
     duration: Annotated[
         float | None, typer.Option(help="Seconds of task time, for files without a task tier.")
     ] = None,
+    sheet: SheetOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Compare two raters: their agreement and what to discuss, or over folders their ICCs."""
     from fogcore import imu
 
     compare = imu.compare_rater_folders if first.is_dir() else imu.compare_raters
-    result = compare(first, second, tolerance_s=tolerance, include=include, tier=tier, duration_s=duration)
+    result = compare(first, second, tolerance_s=tolerance, include=include, tier=tier, duration_s=duration, sheet=sheet, **marks.settings())
     show(result, as_json)

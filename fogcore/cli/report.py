@@ -8,7 +8,7 @@ import typer
 
 from fogcore.cli.casebook import DataDir, Paper
 from fogcore.cli.eeg_flags import DescriptorFlags, EegChoices
-from fogcore.cli.flags import with_flags
+from fogcore.cli.flags import PeopleOption, with_flags
 from fogcore.cli.imu_flags import SensorFlags
 from fogcore.cli.output import JsonFlag, emit
 from fogcore.errors import FogError
@@ -37,6 +37,7 @@ def report(
     gait_id: Annotated[
         str | None, typer.Option(help="This patient's id in a table of several, if not --patient.")
     ] = None,
+    people: PeopleOption = None,
     eeg_model: Annotated[
         Path | None, typer.Option(help="A model file from `eeg train`, to classify the EEG.")
     ] = None,
@@ -80,7 +81,7 @@ def report(
             _add_classification(patient, eeg_model, years)
         _add_facts(patient, years, updrs3, ledd)
         if gait is not None:
-            cautions = _add_severity(patient, gait, gait_id)
+            cautions = _add_severity(patient, gait, gait_id, sensor_flags.sheet, people)
     visits, unread = Casebook(data_dir).history(patient.code)
     cautions += unread
     write_report(patient, out, cautions, visits=visits, paper=paper)
@@ -123,12 +124,12 @@ def _add_facts(patient: "Patient", years: DescriptorFlags, updrs3: float | None,
         patient.freezer = clinical.classify(facts)
 
 
-def _add_severity(patient: "Patient", path: Path, table_id: str | None) -> list[str]:
+def _add_severity(patient: "Patient", path: Path, table_id: str | None, sheet: str | None, people: str | None) -> list[str]:
     """Somebody else's row never enters the report: it says instead that there is no estimate."""
     from fogcore.severity.estimation import estimate
     from fogcore.severity.read import read_gait
 
-    review = estimate(read_gait(path))
+    review = estimate(read_gait(path, sheet=sheet, people=people))
     try:
         patient.severity = (
             review.viewing(table_id or patient.code) if table_id or review.n_in_table > 1 else review

@@ -20,7 +20,7 @@ SAME_HEIGHT_M = 0.05
 """How far two measurements of one person's height may differ."""
 # The ratios past which an identity is in doubt, and broken. Means over uneven strides bend those of pace,
 # and the nearest wrong unit, m/min for cm/s, gives 1.67. Phases are parts of the very same cycles.
-_PACE, _PHASE = (1.3, 1.6), (1.1, 1.3)
+_PACE, _PHASE = (1.2, 1.6), (1.1, 1.3)
 
 
 def _misfits(measures: Mapping[str, float]) -> list[tuple[str, float, tuple[float, float]]]:
@@ -44,6 +44,15 @@ def _misfits(measures: Mapping[str, float]) -> list[tuple[str, float, tuple[floa
     return [(names, max(ratio, 1 / ratio), limits) for names, ratio, limits in ratios if ratio > 0]
 
 
+def misfit_doubts(measures: Mapping[str, float]) -> list[str]:
+    """A warning for a visit whose measures fit together poorly."""
+    return [
+        f"The {names} disagree by {ratio - 1:.0%}. Check the units, and that no step was taken for a stride."
+        for names, ratio, (usual, _) in _misfits(measures)
+        if ratio > usual
+    ][:1]
+
+
 def screened(table: GaitTable) -> GaitTable:
     """A reader's ``table``, if its visits' measures fit together.
 
@@ -51,25 +60,18 @@ def screened(table: GaitTable) -> GaitTable:
     a column is wrong, and it is asked for.
     """
     broken: dict[str, list[str]] = {}
-    bent: dict[str, list[str]] = {}
     visits = []
     for visit in table.visits:
         misfits = _misfits(visit.measures)
         if names := next((names for names, ratio, (_, most) in misfits if ratio > most), None):
             broken.setdefault(names, []).append(visit.patient)
-        elif odd := next((names for names, ratio, (usual, _) in misfits if ratio > usual), None):
-            bent.setdefault(odd, []).append(visit.patient)
         visits.append(replace(visit, measures={}) if names else visit)
-
-    def each(found: dict[str, list[str]]) -> list[str]:
-        return [f"The {names} of {listed(dict.fromkeys(who), 3)}" for names, who in found.items()]
-
+    said = [f"The {names} of {listed(dict.fromkeys(who), 3)} contradict each other" for names, who in broken.items()]
     if 0 < len(visits) <= 2 * sum(map(len, broken.values())):
-        cause = f"{each(broken)[0]} contradict each other, so a unit or a value is wrong."
+        cause = f"{said[0]}, so a unit or a value is wrong."
         remedy = "State each column's unit, or have the one that is in doubt ignored (--column)."
         raise NeedsInput(cause, remedy, "columns", file=table.file)
-    warnings = [f"{whose} contradict each other, so those visits were left out." for whose in each(broken)]
-    warnings += [f"{whose} agree poorly. Check them before relying on the estimate." for whose in each(bent)]
+    warnings = [f"{each}, so those visits were left out." for each in said]
     return replace(table, visits=tuple(visits), warnings=(*table.warnings, *warnings))
 
 

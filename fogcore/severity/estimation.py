@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fogcore.errors import FogError
-from fogcore.severity.checks import check_table
+from fogcore.severity.checks import check_table, misfit_doubts
 from fogcore.severity.features import MEASURES, NFOGQ_MAX, named
 from fogcore.severity.gait_table import OFF, ON, STATE_PHRASES, UNSTATED, GaitTable, GaitVisit
 from fogcore.severity.model import Route, SeverityModel, bundled
@@ -15,7 +15,6 @@ from fogcore.severity.result import PatientEstimate, SeverityReview
 FAR_SD = 3.0
 """A measure this many standard deviations from the training mean is flagged."""
 
-_MOST_DISAGREEMENT = 1.2
 _STEADY_WALKING_CV_PCT = 25
 IN_TRAINING = (
     "These measures cannot be told from those of a patient that the model was trained on, so the estimate "
@@ -178,12 +177,7 @@ def _doubts(visit: GaitVisit, route: Route, row: np.ndarray) -> list[str]:
                 f"{MEASURES[key].label} of {MEASURES[key].show(value)} is far from anything in the training "
                 "data. Check it and its unit; the estimate and its interval may not hold."
             )
-    speed, stride, cycle = (visit.measures.get(k) for k in ("speed_m_s", "stride_length_m", "stride_time_s"))
-    if speed and stride and cycle and abs(np.log(speed * cycle / stride)) > np.log(_MOST_DISAGREEMENT):
-        doubts.append(
-            f"The speed is {speed:.2f} m/s, but stride length and time give {stride / cycle:.2f} m/s. "
-            "Check the units, and that no step was taken for a stride."
-        )
+    doubts += misfit_doubts(visit.measures)
     if (unevenness := visit.measures.get("stride_length_cv_pct", 0)) > _STEADY_WALKING_CV_PCT:
         doubts.append(
             f"Stride length varies by {unevenness:.0f}%, so the walk probably holds a start, stop, turn or "

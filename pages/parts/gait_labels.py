@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING
 
 import streamlit as st
 
-from fogcore.core.wording import duration_text, percent_text
+from fogcore.core.wording import duration_text, listed, percent_text
 from fogcore.imu.label_track import Agreement, LabelTrack, agreement
 from fogcore.imu.rating.marks import episodes
 from fogcore.imu.rating.review import TrialReview
 from fogcore.record.trial import Trial
 from fogcore.signal.episodes import Episode
-from pages.parts import gait_raters, gait_view
-from pages.shared import state, uploads, widgets
+from pages.parts import gait_view
+from pages.shared import annotation_form, state, uploads, widgets
 
 if TYPE_CHECKING:
     from fogcore.imu.annotations import Annotations
@@ -45,6 +45,8 @@ def _chosen_track(annotations: Annotations, review: TrialReview, name: str) -> L
         key=f"{name}-values-{tier}",
         persist_state="session",
     )
+    if unknown := [value for value in annotations.open_values(tier) if value not in values]:
+        widgets.warnings([f"These values may or may not be freezing, and are not counted: {listed(unknown)}."])
     rated = right.selectbox(
         "Compare only within",
         tiers,
@@ -143,11 +145,9 @@ def draw(trial: Trial) -> None:
                 name,
                 on_remove=lambda: _put_track(trial.name, None),
             )
-    with widgets.guarded():
-        if held:
-            annotations = state.remember(
-                "gait-annotations", held[0].sha256, lambda: gait_raters.read(held[0])
-            )
+    if held:
+        with annotation_form.asking(held[0], "gait-annotations"):
+            annotations = annotation_form.read(held[0], "gait-annotations")
             track = _chosen_track(annotations, trial.review, state.key(f"gait-{held[0].sha256}")) or track
     with actions:
         if track and track.source:

@@ -2,22 +2,16 @@
 
 import streamlit as st
 
-from fogcore.core import files
+from fogcore.core.files import Upload
 from fogcore.core.wording import counted
-from fogcore.imu.annotations import Annotations, content_of, read_annotations
+from fogcore.imu.annotations import content_of
 from fogcore.imu.rating.comparison import UNNAMED, RaterComparison
 from fogcore.imu.rating.marks import CONSENSUS
 from fogcore.imu.rating.screen import summary
 from fogcore.imu.rating.sitting import Rater
 from fogcore.record.trial import Trial
 from pages.parts import gait_episodes, gait_view
-from pages.shared import state, uploads, widgets
-
-
-def read(upload: files.Upload) -> Annotations:
-    """An uploaded annotation file."""
-    with files.staged([upload]) as (path,):
-        return read_annotations(path)
+from pages.shared import annotation_form, state, uploads, widgets
 
 
 def _ratings(trial: Trial) -> None:
@@ -75,9 +69,13 @@ def _import(trial: Trial) -> None:
         return
     with st.container(key="upload-gait-rating"):
         held = uploads.upload("Add a rater's ELAN file (.eaf or tab-delimited export)", "gait-rating-file")
-    if not held:
-        return
-    annotations = state.remember("gait-rating-file", held[0].sha256, lambda: read(held[0]))
+    if held:
+        with annotation_form.asking(held[0], "gait-rating-file"):
+            _offer(trial, held[0])
+
+
+def _offer(trial: Trial, upload: Upload) -> None:
+    annotations = annotation_form.read(upload, "gait-rating-file")
     tier = None
     if not annotations.freezing_tiers:
         tier = st.selectbox("Tier that marks freezing", list(annotations.tiers), None)

@@ -12,7 +12,7 @@ import streamlit as st
 from fogcore.core import limits
 from fogcore.core.wording import counted
 from fogcore.errors import FogError
-from pages.shared import drop, sensor_form, sidebar, state, widgets
+from pages.shared import annotation_form, drop, sensor_form, sidebar, state, widgets
 
 if TYPE_CHECKING:
     from fogcore.record.intake.intake import FileRow, Intake
@@ -106,7 +106,7 @@ def ask(unless: Collection[str] = ()) -> None:
 
     for number, question in enumerate(questions(own)):
         if question.about not in unless:
-            name = state.key(f"ask-{question.about}-{abs(hash(question.doubt))}")
+            name = state.key(f"ask-{question.about}-{abs(hash(question.doubt or (question.setting and (question.setting, *question.names))))}")
             with st.container(border=True, key=f"ask-{number}", gap="xsmall"), widgets.guarded():
                 if (answer := _answer(question, name)) is not None:
                     _settle(question, answer)
@@ -121,6 +121,8 @@ def _answer(question: Question, name: str) -> Any:
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         icon = ":orange[:material/warning:]" if question.about == "patient" else ":material/help:"
         st.markdown(f"{icon} {widgets.plain(question.text)}", width="stretch")
+        if question.setting == "values":
+            return annotation_form.chosen_values(list(choices), name)
         if question.about == "rate_hz":
             label = "Sampling rate (Hz)"
             answer = st.number_input(

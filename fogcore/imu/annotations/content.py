@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 from fogcore.core.brief import Brief
 from fogcore.core.sources import Source
-from fogcore.core.wording import counted, listed
+from fogcore.core.wording import counted
 from fogcore.imu.annotations.tiers import TRIGGER_TIER, TYPE_TIER, Annotations, Mark
 from fogcore.imu.rating.marks import ALL_TIME, MOST_VIDEOS, Freeze, Rating, Remark, Video, episodes, joined
 from fogcore.imu.rating.review import TrialReview
@@ -144,11 +144,7 @@ def content_of(annotations: Annotations, tier: str | None = None) -> Content:
     notes = [*annotations.notes]
     if len(videos) > MOST_VIDEOS:
         notes.append(f"Only the first {MOST_VIDEOS} of its {len(videos)} videos are used.")
-    for name in freezing:
-        if others := [
-            each for each in annotations.values(name) if each not in annotations.freezing_values(name)
-        ]:
-            notes.append(f"Values not counted as freezing: {listed(others, 10)}.")
+    notes += dict.fromkeys(note for name in freezing for note in annotations.uncounted(name))
     if not freezing:
         notes.append("No tier is clearly that of freezing, so no episodes were read.")
     rated = tuple(rating for rating in ratings if rating.judged)

@@ -61,6 +61,7 @@ _EPISODE_TIERS = (
 )
 _LATEST_S = 1e8
 DROPPED = "Annotations without a start and a later end, left out"
+UNNAMED = "Values that say freezing, but are not among those named"
 OFFSET_PROPERTY = "sensor time at the start of the video, in seconds"
 
 
@@ -162,6 +163,10 @@ class Annotations(Brief):
                 self.source.name,
             )
         counted = set(self.freezing_values(tier) if values is None else values)
+        if values is None and self.counted and not counted and any(self._sorted_values(tier)):
+            cause = f"The tier '{tier}' has none of the values that were named: {listed(self.counted)}."
+            remedy = f"Choose among: {listed(self.values(tier), 20)}."
+            raise NeedsInput(cause, remedy, "values", self.values(tier), self.source.name)
         marks = [mark for mark in self.tiers[tier] if mark.value in counted]
         if tier in self.named(TYPE_TIER):
             typed = merged(mark.episode for mark in self.tiers[tier])
@@ -211,6 +216,14 @@ class Annotations(Brief):
         """The values of ``tier`` that neither say nor deny that there is a freeze, such as "unsure"."""
         return tuple(sorted(self._sorted_values(tier)[1]))
 
+    def uncounted(self, tier: str, values: Collection[str] | None = None) -> list[str]:
+        """Notes on the values of ``tier`` that are not among ``values``, by default those of freezing."""
+        counted = self.freezing_values(tier) if values is None else values
+        others = [value for value in self.values(tier) if value not in counted]
+        unnamed = sorted(self._sorted_values(tier)[0].intersection(others)) if values is None else []
+        notes = {"Values not counted as freezing": others, UNNAMED: unnamed}
+        return [f"{words}: {listed(found, 10)}." for words, found in notes.items() if found]
+
     def track(
         self,
         tier: str | None = None,
@@ -232,10 +245,7 @@ class Annotations(Brief):
         tier = self.tier(self.freezing_tier if tier is None else tier, "tier")
         if not abs(offset_s) < _LATEST_S:
             raise FogError("The offset is not a usable number.", "Give it in seconds.", self.source.name)
-        counted = set(self.freezing_values(tier) if values is None else values)
-        notes = [*self.notes, f"Freezing was taken from the tier '{tier}'."]
-        if others := [value for value in self.values(tier) if value not in counted]:
-            notes.append(f"Values not counted as freezing: {', '.join(others[:10])}.")
+        notes = [*self.notes, f"Freezing was taken from the tier '{tier}'.", *self.uncounted(tier, values)]
         marks = merged(mark.episode for mark in self.episode_marks(tier, values))
         rated = None
         if rated_tier is None:

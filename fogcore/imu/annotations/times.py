@@ -39,6 +39,10 @@ _GIVE_RATE = "Give the video's frame rate (--frame-rate), or export the times in
 _LONGEST_MEDIAN_S = 200
 
 
+class NoTimes(FogError):
+    """The table is not one of annotations."""
+
+
 @dataclass(frozen=True, eq=False)
 class TimeColumn:
     """A column's times. ``unit_s`` is None for bare numbers, and for frames at an unknown rate.
@@ -216,7 +220,7 @@ def time_columns(table: Table, rate_hz: float | None) -> Edges:
     """The columns of times of a table that was read as text. Frames are counted at ``rate_hz``."""
     edges = (_named if table.has_header else _unnamed)(table, rate_hz)
     if START not in edges or len(edges) < 2:
-        raise FogError(
+        raise NoTimes(
             "The table has no columns for the begin and end of each annotation.",
             "Export from ELAN with begin and end times, or name the columns start_s and end_s.",
         )

@@ -66,6 +66,11 @@ def meaning(value: str) -> Meaning:
     return next((found for found, pattern in _MEANINGS if re.fullmatch(pattern, text)), "unknown")
 
 
+def says_freezing(value: str) -> bool:
+    """Whether a value names a freeze or its kind."""
+    return meaning(value) in ("freeze", "kind", "yes")
+
+
 def denies(trigger: str) -> bool:
     """Whether a trigger says that there is no freeze. "None" and "walking" are triggers like any other."""
     return re.fullmatch(_DENIAL, _words(trigger)) is not None
@@ -84,7 +89,7 @@ def sorted_values(
     def having(*wanted: Meaning) -> set[str]:
         return {value for value, found in meanings.items() if found in wanted}
 
-    sure, rest = having("freeze", "kind", "yes"), having("trigger", "unknown")
+    sure, rest = set(filter(says_freezing, meanings)), having("trigger", "unknown")
     if tier == "any" and having("freeze"):
         return having("freeze", "kind"), {
             value for value in having("doubt") if re.search("(?i)fog|freez", value)

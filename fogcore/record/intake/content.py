@@ -10,13 +10,14 @@ from fogcore.eeg.channels import standard_name
 from fogcore.eeg.read import MAIN_SUFFIXES
 from fogcore.eeg.read.bids import SIDECAR
 from fogcore.eeg.read.formats import FORMATS, is_eeg_format
-from fogcore.errors import FogError
+from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.annotations import read_annotations
+from fogcore.imu.annotations.table import holds_annotations
+from fogcore.imu.annotations.times import NoTimes
 from fogcore.imu.read.columns import named_sensors
 from fogcore.imu.read.formats import FORMATS as SENSOR_FORMATS
 from fogcore.multimodal import layout
-from fogcore.severity.read.layouts import own_format
-from fogcore.severity.read.vocabulary import GAIT, read_header
+from fogcore.severity.read.layouts import gait_roles, own_format
 from fogcore.tables import content, normalise
 from fogcore.tables.clock import is_clock
 from fogcore.tables.stream import open_table
@@ -35,8 +36,8 @@ _DOCUMENTS = {
 _NUMBER = re.compile(r"[-+]?[\d.,]+(e[-+]?\d+)?|nan|na|", re.IGNORECASE)
 
 
-def kind_of(path: Path) -> FileKind:
-    """The kind of a file that is no video. A ``FogError`` says why it is of none."""
+def kind_of(path: Path, sheet: str | None = None) -> FileKind:
+    """The kind of a file that is no video, or of its ``sheet``. A ``FogError`` says why it is of none."""
     if path.is_dir():
         if path.suffix.lower() == ".mff":
             return "eeg"
@@ -59,7 +60,7 @@ def kind_of(path: Path) -> FileKind:
         return "eeg"
     if b"ANNOTATION_DOCUMENT" in start.replace(b"\0", b""):
         return "annotations"
-    return _of_table(path)
+    return _of_table(path, sheet)
 
 
 def _of_archive(names: set[str]) -> FileKind:
@@ -74,8 +75,12 @@ def _of_archive(names: set[str]) -> FileKind:
     )
 
 
-def _of_table(path: Path) -> FileKind:
-    with open_table(path) as stream:
+def _holds_data(names: Sequence[str]) -> int:
+    return bool(named_sensors(list(names)) or gait_roles(names) or holds_annotations(names) > 1 or sum(standard_name(name) is not None for name in names) >= 3)
+
+
+def _of_table(path: Path, sheet: str | None) -> FileKind:
+    with open_table(path, sheet=sheet, holds=_holds_data) as stream:
         names, named = list(stream.layout.names), stream.layout.has_header
         rows = [[str(cell).strip() for cell in row] for row in stream.first_rows]
     electrodes = sum(standard_name(name) is not None for name in names) >= 3
@@ -87,16 +92,17 @@ def _of_table(path: Path) -> FileKind:
         return "eeg"
     if worn:
         return "sensor"
-    if named and any(
-        (read := read_header(text)) and read.role in GAIT for text in names + [r[0] for r in rows]
-    ):
+    if named and gait_roles(names + [row[0] for row in rows]):
         return "gait_lab"
     numbers = [[bool(_NUMBER.fullmatch(cell) or is_clock(cell)) for cell in row] for row in rows]
     if not named and numbers and all(map(all, numbers[-3:])) and len(names) >= 3:
         return "sensor"
     try:
-        read_annotations(path)
-    except FogError:
+        read_annotations(path, sheet=sheet)
+    except FogError as error:
+        tiered = any(re.search("(?i)fog|freez", row[0]) for row in rows)
+        if not isinstance(error, NoTimes) and (named or tiered or isinstance(error, NeedsInput)):
+            return "annotations"
         if not named and numbers and sum(numbers[-1]) >= 3:
             return "sensor"
         raise FogError(

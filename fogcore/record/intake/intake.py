@@ -38,7 +38,7 @@ class FileRow:
         problem: Why it is not used.
         note: What to know of it, though it is used.
         parts: The other files of an EEG.
-        settings: Corrections to how a sensor's file is read, as ``read_recording`` takes them.
+        settings: Corrections to how it is read, as the reader of its kind takes them.
         doubt: What the sensor's file leaves open, and what other files must share to be asked of with it.
     """
 
@@ -49,6 +49,14 @@ class FileRow:
     parts: tuple[GivenFile, ...] = ()
     settings: dict[str, Any] = field(default_factory=dict)
     doubt: tuple[str, ...] = ()
+
+    @property
+    def asks(self) -> NeedsInput | None:
+        """The choice that a gait table or an annotation file leaves to the user."""
+        problem = self.problem
+        if self.kind not in ("gait_lab", "annotations") or isinstance(problem, others.WhoseRow):
+            return None
+        return problem if isinstance(problem, NeedsInput) and problem.choices else None
 
 
 @dataclass(eq=False)
@@ -63,6 +71,7 @@ class Intake:
         rows: By the file's name.
         answers: The settings that were given for each doubt. They hold for later files too.
         settled: The questions that the user has answered with "not known" or "all one patient".
+        gait_lab, annotations: For every such file, as ``read_gait`` and ``read_annotations`` take them.
     """
 
     patient: Patient
@@ -72,6 +81,8 @@ class Intake:
     rows: dict[str, FileRow] = field(default_factory=dict)
     answers: dict[tuple[str, ...], dict[str, Any]] = field(default_factory=dict)
     settled: set[tuple[str, str]] = field(default_factory=set)
+    gait_lab: Mapping[str, Any] = field(default_factory=dict)
+    annotations: Mapping[str, Any] = field(default_factory=dict)
 
     def add(self, given: Sequence[GivenFile], progress: Progress = no_progress) -> list[FileRow]:
         """Add files to the visit, and return their rows. One that cannot be used stops no other.
@@ -94,8 +105,7 @@ class Intake:
         assembly = Assembly(self.patient.trials, rows)
         self._read_sensors(groups, self.rows | rows, assembly, stage(progress, 0.1, 0.85))
         for row in by_kind.get("annotations", ()):
-            with _blamed(row), on_disk([row.file]) as (path,):
-                row.note = assembly.add_annotations(row.file.name, content_of(read_annotations(path)))
+            self._annotate(row, assembly)
         for row in by_kind.get("video", ()):
             with _blamed(row):
                 assembly.add_video(row.file)
@@ -113,7 +123,7 @@ class Intake:
         rows = [
             row
             for row in rows
-            if not row.problem or isinstance(row.problem, others.WhoseRow | others.SlotTaken)
+            if not row.problem or isinstance(row.problem, others.WhoseRow | others.SlotTaken) or row.asks
         ]
         named = {code for name in self.rows if (code := hints_of(name).code)}
         named = named if len(set(map(code_number, named))) == 1 else set()
@@ -121,7 +131,28 @@ class Intake:
         for group in [rows] if reader.together and rows else [[row] for row in rows]:
             files = [part for row in group for part in (row.file, *row.parts)]
             with _blamed(*group), on_disk(files) as paths:
-                others.fill(self.patient, kind, paths, {file.sha256 for file in files}, codes)
+                reading = {"sheet": self.settings.get("sheet")}
+                if kind == "gait_lab":
+                    reading |= {**self.gait_lab, "names": [file.name for file in files]}
+                    reading |= {name: value for row in group for name, value in row.settings.items()}
+                others.fill(self.patient, kind, paths, {file.sha256 for file in files}, codes, reading)
+
+    def settle_files(self, names: Collection[str], settings: Mapping[str, Any]) -> None:
+        """Read these gait tables or annotation files again, with the ``settings`` that they asked for."""
+        rows = [self.rows[name] for name in names]
+        assembly = Assembly(self.patient.trials, self.rows)
+        for row in rows:
+            row.settings, row.problem = row.settings | dict(settings), None
+            if row.kind == "annotations":
+                self._annotate(row, assembly)
+        self.patient.trials = assembly.trials
+        if any(row.kind == "gait_lab" for row in rows):
+            self.read_other("gait_lab")
+
+    def _annotate(self, row: FileRow, assembly: Assembly) -> None:
+        reading = {"sheet": self.settings.get("sheet"), **self.annotations, **row.settings}
+        with _blamed(row), on_disk([row.file]) as (path,):
+            row.note = assembly.add_annotations(row.file.name, content_of(read_annotations(path, **reading)))
 
     def read_again(self, names: Collection[str], settings: Mapping[str, Any], progress: Progress) -> None:
         """Read these sensor files with ``settings`` in place of their own. Their ratings stay."""
@@ -187,7 +218,8 @@ class Intake:
                 row.kind, row.note = "eeg", "Part of an EEG recording."
             elif not file.problem:
                 with _blamed(row):
-                    row.kind, row.parts = "eeg" if parts.get(file) else _kind(file), parts.get(file, ())
+                    row.parts = parts.get(file, ())
+                    row.kind = "eeg" if row.parts else _kind(file, self.settings.get("sheet"))
             if twin and twin != name and not row.problem:
                 row.problem = FogError(f"It is a copy of {twin}.", "It counts once.")
             known.setdefault(identity, name)
@@ -307,13 +339,13 @@ def _blamed(*rows: FileRow) -> Iterator[None]:
         row.problem = problem
 
 
-def _kind(file: GivenFile) -> content.FileKind:
+def _kind(file: GivenFile, sheet: str | None) -> content.FileKind:
     if file.video:
         return "video"
     with on_disk([file]) as (path,):
         if is_folder_zip(path):
             raise FogError("This zip is inside another.", "Unpack the outer one, and give this one itself.")
-        return content.kind_of(path)
+        return content.kind_of(path, sheet)
 
 
 def _content(file: GivenFile) -> str:

@@ -1,6 +1,6 @@
 """The files of a visit that are no trial's: a resting EEG, gait-lab tables, a multimodal recording."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +9,9 @@ from fogcore.core.wording import listed
 from fogcore.errors import FogError, NeedsInput
 from fogcore.record import stale
 from fogcore.record.patient import KINDS, Patient
+
+Reading = Mapping[str, Any]
+"""The ``sheet``, and for gait tables the other arguments of ``read_gait``."""
 
 
 class WhoseRow(NeedsInput):
@@ -19,19 +22,19 @@ class SlotTaken(FogError):
     """The visit has a result of this kind from other files."""
 
 
-def _eeg(patient: Patient, paths: Sequence[Path], codes: Sequence[str]) -> None:
+def _eeg(patient: Patient, paths: Sequence[Path], codes: Sequence[str], reading: Reading) -> None:
     from fogcore.eeg.analysis import analyse
     from fogcore.eeg.read import read_eeg
 
     stale.replace_eeg(patient, analyse(read_eeg(paths, neighbours=False)))
 
 
-def _gait_lab(patient: Patient, paths: Sequence[Path], codes: Sequence[str]) -> None:
+def _gait_lab(patient: Patient, paths: Sequence[Path], codes: Sequence[str], reading: Reading) -> None:
     """Somebody else's row is never taken for the patient's."""
     from fogcore.severity.estimation import estimate
     from fogcore.severity.read import read_gait
 
-    review = estimate(read_gait(paths), patient.severity.model if patient.severity else None)
+    review = estimate(read_gait(paths, **reading), patient.severity.model if patient.severity else None)
     ids = {code_key(each.id): each.id for each in review.patients}
     if review.n_in_table > 1:
         named = list(dict.fromkeys(ids[code_key(code)] for code in codes if code_key(code) in ids))
@@ -46,7 +49,7 @@ def _gait_lab(patient: Patient, paths: Sequence[Path], codes: Sequence[str]) -> 
     patient.severity = review
 
 
-def _multimodal(patient: Patient, paths: Sequence[Path], codes: Sequence[str]) -> None:
+def _multimodal(patient: Patient, paths: Sequence[Path], codes: Sequence[str], reading: Reading) -> None:
     from fogcore.multimodal.read import read_multimodal
     from fogcore.multimodal.result import review_of
 
@@ -58,7 +61,7 @@ class OtherReader(NamedTuple):
 
     slot: str
     step: str
-    read: Callable[[Patient, Sequence[Path], Sequence[str]], None]
+    read: Callable[[Patient, Sequence[Path], Sequence[str], Reading], None]
     together: bool = False
 
 
@@ -70,7 +73,7 @@ READERS = {
 
 
 def fill(
-    patient: Patient, kind: str, paths: Sequence[Path], digests: Collection[str], codes: Sequence[str]
+    patient: Patient, kind: str, paths: Sequence[Path], digests: Collection[str], codes: Sequence[str], reading: Reading
 ) -> None:
     """Fill the slot of this ``kind`` from the files, unless it holds the result of others.
 
@@ -86,7 +89,7 @@ def fill(
             "To replace it, open this file on its own page.",
         )
     if not held or (reader.together and theirs < set(digests)):
-        reader.read(patient, paths, codes)
+        reader.read(patient, paths, codes, reading)
 
 
 def forget(patient: Patient, digests: Collection[str]) -> None:

@@ -1,5 +1,6 @@
 """What the files did not tell. Each thing is asked once, for all the files alike."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -10,6 +11,7 @@ from fogcore.imu.recording import SITE_NAMES
 from fogcore.record.intake.intake import Intake
 from fogcore.record.intake.others import WhoseRow
 from fogcore.record.names import STANDING, TASKS, code_number, hints_of, hints_of_label, usual_task
+from fogcore.severity.read.people import PEOPLE
 
 LEAVE = ""
 """The answer that leaves things as they are."""
@@ -20,11 +22,12 @@ class Question:
     """One thing to ask.
 
     Attributes:
-        about: ``patient``, ``row``, ``medication``, ``task``, or a setting of ``read_recording``.
+        about: ``patient``, ``row``, ``medication``, ``task``, a setting of ``read_recording``, or ``file``.
         text: The question.
         names: The files or the trials that it is about.
         choices: The label of each possible answer; empty where the answer is typed.
         doubt: That of the sensor files, if it is about how to read them.
+        setting: If it is about a ``file``, the setting that its reader asks for.
     """
 
     about: str
@@ -32,6 +35,7 @@ class Question:
     names: tuple[str, ...]
     choices: dict[str, str]
     doubt: tuple[str, ...] = ()
+    setting: str = ""
 
 
 def codes_named(intake: Intake) -> dict[str, list[str]]:
@@ -78,6 +82,7 @@ def questions(intake: Intake) -> list[Question]:
             text = f"{row.file.base} holds several patients. Which is this one?"
             asked.append(Question("row", text, (name,), {each: each for each in row.problem.choices}))
     asked += [_of_reading(intake, doubt, names) for doubt, names in alike.items()]
+    asked += _of_files(intake)
     trials = intake.patient.trials if intake.rows else ()
     unknown = {
         "medication": [t.name for t in trials if t.medication == "unknown" and t.task != STANDING],
@@ -110,11 +115,26 @@ def _of_reading(intake: Intake, doubt: tuple[str, ...], names: list[str]) -> Que
     return Question(setting, text, tuple(names), choices or {each: each for each in offered}, doubt)
 
 
+def _of_files(intake: Intake) -> Iterator[Question]:
+    """Gait tables are read together, so they share their question."""
+    alike: dict[NeedsInput, list[str]] = {}
+    for name, row in intake.rows.items():
+        if problem := row.asks:
+            alike.setdefault(problem, []).append(name)
+    for problem, names in alike.items():
+        choices = PEOPLE if problem.setting == "people" else {each: each for each in problem.choices}
+        text = f"{problem.file}: {problem.cause}" if problem.file else problem.cause
+        yield Question("file", text, tuple(names), choices, setting=problem.setting)
+
+
 def settle(intake: Intake, question: Question, answer: Any, progress: Progress = no_progress) -> None:
     """Act on the ``answer``: one of the choices, a typed value, or a dict of reading settings."""
     patient, about = intake.patient, question.about
     if question.doubt:
         intake.answer(question.doubt, answer if isinstance(answer, dict) else {about: answer}, progress)
+    elif question.setting:
+        typed = float(answer) if question.setting == "frame_rate_hz" else answer
+        intake.settle_files(question.names, {question.setting: typed})
     elif answer == LEAVE:
         intake.settled |= {(about, name) for name in question.names}
     elif about == "patient":

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -97,6 +97,8 @@ def read_visit(
     date: datetime.date | None = None,
     model: Detector | None = None,
     progress: Progress = no_progress,
+    people: str | None = None,
+    annotations: Mapping[str, Any] | None = None,
     **settings: Any,
 ) -> VisitReading:
     """Read one visit from any mix of files, folders and zips. A file that cannot be used stops no other.
@@ -107,13 +109,16 @@ def read_visit(
         date: The visit's; by default today.
         model: The detector; by default the bundled one.
         progress: Called with the share done and the step in words.
-        settings: Those of ``read_recording``, such as ``site``, for every sensor file.
+        people: As for ``read_gait``.
+        annotations: Arguments of ``read_annotations``, such as ``values``, for every annotation file.
+        settings: Those of ``read_recording``, such as ``site``, for every sensor file. A ``sheet`` holds for
+            every workbook.
 
     Raises:
         FogError: If no file can be used, or there are too many for a visit.
     """
     given = from_paths([paths] if isinstance(paths, str | Path) else paths)
-    intake = Intake(Patient(code.strip(), date or datetime.date.today()), settings, model)
+    intake = Intake(Patient(code.strip(), date or datetime.date.today()), settings, model, gait_lab={"people": people}, annotations=annotations or {})
     rows = intake.add(given, progress)
     unused = [(row.file.base, row.problem) for row in rows if row.problem]
     if not intake.patient.measured:

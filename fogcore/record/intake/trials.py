@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 
 from fogcore.errors import FogError
-from fogcore.imu.annotations import Content
+from fogcore.imu.annotations import Content, checks
 from fogcore.imu.rating.marks import MOST_VIDEOS, Remark, Video
 from fogcore.imu.rating.review import TrialReview
 from fogcore.imu.result import GaitReview
@@ -156,6 +156,10 @@ class Assembly:
             return f"{lost_s:.0f} s of its tasks lie outside the recording and do not count. Check the sync."
         if gait and (part := gait.recording.reading.part) and part.start_s:
             return f"Its times are taken to count from the start of the chosen hours, {part}. Check the sync."
+        for rating in content.ratings if gait and not marked else ():
+            freezes = episodes(group[0].review.rating(rating.rater).freezes)
+            if gait and (doubt := checks.doubt(freezes, gait.recording.duration_s)):
+                return doubt
         if not gait and not marked and not group[0].review.recorded:
             return "It has no sensor and marks no task, so it has no figure until it is given a task time."
         return " ".join(content.notes) if not content.ratings else ""

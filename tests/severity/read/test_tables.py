@@ -296,7 +296,8 @@ def test_measures_that_cannot_be_of_one_walk_are_asked_about(write, wrong, named
 def test_one_contradictory_patient_among_many_is_left_out(write):
     table = read_gait(write(SLOW_WALK | {"ID": ["A", "B", "C"], "Speed": [0.55, 1.3, 0.75]}))
     assert [who for who, _ in estimate(table).skipped] == ["B"]
-    assert "B contradict" in table.warnings[0] and "C agree poorly" in table.warnings[1]
+    assert "B contradict" in table.warnings[0]
+    assert "disagree by 36%" in estimate(table).viewing("C").current.warnings[0]
 
 
 @pytest.mark.parametrize(
