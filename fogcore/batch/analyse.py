@@ -1,7 +1,7 @@
 """One file's rows of the study table. This is what runs in a worker."""
 
 import dataclasses
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,6 +39,9 @@ class Settings:
         demonstration: Let the bundled classifier, which learnt from simulated data, score EEG.
         sensor_model, gait_model: A freeze detector and a severity model; by default the bundled ones.
         eeg_model: An EEG classifier. Without one, or ``demonstration``, an EEG is only measured.
+        sheet: Which sheet of every workbook; by default the one whose columns suit.
+        people: For gait tables, as in ``severity.read_gait``.
+        annotations: Arguments of ``imu.read_annotations``, such as ``values``.
     """
 
     site: str | None = None
@@ -51,6 +54,9 @@ class Settings:
     gait_model: Any = None
     start: float | str | None = None
     hours: float | None = None
+    sheet: str | None = None
+    people: str | None = None
+    annotations: Mapping[str, Any] = dataclasses.field(default_factory=dict, hash=False)
 
     def with_model(self, model: Any) -> "Settings":
         """These settings with ``model`` in the place for its kind."""
@@ -77,7 +83,7 @@ def analyse_entry(entry: StudyFile, settings: Settings) -> list[Row]:
     """A row per trial, EEG or patient of a gait table. A file that fails gives a row that says why."""
     kind = None
     try:
-        if (found := kind_of(entry.path)) not in _ANALYSES:
+        if (found := kind_of(entry.path, settings.sheet)) not in _ANALYSES:
             raise FogError("No sensor file is named as this annotation file is.", "Name the two alike.")
         kind, analyse = _ANALYSES[found]
         return [_row(entry, kind, **measured) for measured in analyse(entry, settings)]
@@ -132,6 +138,7 @@ def _sensor(entry: StudyFile, settings: Settings) -> Iterator[Row]:
             units=settings.units,
             start=settings.start,
             hours=settings.hours,
+            sheet=settings.sheet,
         )
         for each, site in zip(sensors, sites, strict=True)
     ]
@@ -148,9 +155,10 @@ def _sensor(entry: StudyFile, settings: Settings) -> Iterator[Row]:
     finding = found.finding()
     for each in entry.annotations:
         try:
-            doubt = assembly.add_annotations(each.name, content_of(read_annotations(each.path)), entry.name)
+            marks = read_annotations(each.path, sheet=settings.sheet, **settings.annotations)
+            doubt = assembly.add_annotations(each.name, content_of(marks), entry.name)
         except FogError as error:
-            doubt = f"It was not used. {error.cause}"
+            doubt = f"It was not used. {error.cause} {error.remedy}"
         if doubt:
             finding = dataclasses.replace(finding, warnings=(*finding.warnings, f"{each.name}: {doubt}"))
     for trial in assembly.trials:
@@ -208,7 +216,9 @@ def _gait(entry: StudyFile, settings: Settings) -> Iterator[Row]:
     from fogcore.severity.estimation import estimate
     from fogcore.severity.read import read_gait
 
-    review = estimate(read_gait(entry.path), settings.gait_model)
+    review = estimate(
+        read_gait(entry.path, sheet=settings.sheet, people=settings.people), settings.gait_model
+    )
     for index, patient in enumerate(review.patients):
         yield {
             "patient": patient.id,

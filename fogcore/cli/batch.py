@@ -1,11 +1,14 @@
 """``fogcore batch``."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from fogcore.cli.annotation_flags import AnnotationFlags
+from fogcore.cli.flags import PeopleOption, SheetOption, with_flags
 from fogcore.cli.imu_flags import FromOption, HoursOption, RateOption, SiteOption, UnitsOption
 from fogcore.cli.output import JsonFlag, emit, progress_to_stderr
 from fogcore.errors import FogError
@@ -16,7 +19,9 @@ _INTERRUPTED = 130
 
 
 @app.command()
+@with_flags
 def batch(
+    marks: AnnotationFlags,
     folder: Annotated[Path, typer.Argument(help="Sensor, EEG and gait files, at any depth.")],
     out: Annotated[Path, typer.Option(help="The table to write, as CSV.")] = Path("fogcore-study.csv"),
     site: SiteOption = None,
@@ -39,6 +44,8 @@ def batch(
         typer.Option(metavar="ADDRESS", help="Use a running Dask cluster that sees the same files."),
     ] = None,
     restart: Annotated[bool, typer.Option("--restart", help="Analyse finished files again.")] = False,
+    sheet: SheetOption = None,
+    people: PeopleOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Analyse a folder of recordings into one table. Run it again to go on after an interruption."""
@@ -48,6 +55,7 @@ def batch(
     from fogcore.learning.model_files import load_model
 
     settings = Settings(site, rate, units, ica, demonstration, start=since, hours=hours)
+    settings = replace(settings, sheet=sheet, people=people, annotations=marks.settings())
     for path in model_files or ():
         settings = settings.with_model(load_model(path))
     try:

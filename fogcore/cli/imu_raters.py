@@ -37,5 +37,14 @@ def raters(
     from fogcore import imu
 
     compare = imu.compare_rater_folders if first.is_dir() else imu.compare_raters
-    result = compare(first, second, tolerance_s=tolerance, include=include, tier=tier, duration_s=duration, sheet=sheet, **marks.settings())
+    result = compare(
+        first,
+        second,
+        tolerance_s=tolerance,
+        include=include,
+        tier=tier,
+        duration_s=duration,
+        sheet=sheet,
+        **marks.settings(),
+    )
     show(result, as_json)

@@ -124,7 +124,9 @@ def _add_facts(patient: "Patient", years: DescriptorFlags, updrs3: float | None,
         patient.freezer = clinical.classify(facts)
 
 
-def _add_severity(patient: "Patient", path: Path, table_id: str | None, sheet: str | None, people: str | None) -> list[str]:
+def _add_severity(
+    patient: "Patient", path: Path, table_id: str | None, sheet: str | None, people: str | None
+) -> list[str]:
     """Somebody else's row never enters the report: it says instead that there is no estimate."""
     from fogcore.severity.estimation import estimate
     from fogcore.severity.read import read_gait

@@ -6,7 +6,9 @@ from typing import Annotated
 
 import typer
 
+from fogcore.cli.annotation_flags import AnnotationFlags
 from fogcore.cli.casebook import DataDir, Paper
+from fogcore.cli.flags import PeopleOption, SheetOption, with_flags
 from fogcore.cli.imu_flags import FromOption, HoursOption, RateOption, SiteOption, UnitsOption
 from fogcore.cli.output import JsonFlag, check_out, show
 from fogcore.errors import FogError
@@ -15,7 +17,9 @@ app = typer.Typer()
 
 
 @app.command()
+@with_flags
 def visit(
+    marks: AnnotationFlags,
     paths: Annotated[list[Path], typer.Argument(help="One visit's files, folders or zips, of any kind.")],
     site: SiteOption = None,
     rate: RateOption = None,
@@ -32,6 +36,8 @@ def visit(
     out: Annotated[Path | None, typer.Option(help="A report to write: FILE.pdf or FILE.html.")] = None,
     paper: Paper = "A4",
     data_dir: DataDir = None,
+    sheet: SheetOption = None,
+    people: PeopleOption = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Sort a visit's files into trials, and give % time frozen for each, and pooled OFF and ON."""
@@ -58,6 +64,9 @@ def visit(
         units=units,
         start=since,
         hours=hours,
+        sheet=sheet,
+        people=people,
+        annotations=marks.settings(),
     )
     visit_id = None
     if out is not None:

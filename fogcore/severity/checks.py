@@ -66,7 +66,10 @@ def screened(table: GaitTable) -> GaitTable:
         if names := next((names for names, ratio, (_, most) in misfits if ratio > most), None):
             broken.setdefault(names, []).append(visit.patient)
         visits.append(replace(visit, measures={}) if names else visit)
-    said = [f"The {names} of {listed(dict.fromkeys(who), 3)} contradict each other" for names, who in broken.items()]
+    said = [
+        f"The {names} of {listed(dict.fromkeys(who), 3)} contradict each other"
+        for names, who in broken.items()
+    ]
     if 0 < len(visits) <= 2 * sum(map(len, broken.values())):
         cause = f"{said[0]}, so a unit or a value is wrong."
         remedy = "State each column's unit, or have the one that is in doubt ignored (--column)."

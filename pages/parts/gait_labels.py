@@ -46,7 +46,9 @@ def _chosen_track(annotations: Annotations, review: TrialReview, name: str) -> L
         persist_state="session",
     )
     if unknown := [value for value in annotations.open_values(tier) if value not in values]:
-        widgets.warnings([f"These values may or may not be freezing, and are not counted: {listed(unknown)}."])
+        widgets.warnings(
+            [f"These values may or may not be freezing, and are not counted: {listed(unknown)}."]
+        )
     rated = right.selectbox(
         "Compare only within",
         tiers,

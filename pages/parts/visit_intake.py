@@ -106,7 +106,8 @@ def ask(unless: Collection[str] = ()) -> None:
 
     for number, question in enumerate(questions(own)):
         if question.about not in unless:
-            name = state.key(f"ask-{question.about}-{abs(hash(question.doubt or (question.setting and (question.setting, *question.names))))}")
+            which = (question.setting, *question.names) if question.setting else question.doubt
+            name = state.key(f"ask-{question.about}-{abs(hash(which))}")
             with st.container(border=True, key=f"ask-{number}", gap="xsmall"), widgets.guarded():
                 if (answer := _answer(question, name)) is not None:
                     _settle(question, answer)

@@ -1,11 +1,13 @@
+import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import example, given
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from pympi import Eaf
 
 from fogcore import FogError, NeedsInput
-from fogcore.imu.annotations import read_annotations
+from fogcore.imu.annotations import Annotations, checks, content_of, read_annotations
+from fogcore.imu.annotations.tiers import DROPPED
 from fogcore.signal.episodes import Episode, merged
 from fogcore.tables import to_csv_bytes
 from tests.support.protocol import assert_brief
@@ -21,19 +23,20 @@ FORMATS = {
     "ss.msec": lambda ms: f"{ms / 1000:.3f}",
     "msec": str,
 }
+PAL = {"PAL": lambda ms: f"00:{ms // 60000:02}:{ms % 60000 // 1000:02}:{ms % 1000 // 40:02}"}
 
 
 @pytest.fixture
 def read(tmp_path):
-    def read(content):
+    def read(content, **options):
         (tmp_path / "marks").write_bytes(content if isinstance(content, bytes) else content.encode())
-        return read_annotations(tmp_path / "marks")
+        return read_annotations(tmp_path / "marks", **options)
 
     return read
 
 
 def times(start, end, formats):
-    return [FORMATS[name](ms) for ms in (start, end, end - start) for name in formats]
+    return [(FORMATS | PAL)[name](ms) for ms in (start, end, end - start) for name in formats]
 
 
 @pytest.mark.parametrize("formats", [*([name] for name in FORMATS), list(FORMATS), ["ss.msec", "msec"]])
@@ -99,6 +102,139 @@ def test_exports_that_could_be_misread(read, content):
     assert read(content).track().episodes == EXPECTED
 
 
+LANGUAGES = [
+    ("Begin Time", "End Time", "Duration"),
+    ("Temps de départ", "temps de fin", "Durée"),
+    ("Anfangszeit", "Endzeit", "Dauer"),
+    ("Tiempo inicial", "Tiempo final", "Duración"),
+    ("Время начала", "Время конца", "Длительность"),
+    ("開始時間", "終了時間", "所要時間"),
+    ("Alkuaika", "Loppuaika", "Kesto"),
+]
+
+
+@settings(max_examples=30)
+@given(
+    spans=st.lists(st.tuples(st.integers(1, 900), st.integers(8, 500)), min_size=1, max_size=5),
+    formats=st.sets(st.sampled_from([*FORMATS, *PAL]), min_size=1),
+    header=st.none() | st.sampled_from(LANGUAGES),
+    participant=st.sampled_from([[], [""], ["007"], ["12"], ["P3"]]),
+    duration=st.booleans(),
+    value=st.sampled_from(["FOG", "1", "Trembling [a7]"]),
+    file=st.sampled_from([[], ["walk.eaf"]]),
+)
+def test_any_export_gives_its_episodes(read, spans, formats, header, participant, duration, value, file):
+    edges_ms = 40 * np.cumsum(spans).reshape(-1, 2)
+    formats = [name for name in FORMATS | PAL if name in formats]
+    n_times = len(formats) * (2 + duration)
+    rows = [[*times(*map(int, edges), formats)[:n_times], value, *file] for edges in edges_ms]
+    if header:
+        names = [f"{edge} - {name}" for edge in header for name in formats][:n_times]
+        rows.insert(0, [*names, "FOG", *["File"] * len(file)])
+    else:
+        rows = [["FOG", *participant, *row] for row in rows]
+    found = read("\n".join(map("\t".join, rows)), frame_rate_hz=None if header or n_times > 3 else 25).track()
+    np.testing.assert_allclose([(each.start_s, each.end_s) for each in found.episodes], edges_ms / 1000)
+
+
+@pytest.mark.parametrize("row", [0, 2])
+@pytest.mark.parametrize("column", [2, 5, 7])
+def test_a_damaged_time_without_a_header_is_made_up_for(read, row, column):
+    spans = [(1500, 4250), (61000, 63000), (70000, 71000)]
+    rows = [["FOG", "001", *times(*span, ["hh:mm:ss.ms", "ss.msec"]), "x"] for span in spans]
+    rows[row][column] = "##"
+    assert read("\n".join(map("\t".join, rows))).track().episodes == (*EXPECTED, Episode(70, 71))
+
+
+def test_a_time_that_nothing_makes_up_for_loses_only_its_row(read):
+    annotations = read("FOG\t\t0.2\t1.o\tx\nFOG\t\t1.5\t4.25\tx\nFOG\t\t61.0\t63.0\tx\n")
+    assert annotations.track().episodes == EXPECTED
+    assert content_of(annotations).doubts == (f"{DROPPED}: 1.",)
+
+
+VIDEO = '"#file:///walk.mp4 -- offset: 0, duration: 00:01:10.000 / 70.000 / 70000, ms per sample: 10.0"\n'
+IN_FRAMES = {
+    "frames": "start_frame,end_frame\n150,425\n6100,6300\n",
+    "time codes": "FOG\t\t00:00:01:50\t00:00:04:25\tx\nFOG\t\t00:01:01:00\t00:01:03:00\tx\n",
+}
+
+
+@pytest.mark.parametrize("form", IN_FRAMES)
+def test_frames_need_a_rate_which_the_file_may_give(read, form):
+    with pytest.raises(NeedsInput, match="frames") as asked:
+        read(IN_FRAMES[form])
+    assert asked.value.setting == "frame_rate_hz"
+    assert read(IN_FRAMES[form], frame_rate_hz=100).track().episodes == EXPECTED
+    assert read(VIDEO + IN_FRAMES[form]).track().episodes == EXPECTED
+
+
+def test_ntsc_drops_frame_numbers_and_an_eaf_may_count_frames(read):
+    (mark,) = read("Begin Time - NTSC\tEnd Time - NTSC\n00:01:00:02\t00:10:00:00\n").track().episodes
+    assert (mark.start_s, mark.end_s) == pytest.approx((1800 * 1.001 / 30, 17982 * 1.001 / 30))
+    slots = '<TIME_SLOT TIME_SLOT_ID="a" TIME_VALUE="50"/><TIME_SLOT TIME_SLOT_ID="b" TIME_VALUE="125"/>'
+    mark = '<ANNOTATION><ALIGNABLE_ANNOTATION TIME_SLOT_REF1="a" TIME_SLOT_REF2="b"/></ANNOTATION>'
+    header = (
+        '<HEADER TIME_UNITS="PAL-frames"><MEDIA_DESCRIPTOR MEDIA_URL="a.mp4" TIME_ORIGIN="8000"/></HEADER>'
+    )
+    eaf = f'<ANNOTATION_DOCUMENT>{header}{slots}<TIER TIER_ID="FOG">{mark}</TIER></ANNOTATION_DOCUMENT>'
+    track = read(eaf).track()
+    assert track.episodes == (Episode(10, 13),) and "8 s into the video" in track.notes[0]
+
+
+@pytest.mark.parametrize(
+    "content",
+    [
+        "Begin Time - msec\tDuration - msec\tFOG\n1500\t2750\tx\n61000\t2000\tx\n",
+        "FOG\t\t1.5\t2.75\tx\nFOG\t\t61.0\t2.0\tx\n",
+        "Début;Fin;FOG\n1,5 s;4,25 s;oui\n61 s;63 s;oui\n",
+        "StartTime (ms),EndTime (ms),label\n1500,4250,FoG\n5000,9000,turn\n61000,63000,trembling\n",
+    ],
+)
+def test_other_ways_to_give_the_times(read, content):
+    assert read(content).track().episodes == EXPECTED
+
+
+def with_value(value, tier="FOG"):
+    return f"start_s,end_s,{tier}\n1.5,4.25,Trembling\n7,9,{value}\n61,63,FOG\n"
+
+
+def test_values_that_say_or_deny_freezing(read):
+    for value in ("noFOG", "not a freeze", "FOG: no", "kein FoG", "pas de FOG", "pre-FOG", "sitting", "0"):
+        assert read(with_value(value)).track().episodes == EXPECTED, value
+    for value in ("FOG without trembling", "akinésie", "start hesitation", "Freezing_2", "yes"):
+        assert len(read(with_value(value)).track().episodes) == 3, value
+    assert len(read(with_value("leg wobble", "FOG_Type")).track().episodes) == 3
+
+
+@pytest.mark.parametrize("value", ["unsure", "FOG?", "possible FOG", "festination", "2", "out of view"])
+def test_an_open_value_is_asked_about(read, value):
+    for use in (Annotations.track, content_of):
+        with pytest.raises(NeedsInput, match="not clear whether") as asked:
+            use(read(with_value(value)))
+        assert (asked.value.setting, set(asked.value.choices)) == ("values", {"FOG", "Trembling", value})
+    assert read(with_value(value), values=["fog", "trembling"]).track().episodes == EXPECTED
+    assert content_of(read(with_value(value), values=["FOG", value])).doubts[0].endswith("named: Trembling.")
+    with pytest.raises(NeedsInput, match="none of the values"):
+        read(with_value(value), values=["FGO"]).track()
+
+
+def test_an_export_of_several_files_is_read_one_at_a_time(read):
+    content = "FOG\t\t1.5\t4.25\tx\ta.eaf\nFOG\t\t61.0\t63.0\tx\ta.eaf\nFOG\t\t3.0\t62.0\tx\tb.eaf\n"
+    with pytest.raises(NeedsInput) as asked:
+        read(content)
+    assert (asked.value.setting, asked.value.choices) == ("recording", ("a.eaf", "b.eaf"))
+    assert read(content, recording="a.eaf").track().episodes == EXPECTED
+
+
+def test_one_freeze_that_fills_the_recording_must_be_confirmed(read):
+    for content in (VIDEO + "start_s,end_s,FOG\n1,70,FOG\n", "start_s,end_s,FOG\n1500,4250,FOG\n"):
+        with pytest.raises(NeedsInput, match="one freeze of"):
+            read(content).track()
+        assert len(read(content, values=["FOG"]).track().episodes) == 1
+    assert "fills" in checks.doubt([Episode(1, 70)], 71) and "1 of its 2" in checks.doubt(EXPECTED, 30)
+    assert checks.doubt(EXPECTED, 71) == ""
+
+
 def test_real_exports_by_tier(data):
     paths = sorted((data / "annotations").glob("*/*.txt"))
     assert len(paths) == 6
@@ -121,6 +257,13 @@ def test_real_exports_by_tier(data):
         ("id,age\nA,60\n", "no columns for the begin"),
         ("Dauer - msec,Endzeit - msec,Ende - msec\n900,3000,1000\n", "no columns for the begin"),
         ("start_s,end_s\n5,2\n", "no annotations"),
+        ("onset\tduration\ttrial_type\n1\t2\tbeep\n", "no columns for the begin"),
+        ("start_s,end_s,duration_s\n1,3,2\n5,9,1\n", "Annotation 2 runs from 5 to 9 s"),
+        ("FOG\t\t1.0\t3.0\t2.0\tx\nFOG\t\t5.0\t9.0\t1.0\tx\n", "Annotation 2 runs from 5 to 9 s"),
+        ("Start - hh:mm:ss.ms,Start - msec,End - msec\n00:00:01.000,7000,9000\n", "both as 7 s and as 1 s"),
+        ("start,end\n1,5\n1,63\n1,70\n", "Every annotation begins"),
+        ("Start - PAL,End - PAL\n00:00:01:29,00:00:03:00\n", "frame 29"),
+        (VIDEO + "start_s,end_s\n61,630\n", "video lasts 70 s"),
         ("Begin Time - msec,End Time - msec\n13.715,14.982\n", "unit"),
     ],
 )
@@ -145,7 +288,8 @@ def test_any_table_gives_sound_episodes_or_our_error(read, content):
         assert error.file == "marks" and content != SOUND
     else:
         for tier in annotations.tiers:
-            assert all(0 <= each.start_s < each.end_s < 1e8 for each in annotations.track(tier).episodes)
+            found = annotations.track(tier, values=annotations.values(tier)).episodes
+            assert all(0 <= each.start_s < each.end_s < 1e8 for each in found)
 
 
 @given(

@@ -159,6 +159,28 @@ def test_files_of_different_patients_are_questioned_and_nobody_elses_row_is_take
     assert "this is P9" in read_visit(tmp_path / "P4_walk_off.csv", code="P9").cautions[0]
 
 
+def test_what_gait_tables_and_annotations_leave_open_is_asked_or_given_by_flags(tmp_path, cli):
+    for name, speed in (("gait_smith.csv", 0.6), ("gait_jones.csv", 1.0)):
+        (tmp_path / name).write_text(f"speed (m/s),stride length (m)\n{speed},0.9\n")
+    rows = (
+        "start_frame,end_frame,Task,FOG",
+        "0,500,turns,",
+        "50,125,,FOG",
+        "200,250,,unsure",
+        "300,350,,other",
+    )
+    (tmp_path / "turns_off.csv").write_text("\n".join(rows))
+    intake = taken(tmp_path)
+    for setting, answer in (("people", "same"), ("frame_rate_hz", "25"), ("values", ["FOG", "unsure"])):
+        settle(intake, next(each for each in questions(intake) if each.setting == setting), answer)
+    assert not problems(intake)
+    assert intake.patient.severity.current.visit.measures["speed_m_s"] == pytest.approx(0.8)
+    assert intake.patient.trials[0].figures.frozen_s == 5
+    flags = ("--people", "same", "--frame-rate", 25, "--value", "FOG", "--json")
+    (printed,) = cli("visit", tmp_path, *flags).json
+    assert all(file["used"] for file in printed["files"]) and printed["percent_time_frozen"]["OFF"] == 15
+
+
 def test_no_file_displaces_a_trial_or_its_corrections_and_a_copy_counts_once(tmp_path):
     sensor_file(tmp_path / "a" / "walk.csv", 1)
     intake = taken(tmp_path / "a")

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from fogcore.core.brief import Brief
 from fogcore.core.sources import Source
 from fogcore.core.wording import counted
-from fogcore.imu.annotations.tiers import TRIGGER_TIER, TYPE_TIER, Annotations, Mark
+from fogcore.imu.annotations.tiers import DROPPED, TRIGGER_TIER, TYPE_TIER, UNNAMED, Annotations, Mark
 from fogcore.imu.rating.marks import ALL_TIME, MOST_VIDEOS, Freeze, Rating, Remark, Video, episodes, joined
 from fogcore.imu.rating.review import TrialReview
 from fogcore.signal.episodes import Episode, intersection, merged, overlapping, total_s, without
@@ -59,6 +59,11 @@ class Content(Brief):
     def task_time(self) -> tuple[Episode, ...] | None:
         """All the tasks' stretches; None if the file has none."""
         return merged(task.episode for task in self.tasks) or None
+
+    @property
+    def doubts(self) -> tuple[str, ...]:
+        """The notes that tell of marks which were lost, and may have been freezes."""
+        return tuple(note for note in self.notes if note.startswith((DROPPED, UNNAMED)))
 
     def onto(self, review: TrialReview) -> TrialReview:
         """The trial's ``review`` with this file's ratings and remarks, and any task time and videos it lacks.

@@ -11,7 +11,6 @@ from typing import Any
 from fogcore.core.wording import listed
 from fogcore.errors import FogError
 from fogcore.imu.annotations import Content, checks, content_of, read_annotations
-from fogcore.imu.annotations.tiers import DROPPED, UNNAMED
 from fogcore.imu.rating.comparison import (
     SAME_TASK_S,
     TOLERANCE_S,
@@ -78,7 +77,7 @@ def compare_raters(
             if len(each.ratings) > 1
         ]
     task_time, warnings = _task_time([trial.task_time for trial in trials], ratings, duration_s)
-    warnings += [note for note in notes if DROPPED in note or UNNAMED in note]
+    warnings += [f"{each.source.name}: {doubt}" for each in contents for doubt in each.doubts]
     for rating in ratings if duration_s and not any(trial.task_time for trial in trials) else ():
         if doubt := checks.doubt(episodes(rating.freezes), duration_s or 0):
             warnings.append(f"{rating.rater}: {doubt}")

@@ -10,7 +10,7 @@ from fogcore.core.sources import Source
 from fogcore.core.wording import listed
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.annotations import checks
-from fogcore.imu.annotations.values import denies, sorted_values
+from fogcore.imu.annotations.values import denies, meaning, sorted_values
 from fogcore.imu.label_track import LabelTrack
 from fogcore.imu.rating.marks import Video
 from fogcore.signal.episodes import Episode, merged, overlapping
@@ -125,8 +125,13 @@ class Annotations(Brief):
 
     @property
     def freezing_tiers(self) -> list[str]:
-        """The tier of freezing of each rater. None, if several tiers could be that of one rater."""
+        """The tier of freezing of each rater. None, if several tiers could be that of one rater.
+
+        A file's only tier is that of freezing also where just its values say so.
+        """
         found = next(filter(None, map(self.named, _EPISODE_TIERS)), [])
+        if not found and len(self.tiers) == 1:
+            found = [name for name in self.tiers if "freeze" in map(meaning, self.values(name))]
         raters = {(name.partition("@")[2], self.header.annotators.get(name)) for name in found}
         return found if len(raters) == len(found) else []
 

@@ -65,7 +65,7 @@ class TimeColumn:
     @property
     def slack_s(self) -> float:
         """How far its rounding may put a time from the true one."""
-        return self.step * self.unit_s if self.unit_s else self.step
+        return max(self.step * (self.unit_s or 1.0), 0.02)
 
 
 def _at_rate(column: TimeColumn, rate_hz: float | None, dropping: bool) -> TimeColumn:
@@ -92,6 +92,10 @@ def read_column(table: Table, name: str, rate_hz: float | None) -> TimeColumn:
 
     code = cells.str.extract(_TIME_CODE).astype(float).to_numpy()
     clock, (numbers, units) = clock_seconds(cells), table.quantities(name)
+    units = units.map({unit: normalise(unit) for unit in units.unique()})
+    # Any other letters are damage, and so is a unit that differs from the first.
+    typed = next((unit for unit in units.unique() if re.fullmatch(f"{_SECONDS}|{_MILLISECONDS}", unit)), "")
+    numbers = np.where(units.isin(["", typed]), numbers, np.nan)
     coded, clocked, counted = (np.isfinite(each).sum() for each in (code[:, 0], clock, numbers))
     if coded > max(counted, clocked / 2) and not says(_MILLISECONDS):
         stated = (
@@ -102,16 +106,16 @@ def read_column(table: Table, name: str, rate_hz: float | None) -> TimeColumn:
         return _at_rate(column, rate_hz, rate_hz is not None and abs(rate_hz - NTSC_HZ) < 0.01)
     if clocked > counted:
         return TimeColumn(name, "clock", clock, 1.0, 0.1 if np.any(clock % 1 > 0) else 1.0)
-    step = 0.1 if np.any(numbers % 1 > 0) else 1.0
-    if says("frames?") or (says("pal|ntsc") and step == 1):
+    whole = not cells.str.contains(r"\d[.,]\d").any()
+    if says("frames?") or (says("pal|ntsc") and whole):
         stated = PAL_HZ if says("pal") else NTSC_HZ if says("ntsc") else None
         return _at_rate(TimeColumn(name, "frames", numbers, None, 1.0), stated or rate_hz, False)
-    words = normalise(next(filter(None, units), words))
+    words = typed or words
     # Under the heading of a clock, a number is what a spreadsheet made of it: a fraction of a day.
     day = says("hh|uu|чч") and np.nanmax(numbers, initial=0) < 1
     stated = 86_400 if day else 1 if says(_SECONDS) else 1e-3 if says(_MILLISECONDS) else None
     unit_s = stated or (60 if says("min|minutes") else None)
-    return TimeColumn(name, "number", numbers, unit_s, 1e-6 if day else step)
+    return TimeColumn(name, "number", numbers, unit_s, 1e-6 if day else 0.5 if whole else 0.1)
 
 
 Edges = dict[str, list[TimeColumn]]

@@ -76,7 +76,12 @@ def _of_archive(names: set[str]) -> FileKind:
 
 
 def _holds_data(names: Sequence[str]) -> int:
-    return bool(named_sensors(list(names)) or gait_roles(names) or holds_annotations(names) > 1 or sum(standard_name(name) is not None for name in names) >= 3)
+    return bool(
+        named_sensors(list(names))
+        or gait_roles(names)
+        or holds_annotations(names) > 1
+        or sum(standard_name(name) is not None for name in names) >= 3
+    )
 
 
 def _of_table(path: Path, sheet: str | None) -> FileKind:

@@ -73,7 +73,12 @@ READERS = {
 
 
 def fill(
-    patient: Patient, kind: str, paths: Sequence[Path], digests: Collection[str], codes: Sequence[str], reading: Reading
+    patient: Patient,
+    kind: str,
+    paths: Sequence[Path],
+    digests: Collection[str],
+    codes: Sequence[str],
+    reading: Reading,
 ) -> None:
     """Fill the slot of this ``kind`` from the files, unless it holds the result of others.
 

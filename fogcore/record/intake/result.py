@@ -118,7 +118,13 @@ def read_visit(
         FogError: If no file can be used, or there are too many for a visit.
     """
     given = from_paths([paths] if isinstance(paths, str | Path) else paths)
-    intake = Intake(Patient(code.strip(), date or datetime.date.today()), settings, model, gait_lab={"people": people}, annotations=annotations or {})
+    intake = Intake(
+        Patient(code.strip(), date or datetime.date.today()),
+        settings,
+        model,
+        gait_lab={"people": people},
+        annotations=annotations or {},
+    )
     rows = intake.add(given, progress)
     unused = [(row.file.base, row.problem) for row in rows if row.problem]
     if not intake.patient.measured:

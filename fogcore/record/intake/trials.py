@@ -6,7 +6,7 @@ from functools import partial
 
 from fogcore.errors import FogError
 from fogcore.imu.annotations import Content, checks
-from fogcore.imu.rating.marks import MOST_VIDEOS, Remark, Video
+from fogcore.imu.rating.marks import MOST_VIDEOS, Remark, Video, episodes
 from fogcore.imu.rating.review import TrialReview
 from fogcore.imu.result import GaitReview
 from fogcore.record.editing import Piece, check_trial_count, pieces_of
@@ -162,7 +162,7 @@ class Assembly:
                 return doubt
         if not gait and not marked and not group[0].review.recorded:
             return "It has no sensor and marks no task, so it has no figure until it is given a task time."
-        return " ".join(content.notes) if not content.ratings else ""
+        return " ".join(content.doubts if content.ratings else content.notes)
 
     def _other_tasks(self, content: Content, key: str) -> bool:
         """Whether the file marks other stretches than these trials have, and so is no second rater's."""
