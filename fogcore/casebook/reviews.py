@@ -57,5 +57,5 @@ def finished_reviews(book: Casebook, progress: Progress = no_progress) -> Labell
         for number, recording in enumerate(finished_recordings(real)):
             source = recording.source
             trial = Labelled(recording, code, standing=source in standing - walking)
-            trials.setdefault((code, source.sha256 if source else (visit.id, number)), trial)
+            trials.setdefault((code, recording.identity or (visit.id, number)), trial)
     return LabelledTrials(tuple(trials.values()), tuple(skipped))

@@ -148,6 +148,12 @@ class Recording(Brief):
         """The files of all its sensors."""
         return tuple(dict.fromkeys(each.source for each in (self, *self.others) if each.source))
 
+    @property
+    def identity(self) -> str:
+        """The file's digest, with the hours where some were chosen; empty without a file."""
+        digest, part = self.source.sha256 if self.source else "", self.reading.part
+        return f"{digest} {part.start_s:.0f}-{part.end_s:.0f}" if digest and part else digest
+
     def _brief(self) -> list[str]:
         has = {"gyroscope": self.gyr_dps, "labels": self.labels}
         offered = " and ".join(name for name, array in has.items() if array is not None)

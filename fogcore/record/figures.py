@@ -40,7 +40,7 @@ class TrialFigures:
         model, summary: The detector's identity and summary, where it had a part in the figure.
         demonstration: Whether the recording or the model is simulated.
         warning: Reasons to doubt the figure.
-        sha256: The digest of the recording.
+        sha256: The digest of the recording, followed by any hours that were chosen of it.
     """
 
     name: str

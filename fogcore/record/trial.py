@@ -143,8 +143,7 @@ class Trial(Brief):
         )
         if gait is None:
             return figures
-        source = gait.recording.source
-        figures = replace(figures, sha256=source.sha256 if source else "")
+        figures = replace(figures, sha256=gait.recording.identity)
         if basis == "labels" and not self.as_recorded:
             return figures
         doubts = dict.fromkeys((*gait.detection.warnings, *gait.recording.warnings))

@@ -36,6 +36,8 @@ def choose(among: list[Trial] | None = None) -> Trial | None:
                     label, icon=f":material/{icon}:", type="tertiary", on_click=state.view_trial, args=[to]
                 )
         which = f"{at + 1} of {len(names)}" if len(names) > 1 else trial.name
+        if (gait := trial.review.gait) and gait.recording.reading.part:
+            which += f", {gait.recording.reading.part}"
         labels = " The visit counts the file's own labels until this review is finished." * trial.by_file
         st.caption(
             widgets.plain(f"{which}: {trial.figures.task_title}, medication {trial.medication}.{labels}")

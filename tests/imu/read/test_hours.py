@@ -8,6 +8,7 @@ import pytest
 
 from fogcore.batch import Settings, run_study
 from fogcore.core.progress import no_progress
+from fogcore.core.storage import unpack
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.part import Part
 from fogcore.imu.read import read_recording
@@ -20,6 +21,7 @@ from fogcore.record.intake.questions import questions, settle
 from fogcore.record.patient import Patient
 from fogcore.signal.episodes import Episode
 from tests.support import device_files as files
+from tests.support.data import FORMATS
 from tests.support.device_files import KINDS, START
 
 HOUR = 3600
@@ -86,6 +88,10 @@ def test_the_chosen_hours_are_those_of_the_whole_file(tmp_path, worn, kind):
     assert whole.reading.part is read_recording(given, hours=1).reading.part is None
 
 
+def test_stored_hours_open():
+    assert str(unpack((FORMATS / "part-v1.bin").read_bytes())) == "09:00 to 12:00 on day 2"
+
+
 def test_further_sensors_are_cut_with_the_first(worn):
     signals = {"left_ankle": worn.acc_g, "lumbar": worn.acc_g[::-1]}
     table = pd.DataFrame(
@@ -147,4 +153,6 @@ def test_a_visit_asks_for_hours_until_they_fit_and_keeps_marks_on_their_time(tmp
     intake.patient.trials = (replace(first, review=replace(first.review, task_time=(Episode(2, 9),))), *rest)
     intake.read_again(list(intake.rows), {"start": 0.005, "hours": 0.005}, no_progress)
     assert [trial.review.gait.detection.part.start_s for trial in intake.patient.trials] == [36, 18, 18]
+    assert first.figures.sha256 == intake.patient.trials[0].figures.sha256
+    assert rest[0].figures.sha256 != intake.patient.trials[1].figures.sha256
     assert "marks count from" in intake.rows[first.files[0]].problem.cause
