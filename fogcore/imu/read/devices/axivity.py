@@ -87,8 +87,8 @@ def contents(path: Path, progress: Progress) -> Contents:
             found.append(heads[sound])
             places.append(file.tell() - len(piece) + np.flatnonzero(sound) * _SECTOR_BYTES)
             # Memory that was never written is all zeros or all ones.
-            n_written += np.count_nonzero(sectors[:, 0] != sectors[:, 1])
-            n_oldest += np.count_nonzero(marked & (heads["rate"] == 0))
+            n_written += int(np.count_nonzero(sectors[:, 0] != sectors[:, 1]))
+            n_oldest += int(np.count_nonzero(marked & (heads["rate"] == 0)))
             progress(file.tell() / size, "Looking through the file")
     heads, offsets = np.concatenate(found), np.concatenate(places)
     if n_oldest > max(len(heads), n_written / 2):

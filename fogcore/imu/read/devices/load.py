@@ -134,7 +134,7 @@ def _decode(
     n_failed, n_rows = 0, len(signals[0])
     for own, raw in _pieces(path, blocks, which):
         values, counts, at = blocks.decode(raw, which[own]), blocks.counts[which[own]], firsts[own]
-        n_failed += np.count_nonzero(np.isnan(values[:, 0, 0]))
+        n_failed += int(np.isnan(values[:, 0, 0]).sum())
         # Full blocks that follow one another are copied as one.
         apart = (np.diff(at) != values.shape[1]) | (counts[:-1] != values.shape[1])
         edges = [0, *(np.flatnonzero(apart) + 1).tolist(), len(at)]
@@ -144,4 +144,4 @@ def _decode(
             for number, signal in enumerate(signals):
                 signal[start:end] = run[:, 3 * number : 3 * number + 3]
         progress(own.stop / len(which), "Reading the file")
-    return int(n_failed)
+    return n_failed
