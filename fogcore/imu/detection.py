@@ -22,7 +22,7 @@ from fogcore.imu.detector.model import CombinedDetector, Detector, bundled_detec
 from fogcore.imu.detector.seen import shared_with
 from fogcore.imu.detector.spectra import STEP_S
 from fogcore.imu.detector.timeline import FusedFrames, timeline_of
-from fogcore.imu.part import Part
+from fogcore.imu.part import FilePart
 from fogcore.imu.recording import Recording, Site
 from fogcore.signal.episodes import Episode, episodes_on_timeline, intersection, mask_of, total_s
 from fogcore.signal.overlap import covered_s
@@ -95,7 +95,7 @@ class Detection(Result):
     gyroscopes: tuple[str, ...] = ()
     margins: Margins | None = None
     seen_in_training: bool = False
-    part: Part | None = None
+    part: FilePart | None = None
     start_clock_s: float | None = None
 
     @property

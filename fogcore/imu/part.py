@@ -16,7 +16,7 @@ def time_of_day(clock_s: float) -> str:
 
 @storable("imu.part")
 @dataclass(frozen=True)
-class Part:
+class FilePart:
     """A stretch of a file. The times of its recording, and of every result, count from the stretch's start.
 
     Attributes:

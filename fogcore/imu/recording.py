@@ -11,7 +11,7 @@ from fogcore.core.storage import storable
 from fogcore.core.wording import counted, duration_text, listed
 from fogcore.errors import FogError
 from fogcore.imu.checks import USE_THE_READER, check_at_a_glance
-from fogcore.imu.part import Part
+from fogcore.imu.part import FilePart
 
 Site = Literal["shank", "back"]
 SITES: tuple[Site, ...] = ("shank", "back")
@@ -57,7 +57,7 @@ class Reading:
     basis: dict[str, str] = field(default_factory=dict)
     start_s: float | None = None
     gyroscope_doubted: bool = False
-    part: Part | None = None
+    part: FilePart | None = None
 
 
 @storable("imu.recording")

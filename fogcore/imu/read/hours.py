@@ -8,7 +8,7 @@ import numpy as np
 
 from fogcore.core import limits
 from fogcore.errors import FogError, NeedsInput
-from fogcore.imu.part import DAY_S, Part
+from fogcore.imu.part import DAY_S, FilePart
 from fogcore.imu.recording import Recording
 
 _START = re.compile(
@@ -46,14 +46,14 @@ class Hours:
         reach_s = self.length_s if math.isfinite(self.length_s) else limits.HOUR_S
         return start_s if start_s + reach_s > 0 else start_s + DAY_S
 
-    def part_of(self, whole_s: float, first_clock_s: float | None) -> Part | None:
+    def part_of(self, whole_s: float, first_clock_s: float | None) -> FilePart | None:
         """These hours in a file that is ``whole_s`` long; None if they take in all of it."""
         start_s = self._start_s(first_clock_s)
-        part = Part(max(start_s, 0.0), min(start_s + self.length_s, whole_s), whole_s, first_clock_s)
+        part = FilePart(max(start_s, 0.0), min(start_s + self.length_s, whole_s), whole_s, first_clock_s)
         if (part.start_s, part.end_s) == (0, whole_s):
             return None
         if part.end_s - part.start_s < limits.MIN_SENSOR_SECONDS:
-            whole = Part(0.0, whole_s, whole_s, first_clock_s)
+            whole = FilePart(0.0, whole_s, whole_s, first_clock_s)
             raise ask_hours(
                 f"The chosen hours hold next to nothing of the recording, which runs from {whole}."
             )
@@ -78,12 +78,12 @@ def chosen_hours(start: float | str | None, hours: float | None) -> Hours:
     return Hours(length_s, clock_s=h * limits.HOUR_S + m * 60 + s, day=day or None)
 
 
-def rows_of(part: Part, rate_hz: float) -> slice:
+def rows_of(part: FilePart, rate_hz: float) -> slice:
     """The samples that lie in ``part``."""
     return slice(round(part.start_s * rate_hz), round(part.end_s * rate_hz))
 
 
-def nothing_recorded(part: Part) -> NeedsInput:
+def nothing_recorded(part: FilePart) -> NeedsInput:
     """The refusal of hours that lie in a gap."""
     return ask_hours(f"Nothing was recorded from {part}.")
 
@@ -101,7 +101,7 @@ def within(recording: Recording, hours: Hours) -> Recording:
     return replace(_cut(recording, part), others=others, notes=(part.note, *recording.notes))
 
 
-def _cut(sensor: Recording, part: Part) -> Recording:
+def _cut(sensor: Recording, part: FilePart) -> Recording:
     rows = rows_of(part, sensor.rate_hz)
     later_s, start_s, clock_s = rows.start / sensor.rate_hz, sensor.reading.start_s, sensor.start_clock_s
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from fogcore.core import limits
 from fogcore.errors import FogError
-from fogcore.imu.part import Part
+from fogcore.imu.part import FilePart
 from fogcore.imu.read.hours import Hours
 from fogcore.imu.read.layouts import SensorLayout
 
@@ -62,7 +62,7 @@ class Device:
 
     rate_hz: float
     start_s: float
-    part: Part | None = None
+    part: FilePart | None = None
     warnings: tuple[str, ...] = ()
 
 

@@ -10,7 +10,7 @@ from fogcore.batch import Settings, run_study
 from fogcore.core.progress import no_progress
 from fogcore.core.storage import unpack
 from fogcore.errors import FogError, NeedsInput
-from fogcore.imu.part import Part
+from fogcore.imu.part import FilePart
 from fogcore.imu.read import read_recording
 from fogcore.imu.read.devices import axivity
 from fogcore.imu.read.hours import chosen_hours
@@ -148,7 +148,7 @@ def test_a_visit_asks_for_hours_until_they_fit_and_keeps_marks_on_their_time(tmp
         settle(intake, question, answer)
     first, *rest = intake.patient.trials
     assert len(rest) == 2
-    assert first.review.gait.finding().facts["Hours"] == str(Part(36, 54, 72, 86_390))
+    assert first.review.gait.finding().facts["Hours"] == str(FilePart(36, 54, 72, 86_390))
 
     intake.patient.trials = (replace(first, review=replace(first.review, task_time=(Episode(2, 9),))), *rest)
     intake.read_again(list(intake.rows), {"start": 0.005, "hours": 0.005}, no_progress)

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from fogcore.core import files
 from fogcore.core.progress import Progress, stage
 from fogcore.core.wording import duration_text
-from fogcore.imu.part import DAY_S, Part, time_of_day
+from fogcore.imu.part import DAY_S, FilePart, time_of_day
 from fogcore.imu.read import hours, site
 from fogcore.imu.read.devices import actigraph, axivity, geneactiv
 from fogcore.imu.read.devices.blocks import PIECE_BYTES, Blocks, Contents
@@ -68,14 +68,14 @@ def _sensors(
         yield samples
 
 
-def _rows(schedule: Schedule, request: Request) -> tuple[slice, Part | None]:
+def _rows(schedule: Schedule, request: Request) -> tuple[slice, FilePart | None]:
     """The chosen samples of the grid, and the part of the file that they are unless they are all of it."""
     whole_s, clock_s = schedule.n_samples / schedule.rate_hz, schedule.start_s % DAY_S
     part = request.hours.part_of(whole_s, clock_s)
     rows = hours.rows_of(part, schedule.rate_hz) if part else slice(0, schedule.n_samples)
     if rows.stop - rows.start > request.max_samples:
         raise hours.ask_hours(
-            f"The recording runs from {Part(0, whole_s, whole_s, clock_s)}, and at most "
+            f"The recording runs from {FilePart(0, whole_s, whole_s, clock_s)}, and at most "
             f"{duration_text(request.max_samples / schedule.rate_hz)} of it can be analysed at once."
         )
     return rows, part
