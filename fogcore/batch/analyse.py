@@ -36,6 +36,7 @@ class Settings:
     Attributes:
         site, rate_hz, units, start, hours: For worn sensors, as in ``imu.read_recording``.
         ica: Whether blinks are removed from EEG.
+        eeg_channels, eeg_rate_hz: For an EEG that leaves them open, as in ``eeg.ReadOptions``.
         demonstration: Let the bundled classifier, which learnt from simulated data, score EEG.
         sensor_model, gait_model: A freeze detector and a severity model; by default the bundled ones.
         eeg_model: An EEG classifier. Without one, or ``demonstration``, an EEG is only measured.
@@ -57,6 +58,8 @@ class Settings:
     sheet: str | None = None
     people: str | None = None
     annotations: Mapping[str, Any] = dataclasses.field(default_factory=dict, hash=False)
+    eeg_channels: str | None = None
+    eeg_rate_hz: float | None = None
 
     def with_model(self, model: Any) -> "Settings":
         """These settings with ``model`` in the place for its kind."""
@@ -188,9 +191,10 @@ def _sensor(entry: StudyFile, settings: Settings) -> Iterator[Row]:
 
 def _eeg(entry: StudyFile, settings: Settings) -> Iterator[Row]:
     from fogcore.eeg.analysis import analyse
-    from fogcore.eeg.read import read_eeg
+    from fogcore.eeg.read.answers import read_answered
 
-    analysis = analyse(read_eeg(entry.path), settings.ica)
+    answers = {"channels": settings.eeg_channels, "rate_hz": settings.eeg_rate_hz, "sheet": settings.sheet}
+    analysis = analyse(read_answered([entry.path], answers), settings.ica)
     row: Row = {f"{band}_uv2": float(power.mean()) for band, power in analysis.band_power_uv2.items()}
     row |= {
         "analysed_s": float(analysis.quality.usable_s),

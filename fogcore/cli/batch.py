@@ -8,6 +8,7 @@ from typing import Annotated
 import typer
 
 from fogcore.cli.annotation_flags import AnnotationFlags
+from fogcore.cli.eeg_flags import ChannelsOption, EegRateOption
 from fogcore.cli.flags import PeopleOption, SheetOption, with_flags
 from fogcore.cli.imu_flags import FromOption, HoursOption, RateOption, SiteOption, UnitsOption
 from fogcore.cli.output import JsonFlag, emit, progress_to_stderr
@@ -29,6 +30,8 @@ def batch(
     units: UnitsOption = None,
     since: FromOption = None,
     hours: HoursOption = None,
+    channels: ChannelsOption = None,
+    eeg_rate: EegRateOption = None,
     model_files: Annotated[
         list[Path] | None,
         typer.Option("--model-file", help="A freeze detector, EEG classifier or severity model. Repeatable."),
@@ -56,6 +59,7 @@ def batch(
 
     settings = Settings(site, rate, units, ica, demonstration, start=since, hours=hours)
     settings = replace(settings, sheet=sheet, people=people, annotations=marks.settings())
+    settings = replace(settings, eeg_channels=channels, eeg_rate_hz=eeg_rate)
     for path in model_files or ():
         settings = settings.with_model(load_model(path))
     try:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fogcore.cli.flags import SheetOption
 from fogcore.eeg.models.kinds import MODELS
 from fogcore.errors import FogError
 
@@ -14,6 +15,16 @@ if TYPE_CHECKING:
     from fogcore.eeg.design import Design
     from fogcore.eeg.recording import EegRecording
     from fogcore.eeg.result import Descriptors
+
+ChannelsOption = Annotated[
+    str | None,
+    typer.Option(
+        "--channels", metavar="SITE,...", help="The EEG channels' electrodes in order; - skips one."
+    ),
+]
+EegRateOption = Annotated[
+    float | None, typer.Option("--eeg-rate", metavar="HZ", help="The rate of an EEG that leaves it open.")
+]
 
 
 @dataclass(frozen=True)
@@ -43,6 +54,7 @@ class EegChoices:
         None
     )
     member: Annotated[str | None, typer.Option(metavar="NAME", help="The EEG to take from a zip.")] = None
+    channels: ChannelsOption = None
 
     def read(self, file: Path, **scale: Any) -> "EegRecording":
         """The recording in ``file``, as corrected."""
@@ -59,6 +71,7 @@ class EegChoices:
             start_s=self.start,
             duration_s=self.length,
             member=self.member,
+            channels=self.channels or (),
             **scale,
         )
         return read_eeg(file, options)
@@ -66,16 +79,17 @@ class EegChoices:
 
 @dataclass(frozen=True)
 class EegFlags(EegChoices):
-    """Every correction, the unit and the rate included."""
+    """Every correction, the unit, the rate and the sheet included."""
 
     units: Annotated[str | None, typer.Option(help="Unit of the file's numbers: uV, mV, V or nV.")] = None
     rate: Annotated[float | None, typer.Option(metavar="HZ", help="Sampling rate, if absent or wrong.")] = (
         None
     )
+    sheet: SheetOption = None
 
     def read(self, file: Path, **scale: Any) -> "EegRecording":
         """The recording in ``file``, as corrected."""
-        return super().read(file, units=self.units, rate_hz=self.rate, **scale)
+        return super().read(file, units=self.units, rate_hz=self.rate, sheet=self.sheet, **scale)
 
 
 @dataclass(frozen=True)
@@ -140,6 +154,10 @@ class CohortFlags:
     labels_table: Annotated[
         str | None, typer.Option(metavar="FILE", help="A second table that holds the label.")
     ] = None
+    sheet: SheetOption = None
+    labels_sheet: Annotated[
+        str | None, typer.Option(metavar="NAME", help="The sheet that holds the label, if it is another.")
+    ] = None
     join: Annotated[str | None, typer.Option(help="The two tables' id columns, as subject_id=Subject.")] = (
         None
     )
@@ -179,4 +197,6 @@ class CohortFlags:
             ica=self.ica,
             centre_column=self.centre_column,
             person_column=self.person_column,
+            sheet=self.sheet,
+            labels_sheet=self.labels_sheet,
         )

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fogcore.cli.eeg_flags import ChannelsOption
 from fogcore.cli.output import progress_to_stderr
 from fogcore.errors import FogError
 
@@ -45,6 +46,11 @@ class MultimodalFlags:
         str | None, typer.Option(help="The sensor to use: left_shank, right_shank, waist or arm.")
     ] = None
     units: Annotated[str | None, typer.Option(help="g, mg or m/s2, for --sensor.")] = None
+    channels: ChannelsOption = None
+    sheet: Annotated[
+        list[str] | None,
+        typer.Option(metavar="[DEVICE=]NAME", help="Which sheet of a workbook, or of one device's."),
+    ] = None
 
     @property
     def paths(self) -> list[Path | None]:
@@ -57,7 +63,16 @@ class MultimodalFlags:
         from fogcore.multimodal.read.patients import patient_names
 
         rates_hz, offsets_s = _pairs(self.rate, "--rate", float), _pairs(self.offset, "--offset", float)
-        settings = Settings(_pairs(self.column, "--column", str), self.worn, rates_hz, offsets_s, self.units)
+        plain = len(self.sheet or ()) == 1 and "=" not in "".join(self.sheet or ())
+        settings = Settings(
+            _pairs(self.column, "--column", str),
+            self.worn,
+            rates_hz,
+            offsets_s,
+            self.units,
+            self.channels or (),
+            self.sheet[0] if self.sheet and plain else _pairs(self.sheet, "--sheet", str) or None,
+        )
         devices = {"sensor": self.sensor, "eeg": self.eeg, "emg": self.emg, "labels": self.labels}
         separate: dict[str, Any] = {device: path for device, path in devices.items() if path}
         if bool(self.files) == bool(separate):

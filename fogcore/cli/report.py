@@ -76,7 +76,7 @@ def report(
         if imu is not None:
             _add_sensor(patient, sensor_flags.read(imu))
         if eeg is not None:
-            _add_eeg(patient, eeg_flags.read(eeg))
+            _add_eeg(patient, eeg_flags.read(eeg, sheet=sensor_flags.sheet))
         if eeg_model is not None:
             _add_classification(patient, eeg_model, years)
         _add_facts(patient, years, updrs3, ledd)

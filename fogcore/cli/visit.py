@@ -8,6 +8,7 @@ import typer
 
 from fogcore.cli.annotation_flags import AnnotationFlags
 from fogcore.cli.casebook import DataDir, Paper
+from fogcore.cli.eeg_flags import ChannelsOption, EegRateOption
 from fogcore.cli.flags import PeopleOption, SheetOption, with_flags
 from fogcore.cli.imu_flags import FromOption, HoursOption, RateOption, SiteOption, UnitsOption
 from fogcore.cli.output import JsonFlag, check_out, show
@@ -26,6 +27,8 @@ def visit(
     units: UnitsOption = None,
     since: FromOption = None,
     hours: HoursOption = None,
+    channels: ChannelsOption = None,
+    eeg_rate: EegRateOption = None,
     code: Annotated[str, typer.Option("--patient", help="The patient's code.")] = "",
     date: Annotated[
         datetime.datetime | None,
@@ -59,6 +62,7 @@ def visit(
         code=code,
         date=day,
         model=model,
+        eeg={"channels": channels, "rate_hz": eeg_rate},
         site=site,
         rate_hz=rate,
         units=units,

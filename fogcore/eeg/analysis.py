@@ -12,7 +12,7 @@ from fogcore.core.result import Finding, Result
 from fogcore.core.sources import Source
 from fogcore.core.storage import storable
 from fogcore.eeg.alpha_peak import REFERENCE_HZ, REFERENCE_SITE, AlphaPeak, peak_hz
-from fogcore.eeg.checks import require_microvolts, require_shape, require_sites
+from fogcore.eeg.checks import doubts_of_built, require_microvolts, require_shape, require_sites
 from fogcore.eeg.clean import RATE_HZ, TRACES_S, CleanEeg, clean
 from fogcore.eeg.features import (
     BANDS,
@@ -31,7 +31,7 @@ from fogcore.errors import FogError
 if TYPE_CHECKING:
     import pandas as pd
 
-PIPELINE_VERSION = 2
+PIPELINE_VERSION = 3
 """Raised whenever a change to reading or cleaning alters band power, so that cached features expire."""
 
 ROY_EPOCH_S, ROY_EPOCHS = 3, 30
@@ -268,6 +268,7 @@ def analyse(
         recording = _subset(recording, channels)
     require_sites(recording.channels, recording.name)
     require_microvolts(recording)
+    recording = dataclasses.replace(recording, warnings=(*recording.warnings, *doubts_of_built(recording)))
     cleaned = clean(recording, ica, progress)
     progress(0.85, "Measuring band power")
     size = cleaned.epoch_s * RATE_HZ
@@ -336,7 +337,7 @@ def _quality(
     recording: EegRecording, cleaned: CleanEeg, freqs_hz: np.ndarray, density: np.ndarray
 ) -> Quality:
     usable_s, n_channels = float(cleaned.usable.sum() / RATE_HZ), len(recording.channels)
-    warnings = []
+    warnings = list(recording.warnings)
     if usable_s < 0.9 * RELIABLE_S:
         warnings.append(f"Only {usable_s:.0f} s are usable: band power needs about {RELIABLE_S} s to settle.")
     elif usable_s < 0.6 * recording.duration_s:

@@ -23,7 +23,10 @@ class ChannelUse:
 @storable("eeg.understood")
 @dataclass(frozen=True)
 class Understood:
-    """How a file was read, for the user to check. ``stretch_s`` is the part of ``file_s`` that was loaded."""
+    """How a file was read, for the user to check.
+
+    ``stretch_s`` is the part of ``file_s`` that was loaded, and ``sheets`` are those of a workbook.
+    """
 
     format: str
     rate_hz: float
@@ -33,6 +36,7 @@ class Understood:
     channels: tuple[ChannelUse, ...] = ()
     reference: str = ""
     cap: str = ""
+    sheets: tuple[str, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -57,6 +61,10 @@ class EegRecording(Brief):
         notes: What was converted, dropped or assumed.
         simulated: Whether it is of a simulated person.
         understood: How the source was read, channel by channel.
+        pauses_s: Where time passed that ``data_uv`` does not hold: how many seconds into it, and for how
+            many, or None if the source does not tell. One at 0 lies between the source's own start and the
+            first sample.
+        warnings: Reasons to doubt that it was read rightly, which every result of it repeats.
     """
 
     data_uv: np.ndarray
@@ -74,6 +82,8 @@ class EegRecording(Brief):
     notes: tuple[str, ...] = ()
     simulated: bool = False
     understood: Understood | None = None
+    pauses_s: tuple[tuple[float, float | None], ...] = ()
+    warnings: tuple[str, ...] = ()
 
     @property
     def duration_s(self) -> float:

@@ -1,14 +1,20 @@
-"""Whether a recording is what its fields say, however it was made."""
+"""Whether a recording is physically possible and what its fields say, however it was made."""
+
+from collections.abc import Mapping
 
 import numpy as np
 
-from fogcore.errors import FogError
+from fogcore.core.wording import listed
+from fogcore.eeg.checks import doubts_of_hum
+from fogcore.errors import FogError, NeedsInput
 from fogcore.multimodal.recording import RATE_HZ, MultimodalRecording
+from fogcore.signal.trends import only_counts
 
 _GRAVITY_G = (0.5, 2.0)
 _EEG_STEP_UV = (0.2, 2000.0)
 """How far scalp EEG can typically move in ``_EEG_STEP_S``. Millivolts give less, and nanovolts more."""
 _EEG_STEP_S = 0.05
+_ONE_FREEZE_SHARE, _ONE_FREEZE_S = 0.95, 10.0
 _REMEDIES = {
     "acc_g": "Give acc_g in g, with gravity: divide m/s² by 9.80665, and mg by 1000.",
     "eeg_uv": "Give eeg_uv in µV: multiply volts, as MNE gives them, by 1e6.",
@@ -24,12 +30,52 @@ def check_recording(recording: MultimodalRecording) -> None:
         )
     try:
         _check_arrays(recording)
+        for name in ("eeg_uv", "emg", "acc_g"):
+            rows = getattr(recording, name)
+            if rows is not None:
+                require_waves({f"row {at} of {name}": row[recording.valid] for at, row in enumerate(rows)})
         for signal, doubt in unit_doubts(recording).items():
             if signal not in recording.doubtful:
                 raise FogError(doubt, _REMEDIES[signal])
     except FogError as error:
         error.file = recording.name
         raise
+
+
+def require_waves(signals: Mapping[str, np.ndarray], muscles: bool = False) -> None:
+    """Refuse signals, given by name, that only rise or count. Of ``muscles`` the user can leave one out."""
+    if not (counting := [name for name, values in signals.items() if only_counts(values)]):
+        return
+    cause = f"These signals only rise or count, as a time or a sample number does: {listed(counting)}."
+    if muscles:
+        remedy = f"If so, mark them as unused (--column {counting[0]}=unused)."
+        raise NeedsInput(cause, remedy, "roles", counting)
+    raise FogError(cause, "Check that the names stand above the right columns, and that none is missing.")
+
+
+def hum_doubts(
+    signals: Mapping[str, np.ndarray], valid: np.ndarray, rate_hz: float, settled: bool
+) -> list[str]:
+    """What the mains hum in the EEG, or else the EMG, says against a file's rate."""
+    data = signals.get("eeg_uv", signals.get("emg"))
+    runs = np.flatnonzero(np.diff(valid, prepend=False, append=False)).reshape(-1, 2)
+    if data is None or not len(runs):
+        return []
+    return doubts_of_hum(data[:, slice(*runs[np.diff(runs).argmax()])], rate_hz, settled)
+
+
+def label_doubts(recording: MultimodalRecording) -> tuple[str, ...]:
+    """A warning if one freeze fills the recording. It is no refusal, since a patient may freeze so long."""
+    if recording.labels is None:
+        return ()
+    frozen = recording.labels[recording.valid & (recording.labels >= 0)] == 1
+    longest = np.diff(np.flatnonzero(np.diff(frozen, prepend=False, append=False)))[::2].max(initial=0)
+    if longest < max(_ONE_FREEZE_SHARE * len(frozen), _ONE_FREEZE_S * RATE_HZ):
+        return ()
+    return (
+        f"One labelled freeze of {longest / RATE_HZ:.0f} s fills the recording. Check that the labels mark "
+        "freezing, and not the task or the patient.",
+    )
 
 
 def unit_doubts(recording: MultimodalRecording) -> dict[str, str]:

@@ -9,7 +9,7 @@ import streamlit as st
 from fogcore.eeg.channels import all_sites, front_to_back
 from fogcore.eeg.read import ReadOptions
 from fogcore.eeg.read.caps import CAPS
-from fogcore.eeg.read.options import DEFAULT_STRETCH_S
+from fogcore.eeg.read.options import DEFAULT_STRETCH_S, names_in
 from fogcore.eeg.read.units import UNITS
 from fogcore.eeg.recording import Understood
 from pages.shared import state
@@ -48,6 +48,16 @@ def choose_member(files: Uploads, names: Sequence[str]) -> None:
         _apply(files, ReadOptions(member=name), True)
 
 
+def choose_sheet(files: Uploads, names: Sequence[str]) -> None:
+    """Offer a workbook's sheets. Corrections to one do not carry over to another."""
+    options, ica = current(files)
+    index = names.index(options.sheet) if options.sheet in names else None
+    key = _key(files, f"sheet-{st.session_state.get(_key(files, 'turn'), 0)}")
+    sheet = st.selectbox("Sheet", names, index, key=key, placeholder="The one with electrodes", width=300)
+    if sheet and sheet != options.sheet:
+        _apply(files, ReadOptions(member=options.member, sheet=sheet), ica)
+
+
 def form(files: Uploads, understood: Understood) -> None:
     """Every correction, applied together."""
     options, ica = current(files)
@@ -66,6 +76,8 @@ def form(files: Uploads, understood: Understood) -> None:
 
     # Short names come first, so that typing Cz offers Cz before FCz.
     sites = sorted(all_sites(), key=lambda site: (len(site), site))
+    if len(understood.sheets) > 1:
+        choose_sheet(files, understood.sheets)
     with st.form(key("form"), border=False):
         left, middle, right = st.columns([1, 1, 1.5], gap="medium")
         with left:
@@ -99,6 +111,13 @@ def form(files: Uploads, understood: Understood) -> None:
             keep = electrodes("Keep as recorded, though noisy", options.keep)
         with right:
             mapping = _mapping_editor(understood, options, sites, key("mapping"))
+            in_order = st.text_input(
+                "Or list the electrodes in order",
+                ", ".join(names_in(options.channels)),
+                key=key("channels"),
+                placeholder="Fp1, Fp2, -, Cz",
+                help="One for each of the first channels above, with - for one to leave out.",
+            )
             ica = st.checkbox("Remove blinks and eye movements", ica, key=key("ica"))
             with st.container(horizontal=True, vertical_alignment="center"):
                 applied = st.form_submit_button("Apply", type="primary")
@@ -114,6 +133,7 @@ def form(files: Uploads, understood: Understood) -> None:
             rate_hz=rate_hz,
             cap=cap,
             mapping=mapping,
+            channels=tuple(names_in(in_order)),
             reference=reference,
             bad=bad,
             keep=keep,

@@ -41,9 +41,13 @@ def read(files: Uploads) -> FogError | None:
             offer_elsewhere("eeg", files, "eeg")
             if isinstance(error, NeedsInput) and error.setting == "member":
                 eeg_corrections.choose_member(files, error.choices)
+            elif isinstance(error, NeedsInput) and error.setting == "sheet":
+                eeg_corrections.choose_sheet(files, error.choices)
             elif isinstance(error, NeedsInput) or eeg_corrections.made(files):
                 with widgets.guarded(), st.container(border=True):
-                    understood = state.remember("eeg-header", (digests, options.member), describe)
+                    understood = state.remember(
+                        "eeg-header", (digests, options.member, options.sheet), describe
+                    )
                     eeg_corrections.form(files, understood)
             return error
     st.session_state[state.key(INCOMPLETE)], st.session_state[state.key(ANALYSED)] = False, True

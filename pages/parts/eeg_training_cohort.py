@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -36,15 +37,41 @@ def _opened(source: Uploads | Path) -> Iterator[Path]:
 def read(source: Uploads | Path) -> Cohort | None:
     """The cohort, once the user has had it read with the settings now on the page."""
 
-    def tables() -> dict[str, Table]:
-        with _opened(source) as path:
-            return cohort_tables(path)
-
     identity = str(source) if isinstance(source, Path) else "".join(file.sha256[:8] for file in source)
-    # A folder is read afresh each time, since the user may be mending its tables.
-    found = tables() if isinstance(source, Path) else state.remember("eeg-cohort-tables", identity, tables)
+
+    def tables(sheet: str | None) -> dict[str, Table]:
+        def load() -> dict[str, Table]:
+            with _opened(source) as path:
+                return cohort_tables(path, sheet)
+
+        # A folder is read afresh each time, since the user may be mending its tables.
+        return (
+            load()
+            if isinstance(source, Path)
+            else state.remember(f"eeg-cohort-tables-{sheet}", identity, load)
+        )
+
+    found, sheet, labels_sheet = tables(None), None, None
     st.subheader("1. Label and descriptors", anchor=False)
-    options, signals = _options(found, f"eeg-cohort-{identity}")
+    own = next(iter(found.values()))
+    if len(own.sheets) > 1:
+        with st.container(horizontal=True):
+            sheet = _sheet("Sheet with the people", own, f"eeg-cohort-{identity}-sheet")
+            found = found if sheet == own.sheet else tables(sheet)
+            labels_sheet = _sheet(
+                "Sheet with the label", own, f"eeg-cohort-{identity}-labels-sheet-{sheet}", sheet
+            )
+        if labels_sheet != sheet:
+            found = {
+                own.source.name: found[own.source.name],
+                labels_sheet: tables(labels_sheet)[own.source.name],
+            }
+    options, signals = _options(
+        found, f"eeg-cohort-{identity}-{sheet}-{labels_sheet}" if sheet else f"eeg-cohort-{identity}"
+    )
+    if labels_sheet != sheet and options.labels_table:
+        options = replace(options, labels_table=None, labels_sheet=labels_sheet)
+    options = replace(options, sheet=sheet)
     settings = (identity, options, signals)
     done = st.session_state.get(_READ_AS) == settings
     pressed = st.button(
@@ -60,6 +87,11 @@ def read(source: Uploads | Path) -> Cohort | None:
     cohort: Cohort = st.session_state[COHORT]
     _summary(cohort)
     return cohort
+
+
+def _sheet(label: str, table: Table, key: str, usual: str | None = None) -> str:
+    index = table.sheets.index(usual or table.sheet)
+    return st.selectbox(label, table.sheets, index, key=key, persist_state="session", width=260)
 
 
 def _options(tables: dict[str, Table], key: str) -> tuple[CohortOptions, bool]:

@@ -1,12 +1,14 @@
 """Reading the multimodal uploads, and the controls that correct what was understood."""
 
 from contextlib import ExitStack
+from dataclasses import replace
 from typing import Any
 
 import streamlit as st
 
 from fogcore.core import files
 from fogcore.core.wording import counted
+from fogcore.eeg.read.options import names_in
 from fogcore.errors import FogError, NeedsInput
 from fogcore.multimodal.layout import EYE, HEART, UNUSED
 from fogcore.multimodal.modalities import MUSCLES
@@ -14,6 +16,7 @@ from fogcore.multimodal.read import Settings, read_multimodal, read_separate
 from fogcore.multimodal.read.part import DEVICES
 from fogcore.multimodal.recording import MultimodalReading
 from fogcore.multimodal.result import MultimodalReview, review_of
+from fogcore.tables.content import EXCEL_97, ZIP
 from pages.parts import multimodal_files
 from pages.parts.multimodal_files import Given
 from pages.shared import state, uploads, widgets
@@ -44,8 +47,11 @@ def read(given: Given) -> list[MultimodalReview]:
         widgets.show_error(error)
         uploads.offer_elsewhere("multimodal", given.get("all", ()), "multimodal")
         if isinstance(error, NeedsInput) or settings != Settings():
+            reading = st.session_state.get(last_reading, MultimodalReading())
+            if isinstance(error, NeedsInput) and error.setting == "roles":
+                reading = replace(reading, roles=reading.roles | dict.fromkeys(error.choices, UNUSED))
             with st.container(border=True):
-                _controls(name, given, settings, st.session_state.get(last_reading, MultimodalReading()))
+                _controls(name, given, settings, reading)
         return []
     reading = st.session_state[last_reading] = reviews[0].reading
     with st.expander(f"What was understood: {_contents(reviews[0])}", icon=":material/fact_check:"):
@@ -119,6 +125,28 @@ def _controls(name: str, given: Given, settings: Settings, reading: MultimodalRe
                     key=f"{name}-units",
                     width=200,
                 )
+        with st.container(horizontal=True):
+            channels = ""
+            if "eeg" in given:
+                channels = st.text_input(
+                    "The EEG's electrodes in order",
+                    ", ".join(names_in(settings.channels)),
+                    placeholder="As in the file",
+                    help="Such as Fp1, Fp2, -, Cz, with - for a channel to leave out.",
+                    key=f"{name}-channels",
+                    width=416,
+                )
+            sheets = {
+                device: st.text_input(
+                    "Sheet" if device == "all" else f"Sheet of the {DEVICES.get(device, device)}",
+                    settings.sheet_of(device) or "",
+                    placeholder="By its columns",
+                    key=f"{name}-{device}-sheet",
+                    width=200,
+                )
+                for device, held in given.items()
+                if any(file.data.startswith((ZIP, EXCEL_97)) for file in held)
+            }
         later = devices[1:] + ["labels"] * ("labels" in given and bool(devices))
         if later:
             st.caption(
@@ -145,6 +173,8 @@ def _controls(name: str, given: Given, settings: Settings, reading: MultimodalRe
                 {device: rate for device, rate in rates_hz.items() if rate is not None},
                 {device: offset for device, offset in offsets_s.items() if offset is not None},
                 units,
+                tuple(names_in(channels)),
+                {device: sheet for device, sheet in sheets.items() if sheet} or None,
             )
             st.session_state[state.key("multimodal-settings")] = (_digests(given), corrections)
             st.rerun()

@@ -106,7 +106,11 @@ def ask(unless: Collection[str] = ()) -> None:
 
     for number, question in enumerate(questions(own)):
         if question.about not in unless:
-            which = (question.setting, *question.names) if question.setting else question.doubt
+            which = (
+                (question.setting, *question.names)
+                if question.setting or question.about.startswith("eeg_")
+                else question.doubt
+            )
             name = state.key(f"ask-{question.about}-{abs(hash(which))}")
             with st.container(border=True, key=f"ask-{number}", gap="xsmall"), widgets.guarded():
                 if (answer := _answer(question, name)) is not None:
@@ -124,7 +128,11 @@ def _answer(question: Question, name: str) -> Any:
         st.markdown(f"{icon} {widgets.plain(question.text)}", width="stretch")
         if question.setting == "values":
             return annotation_form.chosen_values(list(choices), name)
-        if question.about == "rate_hz":
+        if question.about == "eeg_channels":
+            label = "Electrodes in order, such as Fp1, Fp2, -, Cz"
+            typed = st.text_input(label, placeholder=label, label_visibility="collapsed", key=name, width=340)
+            answer = typed.strip() or None
+        elif question.about in ("rate_hz", "eeg_rate_hz"):
             label = "Sampling rate (Hz)"
             answer = st.number_input(
                 label,
@@ -150,6 +158,8 @@ def _answer(question: Question, name: str) -> Any:
             )
         for key, label in choices.items():
             answer = key if st.button(widgets.plain(label), key=f"{name}-{key}") else answer
+    if question.about.startswith("eeg_") and answer in intake().rows[question.names[0]].settings.values():
+        return None
     if question.doubt and not question.choices and question.about != "rate_hz":
         problems = [problem for each in question.names if (problem := intake().rows[each].problem)]
         sensor_form.draw(name, problems)

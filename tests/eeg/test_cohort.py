@@ -302,3 +302,40 @@ def test_any_table_gives_a_cohort_or_our_own_error(tmp_path):
 
     load()
     assert len(read) >= 3
+
+
+@pytest.mark.parametrize("names", [("Mean", "SD"), ("Mittelwert", "Stabw"), ("Total", "n")])
+@pytest.mark.parametrize("layout", ["people", "wide", "long"])
+def test_summary_rows_are_nobody(tmp_path, names, layout):
+    rng = np.random.default_rng(0)
+    frame = pd.DataFrame(
+        {"id": [f"p{n}" for n in range(8)], "fog": [0, 1] * 4, "age": rng.integers(55, 80, 8)}
+    )
+    if layout == "long":
+        frame = frame.merge(pd.DataFrame({"channel": ["Cz", "Fz", "Pz"]}), how="cross")
+    for column in {"people": (), "wide": ("Cz_beta", "Fz_beta"), "long": ("alpha", "beta")}[layout]:
+        frame[column] = rng.uniform(2, 9, len(frame)).round(3)
+    groups = frame.drop(columns="id").groupby("channel" if layout == "long" else lambda _: 0)
+    statistics = ("sum", "count") if names[0] == "Total" else ("mean", "std")
+    below = [
+        groups.agg(how).reset_index().assign(id=name) for how, name in zip(statistics, names, strict=True)
+    ]
+    pd.concat([frame, *below])[frame.columns].to_csv(path := tmp_path / "participants.csv", index=False)
+    cohort = load_cohort(tmp_path if layout == "people" else path, "fog", signals=layout != "people")
+    assert (cohort.ids, cohort.skipped, cohort.target.rule) == (tuple(frame["id"].unique()), {}, "fog is 1")
+    assert any("sum up others" in note for note in cohort.notes)
+
+
+def test_the_sheets_of_a_cohorts_workbook(tmp_path):
+    ids = [f"p{n}" for n in range(6)]
+    sheets = {
+        "Notes": {"remark": ["a"] * 30, "date": 1},
+        "Powers": {"id": ids, "fog": [0, 1] * 3, "Cz_beta": np.arange(6) + 2.5},
+        "Later": {"id": ids[::-1], "fog": [0, 0, 1, 1, 1, 1]},
+    }
+    with pd.ExcelWriter(path := tmp_path / "participants.xlsx") as book:
+        for name, columns in sheets.items():
+            pd.DataFrame(columns).to_excel(book, sheet_name=name, index=False)
+    assert load_cohort(path, "fog").groups.tolist() == [1, 2] * 3
+    assert load_cohort(path, CohortOptions("fog", labels_sheet="Later")).groups.tolist() == [2, 2, 2, 2, 1, 1]
+    assert load_cohort(tmp_path, CohortOptions("fog", sheet="Later"), signals=False).ids == tuple(ids[::-1])

@@ -31,6 +31,7 @@ def holed(signal):
         ],
         ("acc_g", np.transpose, r"acc_g has the shape \(4000, 3\)"),
         ("channels", lambda names: names[1:], "each different name in channels"),
+        ("emg", lambda emg: np.abs(emg).cumsum(axis=1), "only rise or count.*row 0 of emg"),
         ("labels", lambda labels: labels + 2, "1 for a freeze"),
         ("valid", lambda valid: valid.astype(int), "booleans"),
     ],

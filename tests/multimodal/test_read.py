@@ -326,3 +326,69 @@ def test_noise_is_refused_by_name(tmp_path_factory, content):
     for read in (lambda: read_multimodal(path), lambda: review_of(read_separate(emg=path))):
         with pytest.raises(FogError, match=r"noise\.txt"):
             read()
+
+
+@pytest.fixture
+def legs(short, write):
+    """Writes four seconds of two muscles at 500 Hz, beside the given columns."""
+
+    def make(above=(), **columns):
+        columns |= {"LTA": short.emg[0, :2000].round(2), "RTA": short.emg[1, :2000].round(2)}
+        return write([*above, list(columns), *zip(*columns.values(), strict=True)], "legs.csv")
+
+    return make
+
+
+@pytest.mark.parametrize(("name", "per_s"), [("elapsed_s", 1), ("Zeit (ms)", 1000), ("X[s]", 1)])
+def test_times_and_counters_of_any_name_are_no_muscles(legs, name, per_s):
+    found = read_separate(emg=legs(**{"Packet No": np.arange(2000), name: np.arange(2000) * per_s / 500}))
+    assert (found.muscles, found.duration_s) == (("left_ta", "right_ta"), 4)
+
+
+def test_a_counter_and_a_stated_rate_outrank_a_muscles_arrival_times(legs, short):
+    sample = np.arange(2000)
+    arrival_ms = np.where((sample > 700) & (sample < 900), 1800, 2 * sample)
+    found = read_separate(emg=legs([["%Sample Rate = 500 Hz"]], Counter=sample % 256, time_ms=arrival_ms))
+    assert found.valid.all()
+    np.testing.assert_allclose(found.emg[0], short.emg[0, :2000], atol=0.01)
+
+
+def test_a_column_that_counts_is_no_signal(legs, rows, write):
+    path = legs(time=np.arange(2000) / 500, tick=np.arange(2000) % 100)
+    with pytest.raises(NeedsInput, match=r"only rise or count.*tick"):
+        read_separate(emg=path)
+    assert read_separate(emg=path, settings=Settings({"tick": "unused"})).muscles == ("left_ta", "right_ta")
+    for column, name in (("c2", "FP1"), ("c33", "LShankACCY")):
+        with pytest.raises(FogError, match=f"only rise or count.*{name}"):
+            read_multimodal(write(changed(rows, **{column: lambda n, row: n})))
+
+
+def test_a_clock_that_misplaces_the_mains_is_asked_about(write):
+    hum = 20 * np.sin(2 * np.pi * 50 * np.arange(2000) / 500) + np.random.default_rng(0).normal(
+        size=(2, 2000)
+    )
+    path = write([("time", "LTA", "RTA"), *zip(np.arange(2000) / 512, *hum, strict=True)])
+    with pytest.raises(NeedsInput, match=r"true rate were 500 or 600 Hz.*--rate emg"):
+        read_separate(emg=path)
+    assert not any(
+        "hum" in note for note in read_separate(emg=path, settings=Settings(rates_hz={"emg": 500})).notes
+    )
+
+
+def test_one_freeze_that_fills_a_recording_is_doubted(short, write):
+    emg = write([("time", "LTA"), *zip(np.arange(6000) / 500, short.emg[0, :6000], strict=True)], "emg.csv")
+    for end_s, doubted in ((12, True), (9, False)):
+        found = read_separate(emg=emg, labels=write([("start_s", "end_s"), (0.2, end_s)], "labels.csv"))
+        assert any("fills the recording" in warning for warning in found.warnings) == doubted
+
+
+def test_each_device_reads_its_own_sheet_and_the_eeg_can_be_named(short, tmp_path):
+    sheets = {"Head": ("Ch1", "Ch2"), "Legs": ("LTA", "RTA"), "Calves": ("LGS",)}
+    with pd.ExcelWriter(path := tmp_path / "walk.xlsx") as book:
+        for sheet, names in sheets.items():
+            columns = {"time": np.arange(300) / 500} | dict(zip(names, short.eeg_uv[:, :300], strict=False))
+            pd.DataFrame(columns).to_excel(book, sheet_name=sheet, index=False)
+    assert read_separate(emg=path).muscles == ("left_ta", "right_ta")
+    settings = Settings(offsets_s={"emg": 0}, channels="Cz,Pz", sheet={"eeg": "Head", "emg": "Calves"})
+    found = read_separate(eeg=path, emg=path, settings=settings)
+    assert (found.channels, found.muscles) == (("Cz", "Pz"), ("left_gs",))

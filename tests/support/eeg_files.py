@@ -196,6 +196,71 @@ def table(folder: Path, recording: EegRecording) -> Path:
     return folder / "rest.csv"
 
 
+def vamp(folder: Path, recording: EegRecording, suffix: str = ".ahdr", spare: int = 1) -> Path:
+    """Write a V-Amp's BrainVision, in which each sample ends in ``spare`` words that are not declared."""
+    lines = ["Brain Vision V-Amp Data Header File Version 1.0", "[Common Infos]", "DataFile=rest.eeg"]
+    lines += ["MarkerFile=rest.amrk", "DataFormat=BINARY", "DataOrientation=MULTIPLEXED"]
+    lines += [f"NumberOfChannels={len(recording.channels)}", f"SamplingInterval={1e6 / recording.rate_hz:g}"]
+    lines += ["[Binary Infos]", "BinaryFormat=IEEE_FLOAT_32", "[Channel Infos]"]
+    lines += [f"Ch{number}={label},,0.5,µV" for number, label in enumerate(recording.channels, 1)]
+    (folder / f"rest{suffix}").write_text("\n".join(lines) + "\n", "utf-8")
+    (folder / "rest.amrk").write_text("Brain Vision V-Amp Data Marker File Version 1.0\n[Marker Infos]\n")
+    words = np.vstack([2 * recording.data_uv, np.zeros((spare, recording.data_uv.shape[1]))])
+    words.T.astype("<f4").tofile(folder / "rest.eeg")
+    return folder / f"rest{suffix}"
+
+
+def gdf(folder: Path, recording: EegRecording) -> Path:
+    """Write GDF 2.10 with records of a second."""
+    count, per_record, n_records = len(recording.channels), int(recording.rate_hz), int(recording.duration_s)
+    head = bytearray(256)
+    head[:8] = b"GDF 2.10"
+    struct.pack_into("<H", head, 184, count + 1)
+    struct.pack_into("<qIIH", head, 236, n_records, 1, 1, count)
+    head += b"".join(label.encode().ljust(16) for label in recording.channels) + bytes(86 * count)
+    ranges = (struct.pack("<d", value) for value in (-32_000 * STEP_UV, 32_000 * STEP_UV, -32_000, 32_000))
+    microvolts, int16 = struct.pack("<H", 4275), struct.pack("<I", 3)
+    for field in (microvolts, *ranges, bytes(80), struct.pack("<I", per_record), int16, bytes(32)):
+        head += field * count
+    records = np.round(recording.data_uv / STEP_UV).astype("<i2").reshape(count, n_records, per_record)
+    (folder / "rest.gdf").write_bytes(head + records.swapaxes(0, 1).tobytes())
+    return folder / "rest.gdf"
+
+
+def write_rows(path: Path, above: Sequence[str], columns: Sequence[Any], separator: str = ",") -> Path:
+    """Write lines of text, and under them ``columns`` side by side."""
+    cells = [
+        np.char.mod("%.4f", c) if np.asarray(c).dtype.kind == "f" else np.asarray(c, str) for c in columns
+    ]
+    path.write_text("\n".join([*above, *map(separator.join, zip(*cells, strict=True))]) + "\n", "utf-8")
+    return path
+
+
+def emotiv(folder: Path, recording: EegRecording) -> Path:
+    """Write the older EmotivPRO CSV, whose names and rate are in a line of settings."""
+    rows = np.arange(recording.data_uv.shape[1])
+    labels = f"labels:COUNTER INTERPOLATED {' '.join(recording.channels)} RAW_CQ"
+    line = f"title:a, recorded:04.03.24 10.00.00, sampling:{recording.rate_hz:g}, {labels}, units:emotiv"
+    return write_rows(
+        folder / "rest.csv", [line], [rows % 129, rows * 0, *recording.data_uv + 4200, rows * 0], ", "
+    )
+
+
+def headband(folder: Path, recording: EegRecording) -> Path:
+    """Write CSV as a headband's app does: prefixed names, a counter, and rows stamped as they arrive."""
+    rows = np.arange(recording.data_uv.shape[1])
+    arrival_s = 1.7e9 + (rows // 12 + 1) * 12 / recording.rate_hz + rows % 12 * 1e-4
+    names = [
+        "Timestamp",
+        "Sample Index",
+        "Alpha_Fz",
+        "Alpha_F3",
+        *(f"RAW_{name}" for name in recording.channels),
+    ]
+    columns = [arrival_s, rows % 256, rows * 0, rows * 0, *recording.data_uv + 800]
+    return write_rows(folder / "rest.csv", [",".join(names)], columns)
+
+
 def zipped(folder: Path, recording: EegRecording) -> Path:
     """Write BrainVision in a folder in a zip."""
     with zipfile.ZipFile(folder / "rest.zip", "w") as archive:
@@ -207,6 +272,6 @@ def zipped(folder: Path, recording: EegRecording) -> Path:
 
 NAMED_CHANNELS: tuple[Callable[[Path, EegRecording], Path], ...] = (
     *(edf, bdf, brainvision, eeglab, eeglab_fdt, fif, persyst),
-    *(nicolet, nihon_kohden, neuroscan, table, zipped),
+    *(nicolet, nihon_kohden, neuroscan, table, zipped, vamp, gdf, emotiv, headband),
 )
 """The writers whose files name their channels."""

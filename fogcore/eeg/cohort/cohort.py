@@ -146,6 +146,8 @@ class CohortOptions:
         centre_column: The column that names each person's centre, so that whole centres are held out. It is
             never worked out.
         person_column: The column that tells whose each row is, where a person has several ids.
+        sheet: Which sheet of a workbook holds the people or their band powers.
+        labels_sheet: Which sheet of ``labels_table``; without one, another sheet of the people's workbook.
     """
 
     label: str
@@ -160,3 +162,5 @@ class CohortOptions:
     ica: bool = True
     centre_column: str | None = None
     person_column: str | None = None
+    sheet: str | None = None
+    labels_sheet: str | None = None

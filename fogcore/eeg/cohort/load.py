@@ -22,10 +22,11 @@ from fogcore.eeg.cohort.participants import (
     require_column,
     texts,
 )
-from fogcore.eeg.cohort.power_table import split_power_table, with_power
+from fogcore.eeg.cohort.power_table import count_bands, split_power_table, with_power
 from fogcore.eeg.cohort.recordings import find_recordings
 from fogcore.errors import FogError, NeedsInput
-from fogcore.tables import Table
+from fogcore.tables import Table, normalise
+from fogcore.tables.workbook import Holds
 
 
 def load_cohort(
@@ -51,13 +52,13 @@ def load_cohort(
     """
     path = Path(path)
     options = CohortOptions(options) if isinstance(options, str) else options
-    table = people_table(path)
+    table = people_table(path, options)
     everyone = texts(table.frame[id_column(table)])
     cohort = _people(path, _with_label(path, table, options), options)
     if not signals:
         return cohort
     if not path.is_dir():
-        return with_power(cohort, split_power_table(read_participants(path))[1])
+        return with_power(cohort, split_power_table(read_participants(path, table.sheet or None))[1])
     found, notes = find_recordings(path, everyone, options.bids_task)
     recordings = {person: found[person] for person in cohort.ids if person in found}
     if not recordings:
@@ -84,12 +85,13 @@ def load_cohort(
     return with_features(replace(cohort, notes=(*cohort.notes, *notes)).without(failures), features)
 
 
-def people_table(path: Path) -> Table:
+def people_table(path: Path, options: CohortOptions) -> Table:
     """One row per person, from a folder's participants table or from a table of band powers."""
     try:
         if not path.exists():
             raise FogError("There is no such folder or file.", "Check the path.", path.name)
-        table = read_participants(participants_path(path) if path.is_dir() else path)
+        wanted = _label_count(options) if path.is_dir() else count_bands
+        table = read_participants(_people_file(path), options.sheet, wanted)
     except OSError as error:
         raise FogError(f"It could not be read ({error.strerror}).", "Check the path.", path.name) from error
     ids = texts(table.frame[id_column(table)])
@@ -98,9 +100,19 @@ def people_table(path: Path) -> Table:
     return one_row_each(table)
 
 
-def cohort_tables(path: Path) -> dict[str, Table]:
+def _people_file(path: Path) -> Path:
+    return participants_path(path) if path.is_dir() else path
+
+
+def _label_count(options: CohortOptions) -> Holds:
+    """Scores a sheet by how many of the label's columns it has."""
+    wanted = {normalise(name) for name in (options.label, *options.label.split(",")) if name}
+    return lambda names: len(wanted.intersection(map(normalise, names)))
+
+
+def cohort_tables(path: Path, sheet: str | None = None) -> dict[str, Table]:
     """The tables that could hold the label, by their place in the folder; the people's own comes first."""
-    own = people_table(path)
+    own = people_table(path, CohortOptions("", sheet=sheet))
     others = other_tables(path) if path.is_dir() else ()
     return {own.source.name: own} | {str(file.relative_to(path)): table for file, table in others}
 
@@ -114,13 +126,19 @@ def _with_label(path: Path, table: Table, options: CohortOptions) -> Table:
     if options.labels_table:
         inside = path / options.labels_table
         second = read_participants(
-            inside if path.is_dir() and inside.is_file() else Path(options.labels_table)
+            inside if path.is_dir() and inside.is_file() else Path(options.labels_table),
+            options.labels_sheet,
+            _label_count(options),
         )
+    elif options.labels_sheet:
+        second = read_participants(_people_file(path), options.labels_sheet)
     elif has_label(table) or not path.is_dir():
         return table
     else:
         holders = {
-            str(file.relative_to(path)): other for file, other in other_tables(path) if has_label(other)
+            str(file.relative_to(path)): other
+            for file, other in other_tables(path, _label_count(options))
+            if has_label(other)
         }
         if not holders:
             return table

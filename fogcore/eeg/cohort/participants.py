@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import islice
@@ -12,7 +13,8 @@ import pandas as pd
 
 from fogcore.core.wording import listed
 from fogcore.errors import FogError, NeedsInput
-from fogcore.tables import Table, normalise, read_table
+from fogcore.tables import Table, normalise, read_table, without_summaries
+from fogcore.tables.workbook import Holds
 
 ID_NAMES = ("participant_id", "participant", "subject_id", "subject", "patient_id", "patient", "id")
 
@@ -34,9 +36,18 @@ def participants_path(folder: Path) -> Path:
     )
 
 
-def read_participants(path: Path) -> Table:
-    """A table of people, with the units that a BIDS sidecar gives its columns."""
-    table = read_table(path, header=True, as_text=_names_people)
+def read_participants(path: Path, sheet: str | None = None, wanted: Holds | None = None) -> Table:
+    """A table of people without its summary rows, with the units that a BIDS sidecar gives its columns.
+
+    Of a workbook, ``sheet`` is read, or else the one with ids whose columns ``wanted`` scores highest.
+    """
+
+    def holds(names: Sequence[str]) -> int:
+        has_ids = any(_ID_WORD.search(normalise(name)) for name in names)
+        return has_ids * (1 + (wanted(names) if wanted else 0))
+
+    table = read_table(path, header=True, sheet=sheet, as_text=_names_people, holds=holds)
+    table = without_summaries(table, _names_people)
     try:
         sidecar = json.loads(path.with_suffix(".json").read_text("utf-8-sig"))
         units = {name: str(entry["Units"]) for name, entry in sidecar.items() if "Units" in entry}
@@ -50,9 +61,13 @@ def _names_people(column: str) -> bool:
 
 
 def texts(values: pd.Series) -> list[str]:
-    """Cells as text, with "" for a missing one and 7.0 as "7"."""
+    """Cells as text, with "" for a missing one, 7.0 as "7", and an accent in one spelling."""
     return [
-        "" if pd.isna(cell) else f"{cell:.15g}" if isinstance(cell, float) else str(cell).strip()
+        ""
+        if pd.isna(cell)
+        else f"{cell:.15g}"
+        if isinstance(cell, float)
+        else unicodedata.normalize("NFC", str(cell).strip())
         for cell in values
     ]
 
@@ -101,12 +116,12 @@ def require_column(table: Table, name: str, setting: str) -> str:
     )
 
 
-def other_tables(folder: Path) -> Iterator[tuple[Path, Table]]:
+def other_tables(folder: Path, wanted: Holds | None = None) -> Iterator[tuple[Path, Table]]:
     """The readable tables where BIDS keeps clinical data: ``phenotype`` and ``sourcedata``."""
     paths = (path for part in ("phenotype", "sourcedata") for path in sorted((folder / part).rglob("*")))
     for path in islice((path for path in paths if path.suffix.lower() in _TABLE_SUFFIXES[:4]), _MOST_TABLES):
         try:
-            yield path, read_participants(path)
+            yield path, read_participants(path, wanted=wanted)
         except FogError:
             continue
 

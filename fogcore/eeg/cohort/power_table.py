@@ -6,7 +6,7 @@
 """
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -27,6 +27,11 @@ _DECODERS: dict[str, Callable[[np.ndarray], np.ndarray]] = {
     "log10": lambda x: 10**x,
     "ln": np.exp,
 }
+
+
+def count_bands(names: Sequence[str]) -> int:
+    """How many of these columns hold band powers or name their band."""
+    return sum(bool(_BAND.search(key := normalise(name))) or key == "band" for name in names)
 
 
 def split_power_table(table: Table) -> tuple[Table, pd.DataFrame]:

@@ -8,13 +8,15 @@ from pathlib import Path
 
 from fogcore.core.wording import listed
 from fogcore.eeg.read import MAIN_SUFFIXES
+from fogcore.eeg.read.foreign import FOREIGN
 from fogcore.errors import NeedsInput
 
 _NOT_RAW = frozenset(
     {"derivatives", "sourcedata", "code", "phenotype", "stimuli", "__macosx", "anat", "func"}
 )
+_NOT_READ = tuple(row.suffix for row in FOREIGN if row.suffix not in ("", *MAIN_SUFFIXES))
 # Any of these may be a companion or a log that lies beside the recording, so they count only when alone.
-_LAST_RESORT = (".eeg", ".gz", ".csv", ".tsv", ".txt", ".xlsx", ".xls")
+_LAST_RESORT = (".eeg", ".gz", ".csv", ".tsv", ".txt", ".xlsx", ".xls", *_NOT_READ)
 _SIDECAR = re.compile(r"_(?:channels|electrodes|events|scans|sessions|physio|stim|beh|motion)\.")
 _TASK = re.compile(r"(?:^|_)task-([a-z0-9]+)")
 _DEEPEST = 4
@@ -48,7 +50,11 @@ def find_recordings(
     }
     if several := [person for person, paths in found.items() if len(paths) > 1]:
         notes.append(f"The first by name is used where there are several recordings: {listed(several)}.")
-    return {person: min(paths) for person, paths in found.items()}, notes
+    return {person: min(paths, key=_readable_first) for person, paths in found.items()}, notes
+
+
+def _readable_first(path: Path) -> tuple[bool, Path]:
+    return path.suffix.lower() in _NOT_READ, path
 
 
 def _recordings(folder: Path) -> Iterator[Path]:

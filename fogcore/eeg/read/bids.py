@@ -24,7 +24,7 @@ def apply_sidecars(opened: Opened, companions: Companions) -> None:
     positions = [
         path
         for path in companions.others
-        if path.name.startswith(f"{subject}_") and path.name.endswith("_electrodes.tsv")
+        if path.name.startswith(f"{subject}_") and path.name.lower().endswith("_electrodes.tsv")
     ]
     for path, apply in (
         (companions.named(f"{stem}_eeg.json"), _apply_description),
@@ -51,8 +51,8 @@ def _apply_description(path: Path, opened: Opened, companions: Companions) -> No
     if isinstance(rate_hz, int | float) and rate_hz > 0:
         if opened.rate_hz is None:
             opened.rate_hz = float(rate_hz)
-        elif abs(opened.rate_hz / rate_hz - 1) > 0.01:
-            opened.notes.append(f"{path.name} states {rate_hz:g} Hz, but the recording's own rate was used.")
+        elif not opened.rival_rate:
+            opened.rival_rate = (path.name, float(rate_hz))
 
 
 def _apply_channels(path: Path, opened: Opened, companions: Companions) -> None:
@@ -67,11 +67,13 @@ def _apply_channels(path: Path, opened: Opened, companions: Companions) -> None:
 
 
 def _apply_positions(path: Path, opened: Opened, companions: Companions) -> None:
-    system = companions.named(path.name.replace("_electrodes.tsv", "_coordsystem.json"))
+    system = companions.named(path.name[: -len("_electrodes.tsv")] + "_coordsystem.json")
     axes = str(json.loads(header_text(system)).get("EEGCoordinateSystem")).upper() if system else ""
     if axes not in _NOSE_ALONG_X + _NOSE_ALONG_Y:
         return
     rows = _rows_by_name(path)
+    if not any({"x", "y", "z"} <= set(row) for row in rows.values()):
+        raise KeyError("x, y and z")
     for channel in opened.channels:
         row = rows.get(channel.label, {})
         if {"x", "y", "z"} <= set(row):
@@ -84,5 +86,6 @@ def _rows_by_name(path: Path) -> dict[str, dict[str, str]]:
     from fogcore.tables import normalise, read_table
 
     frame = read_table(path, header=True).frame.rename(columns=normalise)
+    frame = frame.dropna(subset="name")
     rows: list[dict[str, Any]] = [row.dropna().to_dict() for _, row in frame.astype(object).iterrows()]
     return {str(row["name"]): {key: str(value) for key, value in row.items()} for row in rows}

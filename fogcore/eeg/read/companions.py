@@ -7,7 +7,7 @@ from pathlib import Path
 
 from fogcore.core import limits
 from fogcore.core.files import safe_name
-from fogcore.eeg.read.options import MAX_HEADER_BYTES
+from fogcore.eeg.read.options import MAX_HEADER_BYTES, ReadOptions
 from fogcore.errors import FogError
 
 
@@ -19,13 +19,15 @@ class MissingFileError(FogError):
 class Companions:
     """The files beside ``main``, and a ``scratch`` folder that lasts while the recording is read.
 
-    ``chosen`` is true if the user gave each file, and false for a folder's listing.
+    ``chosen`` is true if the user gave each file, and false for a folder's listing. ``options`` are the
+    user's, of which a table needs its sheet and its rate.
     """
 
     main: Path
     others: Sequence[Path]
     chosen: bool
     scratch: Path
+    options: ReadOptions
 
     def named(self, name: str) -> Path | None:
         """The file of this name, in any letter case; one in the main file's folder comes first."""

@@ -16,6 +16,7 @@ from fogcore.eeg.read.opened import (
     check_channel_count,
     cut_short_note,
     damaged,
+    no_signals,
     seconds_of_day,
 )
 
@@ -42,6 +43,8 @@ def open_edf(path: Path, companions: Companions) -> Opened:
         if len(head) < _BLOCK:
             raise damaged("its header is incomplete")
         n_signals = int(_text(head[252:256]))
+        if not n_signals:
+            raise no_signals("a header")
         check_channel_count(n_signals)
         fields = {
             name: [_text(file.read(width)) for _ in range(n_signals)] for name, width in _FIELD_WIDTHS.items()
@@ -52,12 +55,14 @@ def open_edf(path: Path, companions: Companions) -> Opened:
     counts = np.array([int(count) for count in fields["samples"]])
     record_s, stated = float(_text(head[244:252]).replace(",", ".")), int(_text(head[236:244]))
     signals = [index for index, label in enumerate(fields["label"]) if not _ANNOTATIONS.match(label)]
-    if not signals or counts.min() < 0 or counts[signals].max() < 1 or not 0 < record_s < np.inf:
+    if not signals:
+        raise no_signals("annotations")
+    if counts.min() < 0 or counts[signals].max() < 1 or not 0 < record_s < np.inf:
         raise damaged("its header describes no signal")
     offsets = width * np.concatenate([[0], np.cumsum(counts)])
     n_records = (path.stat().st_size - header_bytes) // int(offsets[-1])
     if n_records < 1:
-        raise damaged("no signal follows its header")
+        raise damaged("no signal follows its header") if stated else no_signals("a header")
     notes = [cut_short_note(n_records * record_s, stated * record_s)] if n_records < stated else []
     n_records = min(n_records, stated) if stated > 0 else n_records
 
@@ -76,15 +81,7 @@ def open_edf(path: Path, companions: Companions) -> Opened:
         return values
 
     fastest = int(counts[signals].max())
-    breaks: list[tuple[float, float]] = []
-    if head[192:197] in (b"EDF+D", b"BDF+D"):
-        clock = next((index for index in range(n_signals) if index not in signals), None)
-        if clock is None:
-            raise damaged("it is marked as interrupted, but does not say where")
-        onsets_s = _record_onsets(records()[:, offsets[clock] : offsets[clock + 1]])
-        jumps = np.flatnonzero(np.abs(np.diff(onsets_s) - record_s) > max(record_s / fastest, 1e-3)) + 1
-        breaks = [(sample, sample) for sample in (jumps * fastest).tolist()]
-    return Opened(
+    opened = Opened(
         format="BDF" if width == 3 else "EDF",
         channels=[
             Channel(fields["label"][index], fields["unit"][index], rate_share=counts[index] / fastest)
@@ -94,10 +91,16 @@ def open_edf(path: Path, companions: Companions) -> Opened:
         n_samples=n_records * fastest,
         load=load,
         files=[path],
-        breaks=breaks,
         start_clock_s=seconds_of_day(*(_text(head[at : at + 2]) for at in (176, 179, 182))),
         notes=notes,
     )
+    interrupted = head[192:197] in (b"EDF+D", b"BDF+D")
+    clock = next((index for index in range(n_signals) if index not in signals), None)
+    if clock is not None:
+        _read_clock(opened, records()[:, offsets[clock] : offsets[clock + 1]], record_s, interrupted)
+    elif interrupted:
+        raise damaged("it is marked as interrupted, but does not say where")
+    return opened
 
 
 def _text(field: bytes) -> str:
@@ -127,9 +130,25 @@ def _calibration(fields: dict[str, list[str]], signal: int) -> tuple[float, floa
     return gain, low - gain * digital_low
 
 
-def _record_onsets(annotations: np.ndarray) -> np.ndarray:
-    """When each record starts. The annotations' text, whatever its encoding, is never read."""
-    onsets = [_ONSET.match(record.tobytes()) for record in np.array(annotations[:, :32])]
-    if not all(onsets):
+def _read_clock(opened: Opened, annotations: np.ndarray, record_s: float, interrupted: bool) -> None:
+    """The start within the header's second, and the pauses, from the time that opens each record."""
+    per_record = opened.n_samples // len(annotations)
+    tolerance_s = max(record_s / per_record, 1e-3)
+    first_s, last_s = _record_onsets(annotations[[0, -1], :32])
+    if opened.start_clock_s is not None and np.isfinite(first_s):
+        opened.start_clock_s += first_s
+        opened.pauses += [(0, float(first_s))] * bool(first_s > 0)
+    # Some programs call a file continuous though it has pauses. Its last record then comes late.
+    if not interrupted and not last_s - first_s - (len(annotations) - 1) * record_s > tolerance_s:
+        return
+    lost_s = np.diff(_record_onsets(annotations[:, :32])) - record_s
+    if interrupted and np.isnan([first_s, *lost_s]).any():
         raise damaged("a record of this interrupted recording has no time")
-    return np.array([float(onset[0]) for onset in onsets if onset])
+    for record in np.flatnonzero(np.abs(lost_s) > tolerance_s).tolist():
+        opened.pause((record + 1) * per_record, float(lost_s[record]))
+
+
+def _record_onsets(annotations: np.ndarray) -> np.ndarray:
+    """When each record starts, or NaN. The annotations' text, whatever its encoding, is never read."""
+    onsets = (_ONSET.match(record.tobytes()) for record in np.array(annotations))
+    return np.array([float(onset[0]) if onset else np.nan for onset in onsets])

@@ -41,26 +41,40 @@ def open_eeglab(path: Path, companions: Companions) -> Opened:
     if places and len(places) != n_channels:
         raise damaged("its channel names do not fit its channel count")
     channels = [_channel(place, number, turns) for number, place in enumerate(places or [{}] * n_channels, 1)]
+    # A boundary's duration counts the samples that were cut out. Where sets were joined, it has none.
     cuts = [
-        float(event["latency"]) - 0.5
+        (float(event["latency"]) - 0.5, _seconds(event.get("duration"), rate_hz))
         for event in _records(eeg.get("event"))
-        if _word(event.get("type")).lower() == "boundary"
+        if _is_boundary(event.get("type"))
     ]
     if stated > per_trial:
-        cuts += range(per_trial, n_samples, per_trial)
+        cuts += [(cut, None) for cut in range(per_trial, n_samples, per_trial)]
         notes.append(f"The data set is cut into epochs of {per_trial / rate_hz:g} s, which were kept apart.")
     stated_reference = _word(places[0].get("ref")) if places else ""
-    return Opened(
+    opened = Opened(
         "EEGLAB",
         channels,
         rate_hz,
         n_samples,
         load,
         files,
-        breaks=[(cut, cut) for cut in cuts],
         reference=stated_reference or _word(eeg.get("ref")).removeprefix("common"),
         notes=notes,
+        interleaved=files[-1].suffix.lower() == ".fdt",
     )
+    for cut, lost_s in cuts:
+        opened.pause(cut, lost_s)
+    return opened
+
+
+def _is_boundary(kind: Any) -> bool:
+    """Among numbered events, a boundary is -99."""
+    return kind == -99 if isinstance(kind, int | float | np.number) else _word(kind).lower() == "boundary"
+
+
+def _seconds(samples: Any, rate_hz: float) -> float | None:
+    """A boundary that was imported from a marker lasts a sample or none, whatever the pause."""
+    return float(samples / rate_hz) if isinstance(samples, int | float | np.number) and samples > 1 else None
 
 
 def _word(value: Any) -> str:

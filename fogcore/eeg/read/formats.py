@@ -8,9 +8,10 @@ from pathlib import Path
 from typing import NamedTuple
 
 from fogcore.core import files
-from fogcore.eeg.read import bids, edf, eeglab, text_headers, through_mne
+from fogcore.eeg.read import bids, edf, eeglab, foreign, text_headers, through_mne
 from fogcore.eeg.read.companions import Companions, MissingFileError
 from fogcore.eeg.read.opened import EXPORT_AGAIN, Opened
+from fogcore.eeg.read.options import ReadOptions
 from fogcore.errors import FogError, NeedsInput
 
 Opener = Callable[[Path, Companions], Opened]
@@ -22,7 +23,8 @@ class Format(NamedTuple):
     Attributes:
         name: What messages call it.
         suffix: The ending of the file that names a recording.
-        signature: A pattern that matches the start of that file; empty if ``file_name`` tells it instead.
+        signature: A pattern that matches the start of that file; empty if ``file_name`` or an earlier row
+            tells it instead.
         opener: Reads its header.
         signals: Endings of the file beside it that holds the samples.
         markers: Endings of the file that holds its events.
@@ -50,14 +52,25 @@ FORMATS = (
     Format(
         "BrainVision",
         ".vhdr",
-        rb"(\xef\xbb\xbf)?Brain ?Vision[^\n]{0,40}Header File",
+        rb"(?i)(\xef\xbb\xbf)?\s*Brain ?Vision[^\n]{0,40}Header File"
+        rb"|[^\0]*\[Common Infos\][^\0]*\nNumberOfChannels=",
         text_headers.open_brainvision,
-        signals=(".eeg", ".dat"),
+        signals=(".eeg", ".dat", ".seg"),
         markers=(".vmrk",),
+        own_suffix=True,
+    ),
+    Format(
+        "BrainVision",
+        ".ahdr",
+        b"",
+        text_headers.open_brainvision,
+        signals=(".eeg",),
+        markers=(".amrk",),
         own_suffix=True,
     ),
     Format("EEGLAB", ".set", rb"MATLAB \d", eeglab.open_eeglab, signals=(".fdt", ".dat"), own_suffix=True),
     Format("FIF", ".fif", rb"\0\0\0\x64\0\0\0\x1f", through_mne.open_fif, own_suffix=True),
+    Format("GDF", ".gdf", rb"GDF [12]\.\d", through_mne.open_gdf, own_suffix=True),
     Format("Neuroscan CNT", ".cnt", rb"Version 3\.0", through_mne.open_neuroscan),
     Format("EGI", ".raw", rb"\0\0\0[\x02\x04\x06]\x07.\0[\x01-\x0c]", through_mne.open_egi),
     Format("EGI", ".mff", b"", through_mne.open_mff, file_name="signal1.bin"),
@@ -66,7 +79,10 @@ FORMATS = (
         ".EEG",
         rb"(EEG-[12][12]00|QI-403A|DAE-2100).{0,4}V0.{100,125}(EEG-|QI-|DAE-)",
         through_mne.open_nihon_kohden,
-        extras=(".21e", ".pnt", ".log"),
+        extras=(
+            *(".21e", ".pnt", ".log", ".cmt", ".cn2", ".cn3", ".evt", ".egf", ".11d", ".bft", ".bam"),
+            *(".reg", ".sld", ".vf2", ".trd", ".flt", ".ptn"),
+        ),
     ),
     Format(
         "Persyst",
@@ -89,8 +105,9 @@ _KNOWN = f"{', '.join(dict.fromkeys(row.name for row in FORMATS))} or a table"
 
 
 def is_eeg_format(path: Path) -> bool:
-    """Whether the content is that of a recording's main file, in a format other than a table or a zip."""
-    return bool(_opener(path) or _opener_of(files.packed_start(path, _SIGNATURE_BYTES)))
+    """Whether the content is that of a recording's main file, read or not, other than a table or a zip."""
+    packed = files.packed_start(path, _SIGNATURE_BYTES)
+    return bool(_opener(path) or _opener_of(packed) or foreign.foreign_format(path))
 
 
 def completes(held: Sequence[str], new: Sequence[str], incomplete: bool) -> bool:
@@ -102,7 +119,7 @@ def completes(held: Sequence[str], new: Sequence[str], incomplete: bool) -> bool
 
 
 @contextmanager
-def open_recording(paths: Sequence[Path], member: str | None, neighbours: bool) -> Iterator[Opened]:
+def open_recording(paths: Sequence[Path], options: ReadOptions, neighbours: bool) -> Iterator[Opened]:
     """The recording in ``paths``. Whatever goes wrong with it inside the block becomes a ``FogError``."""
     if not paths:
         raise FogError("No EEG file was given.", f"Give a recording as {_KNOWN}.")
@@ -113,9 +130,11 @@ def open_recording(paths: Sequence[Path], member: str | None, neighbours: bool) 
             given = [part for index, path in enumerate(paths) for part in _parts(path, scratch / str(index))]
             listed = neighbours and given == list(paths) and len(given) == 1
             pool = [path for path in given[0].parent.iterdir() if path.is_file()] if listed else given
-            main, opener = _choose(given, pool, member)
+            main, opener = _choose(given, pool, options.member)
             name = main.name if main in pool and len(paths) > 1 else name
-            companions = Companions(main, [path for path in pool if path != main], not listed, scratch)
+            companions = Companions(
+                main, [path for path in pool if path != main], not listed, scratch, options
+            )
             opened = opener(main, companions)
             bids.apply_sidecars(opened, companions)
             yield opened
@@ -170,6 +189,15 @@ def _headers_of(part: Path) -> list[str]:
 def _choose(given: list[Path], pool: list[Path], member: str | None) -> tuple[Path, Opener]:
     """The main file of the one recording that is meant."""
     mains = {path: opener for path in given if (opener := _opener(path))}
+    # All the files of a Nihon Kohden set start alike, and only the .EEG holds signals.
+    sets = {path.with_suffix("") for path in (*pool, *given) if path.suffix.lower() == ".eeg"}
+    mains = {
+        path: opener
+        for path, opener in mains.items()
+        if opener is not through_mne.open_nihon_kohden
+        or path.suffix.lower() == ".eeg"
+        or path.with_suffix("") not in sets
+    }
     if not mains:
         mains = _header_beside(given, pool) or _tables(given)
     if len(mains) == 1 and not member:
@@ -201,6 +229,8 @@ def _tables(given: list[Path]) -> dict[Path, Opener]:
     from fogcore.eeg.read.table import open_table
 
     candidates = [path for path in given if not bids.SIDECAR.fullmatch(path.name)]
+    for path in candidates:
+        foreign.refuse_foreign(path)
     for path in candidates:
         suffix, start = path.suffix.lower(), files.first_bytes(path, 2048)
         is_binary = b"\0" in start and not start.startswith((b"\xff\xfe", b"\xfe\xff"))

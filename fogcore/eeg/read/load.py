@@ -13,16 +13,15 @@ import numpy as np
 from fogcore.core.sources import source_of
 from fogcore.core.wording import listed
 from fogcore.eeg.channels import standard_name
+from fogcore.eeg.checks import MAX_RATE_HZ, MIN_RATE_HZ, doubts_of_rate, require_waves
 from fogcore.eeg.read import memory
 from fogcore.eeg.read.formats import open_recording
 from fogcore.eeg.read.montage import find_montage
 from fogcore.eeg.read.opened import Opened
 from fogcore.eeg.read.options import (
     DEFAULT_STRETCH_S,
-    MAX_RATE_HZ,
     MAX_SAMPLES,
     MAX_STRETCH_S,
-    MIN_RATE_HZ,
     ReadOptions,
 )
 from fogcore.eeg.read.units import UNITS, settle_unit, unit_named
@@ -54,7 +53,7 @@ def read_eeg(
         neighbours: Whether the companions and BIDS sidecars of a single file are looked for in its folder.
     """
     options = options or ReadOptions()
-    with _open(paths, options.member, neighbours) as opened:
+    with _open(paths, options, neighbours) as opened:
         montage = find_montage(opened, options)
         rows, notes = list(montage.sites), opened.notes + montage.notes
         share = opened.channels[rows[0]].rate_share
@@ -62,6 +61,7 @@ def read_eeg(
         wanted = rows + montage.eyes + montage.ears
         start, stop = _stretch(n_samples, rate_hz, len(wanted), options, notes)
         data, missing = _load(opened, wanted, start, stop)
+        _check_signals(opened, montage.sites, data, missing, options, start)
         units = _to_microvolts(data, opened, wanted, len(rows), rate_hz, options, notes)
         breaks = [(first * share - start, last * share - start) for first, last in opened.breaks]
         segments = _segments(missing[: len(rows)], data, breaks, rate_hz, notes)
@@ -75,7 +75,7 @@ def read_eeg(
         if opened.rereferenced and not reference and options.reference is None:
             unusable = {*marked, *_known_sites(options.bad, channels)}
             reference = _applied_reference(scalp, missing, channels, unusable, notes)
-        clock_s = opened.start_clock_s
+        pauses_s = [(float(at * share - start) / rate_hz, lost_s) for at, lost_s in opened.pauses]
         recording = EegRecording(
             data_uv=scalp,
             rate_hz=rate_hz,
@@ -86,7 +86,8 @@ def read_eeg(
             mains_hz=opened.mains_hz if opened.mains_hz in (50, 60) else None,
             marked_bad=tuple(dict.fromkeys(marked + _known_sites(options.bad, channels))),
             trusted=tuple(trusted),
-            start_clock_s=None if clock_s is None else (clock_s + start / rate_hz) % 86_400,
+            start_clock_s=_start_clock(opened.start_clock_s, start / rate_hz, pauses_s),
+            pauses_s=tuple(pause for pause in pauses_s if 0 <= pause[0] < (stop - start) / rate_hz),
             sources=tuple(source_of(path) for path in opened.files),
             notes=tuple(notes),
             understood=Understood(
@@ -98,10 +99,15 @@ def read_eeg(
                 channels=montage.uses(opened.channels),
                 reference=reference[:40],
                 cap=montage.cap,
+                sheets=opened.sheets,
             ),
         )
         if options.reference and not standard_name(options.reference):
             raise FogError(f"{options.reference} is not a scalp site.", "Name the reference as, say, Cz.")
+        doubts = doubts_of_rate(
+            recording, opened.rival_rate, settled=options.rate_hz is not None, firm=opened.format != "Table"
+        )
+        recording = dataclasses.replace(recording, warnings=tuple(doubts))
         if not opened.files:
             recording = dataclasses.replace(recording, sources=(memory.source_of_samples(recording),))
         return _with_reference(recording, standard_name(reference))
@@ -109,16 +115,19 @@ def read_eeg(
 
 def describe_eeg(paths: Paths, options: ReadOptions | None = None, *, neighbours: bool = True) -> Understood:
     """What the header says, with no channel placed yet: the starting point for correcting a refused file."""
-    with _open(paths, options.member if options else None, neighbours) as opened:
+    with _open(paths, options or ReadOptions(), neighbours) as opened:
         rate_hz = opened.rate_hz or 0.0
         file_s = opened.n_samples / rate_hz if rate_hz else 0.0
         uses = tuple(ChannelUse(channel.label, None) for channel in opened.channels)
-        return Understood(opened.format, rate_hz, "", file_s, (0.0, file_s), uses, opened.reference[:40])
+        reference = opened.reference[:40]
+        return Understood(
+            opened.format, rate_hz, "", file_s, (0.0, file_s), uses, reference, "", opened.sheets
+        )
 
 
-def _open(given: Any, member: str | None, neighbours: bool) -> AbstractContextManager[Opened]:
+def _open(given: Any, options: ReadOptions, neighbours: bool) -> AbstractContextManager[Opened]:
     if memory.is_raw(given):
-        return memory.open_raw(given, member)
+        return memory.open_raw(given, options.member)
     # These can be iterated too, but not as paths: text, open files, tables and MNE's epochs.
     whole = isinstance(given, str | bytes | Mapping | io.IOBase) or hasattr(given, "ch_names")
     several = isinstance(given, Iterable) and not whole and getattr(given, "ndim", 1) == 1
@@ -126,7 +135,37 @@ def _open(given: Any, member: str | None, neighbours: bool) -> AbstractContextMa
     for path in paths:
         if not isinstance(path, str | os.PathLike):
             raise memory.not_readable(path if memory.is_raw(path) else given)
-    return open_recording([Path(path) for path in paths], member, neighbours)
+    return open_recording([Path(path) for path in paths], options, neighbours)
+
+
+def _check_signals(
+    opened: Opened,
+    sites: dict[int, str],
+    data: np.ndarray,
+    missing: np.ndarray,
+    options: ReadOptions,
+    start: int,
+) -> None:
+    """The checks that precede the unit's, which would blame the unit for scrambled values or a counter."""
+    opened.check_in_step(start)
+    excused = {standard_name(name) for name in options.bad}
+    require_waves(
+        {
+            opened.channels[row].label: values[~absent] if absent.any() else values
+            for (row, site), values, absent in zip(sites.items(), data, missing, strict=False)
+            if site not in excused and not opened.channels[row].bad
+        }
+    )
+
+
+def _start_clock(
+    clock_s: float | None, start_s: float, pauses_s: list[tuple[float, float | None]]
+) -> float | None:
+    """The time of day at ``start_s``, from which ``pauses_s`` count. A pause of unknown length loses it."""
+    before = [lost_s for at_s, lost_s in pauses_s if -start_s < at_s < 0]
+    if clock_s is None or None in before:
+        return None
+    return float(clock_s + start_s + sum(filter(None, before))) % 86_400
 
 
 def _known_sites(names: Sequence[str], channels: Sequence[str]) -> list[str]:
@@ -143,7 +182,9 @@ def _rate(opened: Opened, share: float, options: ReadOptions, notes: list[str]) 
     rate_hz = stated if options.rate_hz is None else options.rate_hz
     if rate_hz is None:
         raise NeedsInput(
-            "The file does not show its sampling rate.", "Give the rate in Hz (--rate).", "rate_hz"
+            f"The file does not show its sampling rate{opened.why_no_rate}.",
+            "Give the rate in Hz (--rate).",
+            "rate_hz",
         )
     if not MIN_RATE_HZ <= round(rate_hz, 3) <= MAX_RATE_HZ:
         raise NeedsInput(

@@ -20,6 +20,7 @@ NAME = "MNE Raw"
 
 _OPTION_OF_FLAG = {
     "cap": "cap",
+    "channels": "channels",
     "length": "duration_s",
     "map": "mapping",
     "rate": "rate_hz",
@@ -72,6 +73,7 @@ def _opened(raw: Any) -> Opened:
     reader = type(raw).__name__
     opened = from_raw(NAME, raw, [], typed=has_types(raw))
     opened.holder, opened.cap, from_mne = "Raw", cap_of(raw), opened.load
+    opened.interleaved = True
     for channel, kind in zip(opened.channels, raw.get_channel_types(), strict=True):
         if reader == "RawNihon" and kind == "misc":
             channel.kind = "eeg"

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 
 from fogcore.core.wording import listed
 from fogcore.eeg.channels import EARS, OLD_NAMES, is_eye, split_label, standard_name
+from fogcore.eeg.read.affixes import electrode_names
 from fogcore.eeg.read.caps import CAPS, nearest_sites, sites_on_cap
 from fogcore.eeg.read.opened import Channel, Opened
-from fogcore.eeg.read.options import ReadOptions
+from fogcore.eeg.read.options import ReadOptions, names_in
 from fogcore.eeg.recording import ChannelUse
 from fogcore.errors import FogError, NeedsInput
 
@@ -17,6 +18,7 @@ MIN_CHANNELS = 2
 
 _NUMBERED = re.compile(r"([A-I]|CH|CHAN|CHANNEL)?[\s_]?\d+")
 _NOT_SCALP = "not a scalp electrode"
+_USE_SITES = "Use a 10-20 or 10-05 name, such as Cz."
 _BIPOLAR = "against another reference than the rest"
 
 
@@ -47,9 +49,12 @@ class FileMontage:
 
 
 def find_montage(opened: Opened, options: ReadOptions) -> FileMontage:
-    """Give each scalp channel its site. Whole labels are matched, never parts of them."""
+    """Give each scalp channel its site. Whole labels are matched, but for an affix that all share."""
     channels, montage = opened.channels, FileMontage(reference=opened.reference)
-    chosen = _chosen_sites(opened, options)
+    bare = electrode_names([channel.label for channel in channels])
+    for channel in channels:
+        channel.bare = bare.get(channel.label, "")
+    chosen = _sites_in_order(opened, names_in(options.channels)) | _chosen_sites(opened, options)
     montage.drop([row for row, site in chosen.items() if not site], "left out as you chose")
     rows = [row for row in range(len(channels)) if row not in chosen]
     montage.eyes = [row for row in rows if channels[row].kind == "eog" or is_eye(channels[row].label)]
@@ -59,11 +64,11 @@ def find_montage(opened: Opened, options: ReadOptions) -> FileMontage:
     montage.drop(montage.eyes, "an eye channel, used only to recognise eye activity")
     rows = [row for row in rows if row not in montage.dropped]
 
-    numbered = [row for row in rows if _NUMBERED.fullmatch(split_label(channels[row].label)[0])]
-    named = {row: site for row in rows if (site := standard_name(channels[row].label))}
+    numbered = [row for row in rows if _NUMBERED.fullmatch(split_label(channels[row].name)[0])]
+    named = {row: site for row in rows if (site := standard_name(channels[row].name))}
     plainly_named = [row for row in named if row not in numbered]
     strangers = [
-        row for row in numbered if row not in named and split_label(channels[row].label)[0] not in EARS
+        row for row in numbered if row not in named and split_label(channels[row].name)[0] not in EARS
     ]
     # Beside A3, B1 or E12, the label C3 is a plug on the amplifier and not a place on the head.
     is_numbered = len(strangers) >= 3 and len(plainly_named) < 6
@@ -80,9 +85,7 @@ def find_montage(opened: Opened, options: ReadOptions) -> FileMontage:
                 f"The cap {options.cap} was not used: the {opened.holder} names its electrodes."
             )
         montage.sites = named
-        montage.ears = [
-            row for row in rows if split_label(channels[row].label) in {(ear, "") for ear in EARS}
-        ]
+        montage.ears = [row for row in rows if split_label(channels[row].name) in {(ear, "") for ear in EARS}]
         montage.drop(montage.ears, "on the ear or mastoid")
     montage.drop([row for row in rows if row not in montage.sites | montage.dropped], _NOT_SCALP)
     _keep_one_reference(channels, montage)
@@ -98,15 +101,32 @@ def find_montage(opened: Opened, options: ReadOptions) -> FileMontage:
                 "If they hold voltages, correct their types, or name each electrode (--map LABEL=SITE).",
                 "mapping",
             )
+        fewer = "As it stands this is not an EEG recording: fewer" if opened.format == "Table" else "Fewer"
         raise NeedsInput(
-            f"Fewer than {MIN_CHANNELS} channels have the name of a scalp electrode. "
+            f"{fewer} than {MIN_CHANNELS} channels have the name of a scalp electrode. "
             f"The {opened.holder} has {listed([channel.label for channel in channels], 6)}.",
-            "Say which electrode each channel is (--map LABEL=SITE), or export it with 10-20 names.",
+            "Say which electrode each channel is (--map LABEL=SITE), list them in order (--channels), or "
+            "export it with 10-20 names.",
             "mapping",
         )
     _keep_one_rate(channels, montage)
     _add_notes(channels, montage, chosen, by_name=not is_numbered)
     return montage
+
+
+def _sites_in_order(opened: Opened, names: Sequence[str]) -> dict[int, str]:
+    """The user's list laid over the first channels. Those after it get no site."""
+    if len(names) > len(opened.channels):
+        raise NeedsInput(
+            f"{len(names)} electrodes are listed for {len(opened.channels)} channels: "
+            f"{listed([channel.label for channel in opened.channels])}.",
+            "List one for each channel (--channels), and none for columns of time or sample numbers.",
+            "channels",
+        )
+    if wrong := [name for name in names if name.strip() not in ("", "-") and not standard_name(name)]:
+        raise NeedsInput(f"{wrong[0]} is not a scalp site.", _USE_SITES, "channels")
+    sites = [standard_name(name) or "" for name in names]
+    return dict(enumerate(sites + [""] * (len(opened.channels) - len(sites)))) if sites else {}
 
 
 def _chosen_sites(opened: Opened, options: ReadOptions) -> dict[int, str]:
@@ -115,7 +135,7 @@ def _chosen_sites(opened: Opened, options: ReadOptions) -> dict[int, str]:
         if label not in labels:
             raise FogError(f"The {opened.holder} has no channel {label}.", f"Choose among {listed(labels)}.")
         if site and not standard_name(site):
-            raise FogError(f"{site} is not a scalp site.", "Use a 10-20 or 10-05 name, such as Cz.")
+            raise FogError(f"{site} is not a scalp site.", _USE_SITES)
     return {
         row: standard_name(options.mapping[label]) or ""
         for row, label in enumerate(labels)
@@ -132,7 +152,8 @@ def _place_numbered(
 ) -> dict[int, str]:
     channels = opened.channels
     remedy = (
-        "Name the cap (--cap), say which electrode each channel is (--map), or export it with 10-20 names."
+        "Name the cap (--cap), say which electrode each channel is (--map), list them in order (--channels), "
+        "or export it with 10-20 names."
     )
     if montage.cap:
         on_cap = sites_on_cap([channels[row].label for row in rows], montage.cap)
@@ -151,22 +172,24 @@ def _place_numbered(
             "Numbered channels were named after the standard sites nearest to their positions, "
             "which may be one electrode away."
         )
-        named = {row: standard_name(channels[row].label) or "" for row in rows if row not in numbered}
+        named = {row: standard_name(channels[row].name) or "" for row in rows if row not in numbered}
         return sites | {row: site for row, site in named.items() if site}
     if has_mapping:
         return {}
-    raise NeedsInput(
-        f"The channels are numbered ({listed([channels[row].label for row in numbered], 3)}), "
-        f"and the {opened.holder} does not give their positions on the head.",
-        remedy,
-        "cap",
-        CAPS,
+    labels = listed([channels[row].label for row in numbered], 3)
+    cause = (
+        f"The channels are numbered ({labels}), "
+        f"and the {opened.holder} does not give their positions on the head."
     )
+    if opened.format == "Table" and all(channel.label.isdigit() for channel in channels):
+        cause = f"If this is EEG, its electrodes are not named: the columns are only numbered ({labels})."
+    unread = (note for note in opened.notes if "_electrodes." in note.lower())
+    raise NeedsInput(" ".join([cause, *unread]), remedy, "cap", CAPS)
 
 
 def _keep_one_reference(channels: Sequence[Channel], montage: FileMontage) -> None:
     """Keep the largest group of channels that share a reference; the two ears count as one."""
-    suffixes = {row: split_label(channels[row].label)[1] for row in montage.sites}
+    suffixes = {row: split_label(channels[row].name)[1] for row in montage.sites}
     if not suffixes:
         return
 
@@ -196,7 +219,7 @@ def _keep_one_per_site(channels: Sequence[Channel], montage: FileMontage, chosen
     """Of channels at one site, the user's choice wins, then the modern name, then the first."""
     taken = set()
     for row in sorted(
-        montage.sites, key=lambda row: (row not in chosen, split_label(channels[row].label)[0] in OLD_NAMES)
+        montage.sites, key=lambda row: (row not in chosen, split_label(channels[row].name)[0] in OLD_NAMES)
     ):
         site = montage.sites[row]
         if site in taken:
@@ -220,7 +243,7 @@ def _add_notes(
     moved = {
         row: f"{channels[row].label} as {site}"
         for row, site in renamed.items()
-        if row in chosen or (by_name and split_label(channels[row].label)[0] in OLD_NAMES)
+        if row in chosen or (by_name and split_label(channels[row].name)[0] in OLD_NAMES)
     }
     if moved:
         montage.notes.append(f"Read {listed(list(moved.values()))}.")

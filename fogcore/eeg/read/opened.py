@@ -6,10 +6,13 @@ from pathlib import Path
 
 import numpy as np
 
+from fogcore.eeg.checks import require_in_step
 from fogcore.eeg.read.options import MAX_CHANNELS
 from fogcore.errors import FogError
 
 EXPORT_AGAIN = "Copy it again, or export it as EDF from the program that made it."
+
+_SAMPLES_CHECKED = 600
 
 
 @dataclass
@@ -27,6 +30,12 @@ class Channel:
     position: np.ndarray | None = None
     bad: bool = False
     rate_share: float = 1.0
+    bare: str = ""
+
+    @property
+    def name(self) -> str:
+        """The label without an affix that the electrodes share."""
+        return self.bare or self.label
 
 
 @dataclass
@@ -34,9 +43,12 @@ class Opened:
     """What every format gives.
 
     ``load(rows, start, stop)`` returns those channels in their own units, for samples counted at their own
-    rate. ``n_samples`` and ``breaks`` count at ``rate_hz``; no epoch may touch a break, and one of no length
-    marks a jump in time. ``rate_hz`` is None if the file does not say. ``rereferenced`` is set where a
-    reference was applied but is not named. ``holder`` is what messages call the source.
+    rate. ``n_samples``, ``breaks`` and ``pauses`` count at ``rate_hz``, which is None if the file does not
+    say. No epoch may touch a break, and one of no length marks a jump in the signal. A pause is a sample
+    before which time passed unrecorded, with its seconds or None. ``rereferenced`` is set where a reference
+    was applied but is not named, and ``interleaved`` where only the header's count of channels tells one
+    sample from the next. ``rival_rate`` is who else states a rate, and which. ``holder`` is what messages
+    call the source, ``why_no_rate`` ends the one on a missing rate, and ``sheets`` are those of a workbook.
     """
 
     format: str
@@ -53,11 +65,32 @@ class Opened:
     notes: list[str] = field(default_factory=list)
     rereferenced: bool = False
     holder: str = "file"
+    pauses: list[tuple[float, float | None]] = field(default_factory=list)
+    rival_rate: tuple[str, float] | None = None
+    why_no_rate: str = ""
+    interleaved: bool = False
+    sheets: tuple[str, ...] = ()
+
+    def check_in_step(self, start: int) -> None:
+        """Refuse samples, from ``start``, that the header deals out to the wrong number of channels."""
+        if self.interleaved:
+            every = list(range(len(self.channels)))
+            require_in_step(self.load(every, start, min(start + _SAMPLES_CHECKED, self.n_samples)))
+
+    def pause(self, sample: float, lost_s: float | None) -> None:
+        """Mark a pause, which is a break too. A clock that runs backwards tells no length."""
+        self.breaks.append((sample, sample))
+        self.pauses.append((sample, lost_s if lost_s is not None and 0 <= lost_s < np.inf else None))
 
 
 def damaged(what: str) -> FogError:
     """The error for a file that breaks its format's rules."""
     return FogError(f"The file is damaged or cut short: {what}.", EXPORT_AGAIN)
+
+
+def no_signals(holds: str) -> FogError:
+    """The error for a file that is whole, and ``holds`` something other than a recording."""
+    return FogError(f"The file holds no signals, only {holds}.", "Give the file of the recording itself.")
 
 
 def check_channel_count(count: int) -> None:
@@ -92,6 +125,8 @@ def sample_file(
     n_channels, width = len(scales), np.dtype(dtype).itemsize
     count, spare = divmod(path.stat().st_size, n_channels * width)
     notes = []
+    if not count and not spare:
+        raise FogError("The data file is empty, so there are no signals.", EXPORT_AGAIN, path.name)
     if not count or (by_channel and (spare or (stated and count != stated))):
         raise FogError("The data file is cut short, or belongs to another header.", EXPORT_AGAIN, path.name)
     if stated and count > stated + rate_hz:

@@ -1,9 +1,9 @@
 """What the user may say about an EEG file, and the limits on what is read."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 MAX_CHANNELS = 1024
-MIN_RATE_HZ, MAX_RATE_HZ = 100.0, 20_000.0
 DEFAULT_STRETCH_S = 600.0
 MAX_STRETCH_S = 1800.0
 MAX_SAMPLES = 120_000_000
@@ -28,6 +28,9 @@ class ReadOptions:
         start_s: Where the stretch to read starts, counted from the first sample.
         duration_s: Its length: up to 600 by default, and 1800 at most.
         member: Which recording to take, of several in a zip.
+        channels: The electrodes of the file's first channels, in order, as a list or between commas, with "-"
+            for one to leave out. The rest are left out. A table's times and sample numbers are no channels.
+        sheet: Which sheet of a workbook; by default the one with most electrodes' names.
     """
 
     units: str | None = None
@@ -40,3 +43,12 @@ class ReadOptions:
     start_s: float = 0.0
     duration_s: float | None = None
     member: str | None = None
+    channels: Sequence[str] = ()
+    sheet: str | None = None
+
+
+def names_in(channels: Sequence[str]) -> list[str]:
+    """``ReadOptions.channels`` as a list. Text is divided at commas, or else at spaces."""
+    if isinstance(channels, str):
+        channels = channels.split("," if "," in channels else None)
+    return [name.strip() for name in channels]

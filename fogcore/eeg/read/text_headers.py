@@ -6,11 +6,14 @@ tests compare the result with MNE's.
 
 import re
 from collections.abc import Callable
+from datetime import datetime
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
 
 from fogcore.core import limits
+from fogcore.core.files import first_bytes
 from fogcore.eeg.read.companions import Companions, header_sections, settings_of
 from fogcore.eeg.read.opened import (
     Channel,
@@ -28,25 +31,27 @@ _MAX_TEXT_DATA_BYTES = 512 * limits.MB
 
 
 def open_brainvision(path: Path, companions: Companions) -> Opened:
-    """Open a ``.vhdr`` with its data and marker files."""
+    """Open a ``.vhdr``, or a V-Amp's ``.ahdr``, with its data and marker files."""
     sections = header_sections(path)
     common = settings_of(sections, "common infos", "binary infos", "ascii infos")
     if common.get("datatype", "TIMEDOMAIN").upper() != "TIMEDOMAIN":
         raise FogError("The file holds spectra, not a recording.", "Export the continuous EEG.")
-    n_channels, rate_hz = int(common["numberofchannels"]), 1e6 / float(common["samplinginterval"])
+    n_channels, rate_hz = (
+        int(common["numberofchannels"]),
+        1e6 / float(common["samplinginterval"].replace(",", ".")),
+    )
     check_channel_count(n_channels)
     entries, coordinates = settings_of(sections, "channel infos"), settings_of(sections, "coordinates")
     keys = [f"ch{number}" for number in range(1, n_channels + 1)]
     labels, references, steps, units = zip(
-        *((entries[key] + ",,,").split(",")[:4] for key in keys), strict=True
+        *((entries.get(key, key.title()) + ",,,").split(",")[:4] for key in keys), strict=True
     )
     scales = np.array([float(step.strip() or 1) for step in steps])
 
     notes: list[str] = []
     data = companions.require(common.get("datafile", ""), (".eeg", ".dat", ".seg"), notes)
-    markers = (
-        [companions.require(common["markerfile"], (".vmrk",), notes)] if common.get("markerfile") else []
-    )
+    marker_file = common.get("markerfile")
+    markers = [companions.require(marker_file, (".vmrk", ".amrk"), notes)] if marker_file else []
     by_channel = common.get("dataorientation", "").upper() == "VECTORIZED"
     if common.get("dataformat", "").upper() == "ASCII":
         n_samples, load = _text_samples(data, common, scales, by_channel)
@@ -54,6 +59,8 @@ def open_brainvision(path: Path, companions: Companions) -> Opened:
         order = ">" if common.get("usebigendianorder", "").upper() == "YES" else "<"
         dtype = order + _BRAINVISION_TYPES[common["binaryformat"].upper()]
         stated = int(common.get("datapoints") or 0)
+        if not by_channel and _has_spare_word(path, data.stat().st_size // int(dtype[-1]), n_channels):
+            scales = np.append(scales, 0)
         n_samples, load, remarks = sample_file(data, dtype, scales, rate_hz, stated, by_channel)
         notes += remarks
     channels = [
@@ -61,6 +68,7 @@ def open_brainvision(path: Path, companions: Companions) -> Opened:
         for key, label, unit in zip(keys, labels, units, strict=True)
     ]
     opened = Opened("BrainVision", channels, rate_hz, n_samples, load, [path, data, *markers], notes=notes)
+    opened.interleaved = not by_channel
     if len(set(references) - {""}) == 1:
         opened.reference = max(references).strip()
     else:
@@ -68,14 +76,20 @@ def open_brainvision(path: Path, companions: Companions) -> Opened:
         for channel, reference in zip(channels, references, strict=True):
             channel.label += f"-{reference}" if reference and "-" not in channel.label else ""
     for file in markers:
-        _read_markers(file, opened)
+        _read_markers(file, opened, rate_hz)
     return opened
+
+
+def _has_spare_word(header: Path, n_words: int, n_channels: int) -> bool:
+    """Whether each sample ends in a word that is no channel, as a V-Amp's do unless the size rules it out."""
+    of_vamp = header.suffix.lower() == ".ahdr" or b"V-Amp Data Header" in first_bytes(header, 64)
+    return of_vamp and (n_words % (n_channels + 1) == 0 or n_words % n_channels != 0)
 
 
 def _polar(entry: str) -> np.ndarray | None:
     """A position from BrainVision's radius, inclination and azimuth; a radius of zero means unknown."""
     parts = entry.split(",")
-    if len(parts) < 3 or not float(parts[0]):
+    if len(parts) < 3 or not all(map(str.strip, parts[:3])) or not float(parts[0]):
         return None
     theta, phi = np.radians([float(parts[1]), float(parts[2])])
     return np.array([np.sin(theta) * np.cos(phi), np.sin(theta) * np.sin(phi), np.cos(theta)])
@@ -96,16 +110,29 @@ def _text_samples(
     return values.shape[1], lambda rows, start, stop: values[rows, start:stop] * scales[rows, None]
 
 
-def _read_markers(path: Path, opened: Opened) -> None:
+def _read_markers(path: Path, opened: Opened, rate_hz: float) -> None:
+    segments: dict[float, datetime | None] = {0.0: None}
     for _, entry in header_sections(path).get("marker infos", ()):
-        kind, _, position, length, _, date = (entry + ",,,,,").split(",")[:6]
-        if kind.lower() in ("new segment", "bad interval", "dc correction"):
+        kind, _, position, length, _, date = (part.strip() for part in (entry + ",,,,,").split(",")[:6])
+        if kind.lower() == "new segment":
+            start = max(float(position) - 1, 0.0)
+            segments[start] = _date(date) or segments.get(start)
+        elif kind.lower() in ("bad interval", "dc correction"):
             start = float(position) - 1
-            opened.breaks.append(
-                (start, start + (float(length or 0) if kind.lower() == "bad interval" else 0))
-            )
-            if start <= 0 and len(date) == 20:
-                opened.start_clock_s = seconds_of_day(date[8:10], date[10:12], f"{date[12:14]}.{date[14:]}")
+            opened.breaks.append((start, start + float(length or 0) * (kind.lower() == "bad interval")))
+    if first := segments[0]:
+        opened.start_clock_s = seconds_of_day(*f"{first:%H %M %S.%f}".split())
+    for (before, began), (start, resumed) in pairwise(sorted(segments.items())):
+        lost_s = (resumed - began).total_seconds() - (start - before) / rate_hz if began and resumed else None
+        opened.pause(start, 0.0 if lost_s and abs(lost_s) < 1 / rate_hz else lost_s)
+
+
+def _date(stamp: str) -> datetime | None:
+    """A segment's date and time. Exports leave it out, or fill it with zeros."""
+    try:
+        return datetime.strptime(stamp.ljust(20, "0"), "%Y%m%d%H%M%S%f") if len(stamp) >= 14 else None
+    except ValueError:
+        return None
 
 
 def open_persyst(path: Path, companions: Companions) -> Opened:
@@ -128,11 +155,13 @@ def open_persyst(path: Path, companions: Companions) -> Opened:
     scales = np.full(n_channels, float(info["calibration"]))
     n_samples, load, remarks = sample_file(data, _PERSYST_TYPES[info["datatype"]], scales, rate_hz, None)
     opened = Opened("Persyst", channels, rate_hz, n_samples, load, [path, data], notes=notes + remarks)
+    opened.interleaved = True
     times = [(float(sample), float(time_s)) for sample, time_s in sections.get("sampletimes", ())]
     if times:
         samples, times_s = np.array(times).T
-        jumped = np.abs(np.diff(times_s) - np.diff(samples) / rate_hz) > 0.1
-        opened.breaks = [(sample, sample) for sample in samples[1:][jumped]]
+        for sample, lost_s in zip(samples[1:], np.diff(times_s) - np.diff(samples) / rate_hz, strict=True):
+            if abs(lost_s) > 0.1:
+                opened.pause(float(sample), float(lost_s))
     return opened
 
 
@@ -150,6 +179,7 @@ def open_nicolet(path: Path, companions: Companions) -> Opened:
     n_samples, load, remarks = sample_file(data, dtype, scales, rate_hz, int(info["num_samples"]))
     channels = [Channel(label.strip(), "µV") for label in labels]
     opened = Opened("Nicolet", channels, rate_hz, n_samples, load, [path, data], notes=notes + remarks)
+    opened.interleaved = True
     if clock := re.search(r"(\d\d):(\d\d):([\d.]+)", info.get("start_ts", "")):
         opened.start_clock_s = seconds_of_day(*clock.groups())
     return opened

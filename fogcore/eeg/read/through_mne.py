@@ -1,4 +1,4 @@
-"""Formats that MNE reads: FIF, Nihon Kohden, Neuroscan CNT and EGI.
+"""Formats that MNE reads: FIF, GDF, Nihon Kohden, Neuroscan CNT and EGI.
 
 MNE looks beside a file for others and tells formats by name, so it is shown only a folder of our own in
 which the chosen files lie under plain names.
@@ -30,6 +30,7 @@ from fogcore.errors import FogError
 _FIF_DIRECTORY_POINTER, _FIF_DIRECTORY, _FIF_NOTHING, _FIF_OTHER_FILE = 101, 102, 108, 118
 _FIF_REFERENCE_APPLIED = 1
 _JUMPS = ("new segment", "dc correction")
+_JOINS = ("new segment", "boundary", "edge boundary")
 _MAX_EPOCHS_BYTES = 512 * limits.MB
 _NIHON_BLOCK_COUNT_AT = 145
 _CNT_HEADER_BYTES, _CNT_CHANNEL_BYTES = 900, 75
@@ -89,6 +90,19 @@ def _copy_fif_without_links(path: Path, copy: Path) -> list[str]:
             source.seek(max(jump, source.tell()))
         target.write(struct.pack(">iiii", _FIF_NOTHING, 0, 0, -1))
     return sorted(notes)
+
+
+def open_gdf(path: Path, companions: Companions) -> Opened:
+    """Open a ``.gdf`` of version 1 or 2."""
+    import mne
+
+    n_records, n_channels = struct.unpack_from("<q8xH", first_bytes(path, 256), 236)
+    check_channel_count(n_channels)
+    counts = np.fromfile(path, "<u4", n_channels, offset=256 + 216 * n_channels).astype(float)
+    if not 0 < n_records * counts.sum() < path.stat().st_size:
+        raise damaged("it does not hold the samples that its header states")
+    raw = mne.io.read_raw_gdf(_place(path, companions.scratch / "recording.gdf"), verbose="error")
+    return from_raw("GDF", raw, [path])
 
 
 def open_nihon_kohden(path: Path, companions: Companions) -> Opened:
@@ -242,23 +256,27 @@ def from_raw(format_name: str, raw: Any, files: list[Path], typed: bool = True) 
         int(raw.n_times),
         lambda rows, start, stop: raw.get_data(rows, start, stop, verbose="error"),
         files,
-        _breaks(raw),
         mains_hz=raw.info["line_freq"],
         rereferenced=raw.info["custom_ref_applied"] == _FIF_REFERENCE_APPLIED,
     )
+    _read_marks(raw, opened)
     if start and (format_name == "FIF" or not files):
         opened.start_clock_s = (start.timestamp() + raw.first_time) % 86_400
     return opened
 
 
-def _breaks(raw: Any) -> list[tuple[float, float]]:
-    """The marked stretches and jumps, in samples from the first that ``raw`` still has."""
-    # The length of EEGLAB's boundary is that of the signal which was cut out there.
-    jumps = (*_JUMPS, "boundary") if type(raw).__name__ == "RawEEGLAB" else _JUMPS
-    rate_hz, breaks = float(raw.info["sfreq"]), []
+def _read_marks(raw: Any, opened: Opened) -> None:
+    """The marked stretches, jumps and joins, in samples from the first that ``raw`` still has."""
+    rate_hz = float(raw.info["sfreq"])
     for mark in raw.annotations:
-        text, onset_s = mark["description"].lower(), mark["onset"] - raw.first_time
-        if text.startswith((*jumps, "bad", "edge", "boundary")):
-            length_s = 0 if text.startswith(jumps) else mark["duration"]
-            breaks.append((onset_s * rate_hz, (onset_s + length_s) * rate_hz))
-    return breaks
+        text, first = mark["description"].lower(), (mark["onset"] - raw.first_time) * rate_hz
+        # The length of EEGLAB's boundary is that of the signal which was cut out there.
+        if text.startswith("boundary") and type(raw).__name__ == "RawEEGLAB":
+            opened.pause(first, mark["duration"] or None)
+            continue
+        if text.startswith(_JOINS):
+            opened.pause(first, None)
+        if text.startswith((*_JUMPS, "bad", "edge", "boundary")):
+            opened.breaks.append(
+                (first, first + (0 if text.startswith(_JUMPS) else mark["duration"] * rate_hz))
+            )

@@ -44,6 +44,7 @@ class Stamps:
     """A column that tells when each row was taken.
 
     ``unit_s`` is the length of its unit where the file says so. A ``counter`` numbers the samples.
+    ``counted_by`` is a column that does so beside the times.
     """
 
     name: str
@@ -51,6 +52,7 @@ class Stamps:
     unit_s: float | None = None
     counter: bool = False
     is_clock: bool = False
+    counted_by: np.ndarray | None = None
 
 
 @dataclass(frozen=True)

@@ -11,18 +11,27 @@ import pandas as pd
 from fogcore.core.sources import source_of
 from fogcore.eeg.channels import standard_name
 from fogcore.eeg.read import MAIN_SUFFIXES, ReadOptions, read_eeg
+from fogcore.eeg.read.answers import asking_for_a_list
 from fogcore.eeg.read.formats import is_eeg_format, open_recording
 from fogcore.eeg.read.options import MAX_STRETCH_S
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.annotations import read_annotations
 from fogcore.imu.read import read_recording
 from fogcore.multimodal.read import table
-from fogcore.multimodal.read.part import DEVICES, MAX_DURATION_S, Part, Settings, align, check_duration
+from fogcore.multimodal.read.part import (
+    DEVICES,
+    MAX_DURATION_S,
+    Part,
+    Settings,
+    align,
+    check_duration,
+    check_hum,
+)
 from fogcore.multimodal.read.patients import patient_of
+from fogcore.multimodal.read.pauses import keep_timed, restore_pauses
 from fogcore.multimodal.read.roles import assign_roles, role_by_name
 from fogcore.multimodal.recording import MultimodalRecording
 from fogcore.signal.episodes import mask_of
-from fogcore.tables import read_table
 from fogcore.tables.memory import as_file
 
 Paths = str | Path | Sequence[str | Path]
@@ -48,7 +57,7 @@ def read_multimodal(
                 "Give only its rate (--rate all=HZ), if need be.",
                 file.name,
             )
-        part = _named(file, "all", lambda: table.whole_recording(read_table(file), chosen))
+        part = _named(file, "all", lambda: table.whole_recording(file, chosen))
     if not patient and not isinstance(path, str | os.PathLike):
         patient = f"Patient {part.sources[0].sha256[:8]}"
         part.notes.append(
@@ -81,7 +90,8 @@ def read_separate(
         patient: Whose it is, so that their recordings are held out together; by default a patient of its own.
     """
     chosen = settings or Settings()
-    if unknown := sorted({*chosen.rates_hz, *chosen.offsets_s} - {*DEVICES, "labels"}):
+    by_device = chosen.sheet if isinstance(chosen.sheet, dict) else {}
+    if unknown := sorted({*chosen.rates_hz, *chosen.offsets_s, *by_device} - {*DEVICES, "labels"}):
         raise FogError(f"There is no device called “{unknown[0]}”.", f"Choose among: {', '.join(DEVICES)}.")
     if any(isinstance(given, pd.DataFrame | np.ndarray) for given in (eeg, emg, sensor, skin, labels)):
         raise FogError(
@@ -96,6 +106,9 @@ def read_separate(
         if given:
             paths = [Path(given)] if isinstance(given, str | Path) else [Path(path) for path in given]
             parts[device] = _named(paths[0], device, functools.partial(read, paths, chosen))
+    if labels or len({part.sources[0] for part in parts.values()}) > 1:
+        for part in parts.values():
+            keep_timed(part)
     if labels:
         _label(next(iter(parts.values())), Path(labels), chosen.offsets_s.get("labels", 0.0))
     return align(parts, chosen.offsets_s, "Separate files", patient)
@@ -132,6 +145,7 @@ def _sensor(paths: list[Path], settings: Settings) -> Part:
         rate_hz=settings.rates_hz.get("sensor"),
         units=settings.units,
         sensor=settings.sensor,
+        sheet=settings.sheet_of("sensor"),
         others=False,
         max_samples=round(4000 * MAX_DURATION_S),
     )
@@ -150,12 +164,20 @@ def _sensor(paths: list[Path], settings: Settings) -> Part:
 
 
 def _eeg(paths: list[Path], settings: Settings) -> Part:
-    eeg = read_eeg(paths, ReadOptions(rate_hz=settings.rates_hz.get("eeg"), duration_s=MAX_STRETCH_S))
+    options = ReadOptions(
+        rate_hz=settings.rates_hz.get("eeg"),
+        duration_s=MAX_STRETCH_S,
+        channels=settings.channels,
+        sheet=settings.sheet_of("eeg"),
+    )
+    with asking_for_a_list():
+        eeg = read_eeg(paths, options)
     valid = np.zeros(eeg.data_uv.shape[1], dtype=bool)
     for segment in eeg.segments:
         valid[segment] = True
     part = Part(eeg.rate_hz, valid, eeg.sources, start_clock_s=eeg.start_clock_s, mains_hz=eeg.mains_hz)
-    part.notes += eeg.notes
+    part.notes += (*eeg.notes, *eeg.warnings)
+    part.warnings += eeg.warnings
     rows = dict(zip(eeg.channels, eeg.data_uv, strict=True))
     if eeg.ears_uv is not None and len(eeg.ears_uv) == 2 and not {"TP9", "TP10"} <= set(rows):
         rows |= {"M1": eeg.ears_uv[0], "M2": eeg.ears_uv[1]}
@@ -173,12 +195,13 @@ def _eeg(paths: list[Path], settings: Settings) -> Part:
     part.channels, part.signals["eeg_uv"] = tuple(sound), np.stack(list(sound.values()))
     if eeg.eog_uv is not None:
         part.signals["eog_uv"] = eeg.eog_uv
+    restore_pauses(part, eeg.pauses_s)
     return part
 
 
 def _emg(paths: list[Path], settings: Settings) -> Part:
     if len(paths) == 1 and paths[0].suffix.lower() not in MAIN_SUFFIXES and not is_eeg_format(paths[0]):
-        part = table.emg_only(read_table(paths[0]), settings)
+        part = table.emg_only(paths[0], settings)
     else:
         part = _emg_recording(paths, settings)
     if not part.muscles:
@@ -188,7 +211,7 @@ def _emg(paths: list[Path], settings: Settings) -> Part:
 
 def _emg_recording(paths: list[Path], settings: Settings) -> Part:
     """The muscles of an EDF or the like, which may hold the EEG too."""
-    with open_recording(paths, None, True) as opened:
+    with open_recording(paths, ReadOptions(), True) as opened:
         labels = {row: channel.label for row, channel in enumerate(opened.channels)}
         named = [row for row, label in labels.items() if role_by_name(label) or "emg" in label.lower()]
         rows = named or [row for row, label in labels.items() if not standard_name(label)]
@@ -200,6 +223,7 @@ def _emg_recording(paths: list[Path], settings: Settings) -> Part:
         if not 0 < rate_hz < np.inf:
             raise NeedsInput("The sampling rate must be a positive number.", "", "rate_hz")
         check_duration(n / rate_hz, paths[0].name)
+        opened.check_in_step(0)
         data = opened.load(rows, 0, n)
         valid = np.isfinite(data).all(axis=0)
         for first, last in opened.breaks:
@@ -211,8 +235,10 @@ def _emg_recording(paths: list[Path], settings: Settings) -> Part:
             for row, signal in zip(rows, data, strict=True)
         }
     assign_roles(signals, settings.roles, part)
+    check_hum(part, settled="emg" in settings.rates_hz)
+    restore_pauses(part, [(at * share / rate_hz, lost_s) for at, lost_s in opened.pauses])
     return part
 
 
 def _skin(paths: list[Path], settings: Settings) -> Part:
-    return table.skin_only(read_table(paths[0]), settings)
+    return table.skin_only(paths[0], settings)

@@ -1,13 +1,13 @@
 """What one file holds, at its own rate, and how several files come onto one time axis."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from fogcore.core.sources import Source
 from fogcore.errors import FogError, NeedsInput
-from fogcore.multimodal.checks import unit_doubts
+from fogcore.multimodal.checks import hum_doubts, label_doubts, unit_doubts
 from fogcore.multimodal.recording import RATE_HZ, MultimodalReading, MultimodalRecording
 from fogcore.signal.resampling import nearest_on_grid, onto_grid
 from fogcore.tables.clock import DAY_S
@@ -30,6 +30,9 @@ class Settings:
         offsets_s: By device, or for "labels", how long after the first device it started. It overrides the
             clocks.
         units: "g", "mg" or "m/s2", for a separate sensor file; by default inferred from gravity.
+        channels: For a separate EEG file, the electrodes of its channels in order, as in ``ReadOptions``.
+        sheet: Which sheet of a workbook, or of each device's, as in ``{"emg": "Legs"}``. By default the one
+            whose columns suit.
     """
 
     roles: dict[str, str] = field(default_factory=dict)
@@ -37,11 +40,22 @@ class Settings:
     rates_hz: dict[str, float] = field(default_factory=dict)
     offsets_s: dict[str, float] = field(default_factory=dict)
     units: str | None = None
+    channels: Sequence[str] = ()
+    sheet: str | dict[str, str] | None = None
+
+    def sheet_of(self, device: str) -> str | None:
+        """The sheet that was chosen for a ``device``, or for "all" in one table."""
+        return self.sheet.get(device) if isinstance(self.sheet, dict) else self.sheet
 
 
 @dataclass
 class Part:
-    """Evenly sampled ``(channels, n)`` signals, keyed by the field of the recording that they become."""
+    """Evenly sampled ``(channels, n)`` signals, keyed by the field of the recording that they become.
+
+    ``timed_s`` is where a pause of unknown length begins, after which the samples' times are lost.
+    ``lead_s`` is how long after the file's own time 0 its first sample comes. ``cut_short`` says why its end
+    was dropped, if it was.
+    """
 
     rate_hz: float
     valid: np.ndarray
@@ -57,6 +71,9 @@ class Part:
     sensor: str = ""
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
+    timed_s: float | None = None
+    lead_s: float = 0.0
+    cut_short: str = ""
 
     @property
     def name(self) -> str:
@@ -76,12 +93,14 @@ def align(
     several = len(parts) > 1
     notes = [f"{part.name}: {note}" if several else note for part in parts.values() for note in part.notes]
     starts = _starts(parts, offsets_s, notes)
-    begin_s = max(starts.values())
+    opens = [starts[device] - part.lead_s * (device not in offsets_s) for device, part in parts.items()]
+    begin_s = max(*opens, min(starts.values()))
     end_s = min(starts[device] + (len(part.valid) - 1) / part.rate_hz for device, part in parts.items())
     names = ", ".join(part.name for part in parts.values())
-    if several and end_s <= begin_s:
+    if several and end_s <= max(starts.values()):
+        cut = "".join(f" {part.name}: {part.cut_short}" for part in parts.values() if part.cut_short)
         raise NeedsInput(
-            "The files do not overlap in time.", _offset_remedy(parts), "offsets_s", tuple(parts), names
+            f"The files do not overlap in time.{cut}", _offset_remedy(parts), "offsets_s", tuple(parts), names
         )
     check_duration(end_s - begin_s, names)
     if several:
@@ -99,6 +118,7 @@ def align(
             notes.append(f"{part.name} was interpolated from {part.rate_hz:.5g} Hz to {RATE_HZ:g} Hz.")
         signals |= {name: data if on_grid else onto_grid(data, *place) for name, data in part.signals.items()}
         valid &= nearest_on_grid(part.valid, *place)
+        valid[: max(0, round((starts[device] - begin_s) * RATE_HZ))] = False
         if labels is None and part.labels is not None:
             labels = nearest_on_grid(part.labels, *place)
     if not valid.all():
@@ -135,9 +155,16 @@ def _with_doubts(recording: MultimodalRecording) -> MultimodalRecording:
     doubts = unit_doubts(recording)
     of_gravity = any("gravity" in warning.lower() for warning in recording.warnings)
     said = tuple(doubt for signal, doubt in doubts.items() if not (signal == "acc_g" and of_gravity))
+    said += label_doubts(recording)
     return replace(
         recording, notes=recording.notes + said, warnings=recording.warnings + said, doubtful=tuple(doubts)
     )
+
+
+def check_hum(part: Part, settled: bool) -> None:
+    """Ask for the rate if it misplaces the mains hum, or warn if the user has ``settled`` it."""
+    for doubt in hum_doubts(part.signals, part.valid, part.rate_hz, settled):
+        part.warn(doubt)
 
 
 def check_duration(duration_s: float, name: str) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from fogcore.eeg.channels import is_eye
 from fogcore.errors import FogError
+from fogcore.multimodal.checks import require_waves
 from fogcore.multimodal.layout import EYE, HEART, UNUSED, USUAL_ROLES
 from fogcore.multimodal.modalities import MUSCLES, muscle_name
 from fogcore.multimodal.read.part import Part
@@ -67,6 +68,7 @@ def assign_roles(columns: Mapping[str, np.ndarray], chosen: Mapping[str, str], p
         roles[name] = role
     live = {name: signal for name, signal in columns.items() if np.ptp(signal) > 0}
     muscles = [name for name in live if roles[name] not in (EYE, HEART, UNUSED)]
+    require_waves({name: live[name][part.valid] for name in muscles}, muscles=True)
     if silent := [name for name in columns if name not in live and roles[name] not in (HEART, UNUSED)]:
         part.notes.append(f"Columns without a signal, left out: {', '.join(silent)}.")
     if not chosen and (assumed := [name for name in assumed if name in live]):

@@ -5,44 +5,45 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from fogcore.eeg.read.table_columns import holds_clock, stated_rate_hz, timing_columns
 from fogcore.errors import FogError
 from fogcore.imu.read import gaps, labels, layouts, timing
 from fogcore.imu.read.samples import Log, Request, Samples, Sensor, Stamps
 from fogcore.multimodal.read.part import Part, check_duration
 from fogcore.multimodal.recording import RATE_HZ
-from fogcore.tables import Table, normalise
-from fogcore.tables.clock import DAY_S, clock_seconds, is_clock
+from fogcore.tables import Table
+from fogcore.tables.clock import DAY_S, clock_seconds
+from fogcore.tables.time_columns import seconds_per_unit
 
 _FEWEST_ROWS = 50
 _MOST_UNREADABLE = 0.01
 _LARGEST_VALUE = 1e9
-_SECONDS_PER_UNIT = {"s": 1.0, "sec": 1.0, "ms": 1e-3, "us": 1e-6}
-
-
-def holds_clock(table: Table, column: str) -> bool:
-    """Whether a column holds times of day."""
-    cells = table.frame[column].head(20)
-    return sum(isinstance(cell, str) and is_clock(cell) for cell in cells) > len(cells) / 2
 
 
 @dataclass
 class GridRows:
-    """Hands out a table's columns on the grid, and collects the rows in which one of them is missing."""
+    """Hands out a table's columns on the grid, and collects the rows in which one of them is missing.
+
+    ``of_time`` are the columns of time and of sample numbers.
+    """
 
     table: Table
     grid: timing.Grid
     part: Part
     usable: np.ndarray
+    of_time: tuple[str, ...]
 
     @classmethod
-    def of(cls, table: Table, time_column: str | None, rate_hz: float | None, released: bool) -> "GridRows":
+    def of(cls, table: Table, rate_hz: float | None, released: bool) -> "GridRows":
         """Find the rate. The ``released`` layout is at 500 Hz wherever its clock does not say otherwise."""
         n = len(table.frame)
         if n < _FEWEST_ROWS:
             raise FogError(f"The recording is too short: {n} rows.", "Give a complete recording.")
-        stamps = _stamps(table, time_column) if time_column else None
+        times, counters = (["TIME"], []) if released and "TIME" in table.frame else timing_columns(table)
+        stamps = _stamps(table, times, counters)
         layout = layouts.MULTIMODAL if released else layouts.PLAIN
         samples = Samples(layout, Sensor("", ()), np.broadcast_to(np.float32(0), (n, 3)), stamps=stamps)
+        samples.header_rate_hz = stated_rate_hz(table)
         log = Log(list(table.notes))
         try:
             grid = timing.find_grid(samples, Request(rate_hz=rate_hz), log)
@@ -58,7 +59,7 @@ class GridRows:
         )
         if stamps and stamps.is_clock and np.isfinite(stamps.values[0]):
             part.start_clock_s = float(stamps.values[0] % DAY_S)
-        return cls(table, grid, part, np.ones(n, dtype=bool))
+        return cls(table, grid, part, np.ones(n, dtype=bool), (*times, *counters))
 
     def values(self, column: str) -> np.ndarray:
         """A column as the file has it, NaN where a cell is missing or absurd."""
@@ -115,8 +116,14 @@ class GridRows:
         return self.part
 
 
-def _stamps(table: Table, column: str) -> Stamps:
+def _stamps(table: Table, times: list[str], counters: list[str]) -> Stamps | None:
+    """The first column of times that changes, or else a counter."""
+    counter = table.numbers(counters[0]).copy() if counters else None
+    changing = (name for name in times if table.frame[name].nunique() > 2)
+    if (column := next(changing, None if counters else next(iter(times), None))) is None:
+        return None if counter is None else Stamps(counters[0], counter, counter=True)
     if holds_clock(table, column):
-        return Stamps(column, clock_seconds(table.frame[column]), 1.0, is_clock=True)
-    unit = normalise(table.units.get(column, "")) or normalise(column).rpartition("_")[2]
-    return Stamps(column, table.numbers(column).copy(), _SECONDS_PER_UNIT.get(unit))
+        return Stamps(column, clock_seconds(table.frame[column]), 1.0, is_clock=True, counted_by=counter)
+    return Stamps(
+        column, table.numbers(column).copy(), seconds_per_unit(column, table.units), counted_by=counter
+    )

@@ -1,35 +1,45 @@
 """A table with a row per sample: the released layout, its headed form, or EMG or skin conductance alone."""
 
 import dataclasses
+import re
+from collections.abc import Sequence
+from pathlib import Path
 
 import numpy as np
 
 from fogcore.eeg.channels import EARS, standard_name
+from fogcore.eeg.read.affixes import electrode_names
+from fogcore.eeg.read.table_columns import count_electrodes, holds_clock, label_and_unit
 from fogcore.errors import FogError
 from fogcore.imu.read import gaps, labels, layouts
 from fogcore.imu.read.units import PER_G, UNIT_NAMES
 from fogcore.multimodal import layout
-from fogcore.multimodal.read.part import Part, Settings
+from fogcore.multimodal.checks import require_waves
+from fogcore.multimodal.read.part import Part, Settings, check_hum
 from fogcore.multimodal.read.roles import assign_roles, role_by_name
-from fogcore.multimodal.read.rows import GridRows, holds_clock
-from fogcore.tables import Table, normalise
+from fogcore.multimodal.read.rows import GridRows
+from fogcore.tables import Table, normalise, read_table
 
-_TIME_NAMES = ("time", "time_s", "time_ms", "timestamp", "clock", "datetime", "t", "seconds")
 _SKIN_NAMES = ("SC", "skin conductance", "EDA", "GSR")
-_INDEX_NAMES = ("0", "index", "row", "sample", "frame", "unnamed_0")
 _SHANKS = ("left_shank", "right_shank")
 _LABEL = "freezing"
 _RAW_ARM_COLUMNS = 8
 
 
-def whole_recording(table: Table, settings: Settings) -> Part:
+def whole_recording(path: Path, settings: Settings) -> Part:
     """Every signal of a table that holds them side by side."""
-    table, released = _with_released_names(table)
+    table, released = _with_released_names(
+        read_table(path, sheet=settings.sheet_of("all"), holds=_suits_whole)
+    )
     names = [str(name) for name in table.frame.columns]
-    electrodes = {name: site for name in names if (site := standard_name(name) or _ear(name))}
-    amplifier = [
-        name for name in names if name not in electrodes and (role_by_name(name) or "emg" in normalise(name))
-    ]
+    labels_of = {name: label_and_unit(name, table)[0] for name in names}
+    bare = electrode_names(list(labels_of.values()))
+    electrodes = {
+        name: site
+        for name, label in labels_of.items()
+        if (site := standard_name(bare.get(label, "")) or _ear(label))
+    }
+    amplifier = [name for name in names if name not in electrodes and _is_amplifier(name)]
     sensors = {
         sensor: axes
         for sensor, prefix in layout.SENSORS.items()
@@ -42,7 +52,7 @@ def whole_recording(table: Table, settings: Settings) -> Part:
             "Give one table with all the signals, or the EEG, EMG and sensor as separate files "
             "(--eeg, --emg, --sensor).",
         )
-    rows = GridRows.of(table, table.find(*_TIME_NAMES), settings.rates_hz.get("all"), released)
+    rows = GridRows.of(table, settings.rates_hz.get("all"), released)
     _take_eeg(rows, electrodes)
     _take_amplifier(rows, amplifier, settings)
     _take_sensor(rows, sensors, settings.sensor)
@@ -50,33 +60,35 @@ def whole_recording(table: Table, settings: Settings) -> Part:
         _take_skin(rows, skin)
     if not {"eeg_uv", "emg", "acc_g"} & set(rows.part.signals):
         raise FogError("The EEG, EMG and shank columns hold no signal.", "Export the recording again.")
-    return rows.finished(_label_column(table))
+    part = rows.finished(_label_column(table))
+    check_hum(part, settled="all" in settings.rates_hz)
+    return part
 
 
-def emg_only(table: Table, settings: Settings) -> Part:
+def emg_only(path: Path, settings: Settings) -> Part:
     """A table in which every column but the time, a row number and the labels comes from the amplifier."""
-    time_column, label_column = _time_column(table), _label_column(table)
-    skin = table.find(*_SKIN_NAMES)
-    rows = GridRows.of(table, time_column, settings.rates_hz.get("emg"), released=False)
-    columns = [
-        str(name)
-        for name in table.frame.columns
-        if name not in (time_column, label_column, skin)
-        and not (table.has_header and normalise(name) in _INDEX_NAMES)
-    ]
+    table = read_table(
+        path, sheet=settings.sheet_of("emg"), holds=lambda names: sum(map(_is_amplifier, names))
+    )
+    label_column, skin = _label_column(table), table.find(*_SKIN_NAMES)
+    rows = GridRows.of(table, settings.rates_hz.get("emg"), released=False)
+    columns = [str(name) for name in table.frame.columns if name not in (*rows.of_time, label_column, skin)]
     _take_amplifier(rows, columns, settings)
     if skin:
         _take_skin(rows, skin)
-    return rows.finished(label_column)
+    part = rows.finished(label_column)
+    check_hum(part, settled="emg" in settings.rates_hz)
+    return part
 
 
-def skin_only(table: Table, settings: Settings) -> Part:
+def skin_only(path: Path, settings: Settings) -> Part:
     """A named column of skin conductance, or the last column of the released arm sensor's own file."""
+    table = read_table(path, sheet=settings.sheet_of("skin"), holds=lambda names: sum(map(_is_skin, names)))
     unnamed = not table.has_header and table.frame.shape[1] in (2, _RAW_ARM_COLUMNS)
     column = table.frame.columns[-1] if unnamed else table.find(*_SKIN_NAMES)
     if column is None:
         raise FogError("No column holds skin conductance.", "Name that column SC, EDA or GSR.")
-    rows = GridRows.of(table, _time_column(table), settings.rates_hz.get("skin"), released=False)
+    rows = GridRows.of(table, settings.rates_hz.get("skin"), released=False)
     _take_skin(rows, column)
     part = rows.finished(None)
     # No model reads it, so its gaps need not cost any window.
@@ -88,13 +100,21 @@ def _ear(name: str) -> str | None:
     return name.upper() if name.upper() in EARS else None
 
 
-def _time_column(table: Table) -> str | None:
-    first = table.frame.columns[0]
-    if table.has_header:
-        return table.find(*_TIME_NAMES) or (first if holds_clock(table, first) else None)
-    steps = np.diff(table.numbers(first))
-    rises = np.count_nonzero(steps > 0) > 0.9 * len(steps)
-    return first if rises or holds_clock(table, first) else None
+def _suits_whole(names: Sequence[str]) -> int:
+    kinds = (
+        count_electrodes(names),
+        sum(map(_is_amplifier, names)),
+        sum("acc" in normalise(name) for name in names),
+    )
+    return sum(map(bool, kinds)) + 3 * (0 <= len(names) - len(layout.COLUMNS) <= 2)
+
+
+def _is_amplifier(name: str) -> bool:
+    return bool(role_by_name(name)) or "emg" in normalise(name)
+
+
+def _is_skin(name: str) -> bool:
+    return normalise(re.sub(r"[(\[].*", "", name)) in map(normalise, _SKIN_NAMES)
 
 
 def _label_column(table: Table) -> str | None:
@@ -142,6 +162,7 @@ def _take_eeg(rows: GridRows, electrodes: dict[str, str]) -> None:
         return
     if flat := [name for name in signals if name not in live]:
         rows.part.notes.append(f"EEG channels without a signal, left out: {', '.join(flat)}.")
+    require_waves({name: rows.values(name) for name in live})
     rows.require(live)
     rows.usable &= np.any([rows.values(name) != 0 for name in live], axis=0)
     rows.part.signals["eeg_uv"] = np.stack([signals[name] for name in live])
@@ -195,6 +216,7 @@ def _take_sensor(rows: GridRows, sensors: dict[str, list[str]], chosen: str | No
     elif sensor != _SHANKS[0] and not chosen:
         part.notes.append("The right shank was used in place of the left.")
     part.sensor = sensor
+    require_waves(dict(zip(sensors[sensor], counts[sensor][present[sensor]].T, strict=True)))
     per_g = _per_g(counts[sensor][present[sensor]], part)
     rows.usable &= present[sensor]
     part.signals["acc_g"] = np.stack(

@@ -6,10 +6,11 @@ from pathlib import Path, PurePath
 from typing import Literal, TypeVar
 
 from fogcore.core import files
-from fogcore.eeg.channels import standard_name
 from fogcore.eeg.read import MAIN_SUFFIXES
 from fogcore.eeg.read.bids import SIDECAR
+from fogcore.eeg.read.foreign import FOREIGN
 from fogcore.eeg.read.formats import FORMATS, is_eeg_format
+from fogcore.eeg.read.table_columns import is_eeg_table
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.annotations import read_annotations
 from fogcore.imu.annotations.table import holds_annotations
@@ -25,7 +26,7 @@ from fogcore.tables.stream import open_table
 FileKind = Literal["sensor", "eeg", "gait_lab", "annotations", "multimodal", "video", "unknown"]
 P = TypeVar("P", bound=PurePath)
 
-EEG_ENDINGS = frozenset(row.suffix.lower() for row in FORMATS)
+EEG_ENDINGS = frozenset(row.suffix.lower() for row in FORMATS) | {row.suffix for row in FOREIGN if row.extras}
 
 _NO_RECORDING = "Nothing is read from it."
 _DOCUMENTS = {
@@ -56,7 +57,7 @@ def kind_of(path: Path, sheet: str | None = None) -> FileKind:
         return "sensor"
     if start.startswith(content.ZIP) and not content.is_workbook(path):
         return _of_archive({member.filename for member in files.zip_members(path)})
-    if is_eeg_format(path) or path.suffix.lower() in (*MAIN_SUFFIXES, ".eeg", ".vmrk", ".fdt"):
+    if is_eeg_format(path) or path.suffix.lower() in (*MAIN_SUFFIXES, ".eeg", ".vmrk", ".amrk", ".fdt"):
         return "eeg"
     if b"ANNOTATION_DOCUMENT" in start.replace(b"\0", b""):
         return "annotations"
@@ -80,7 +81,7 @@ def _holds_data(names: Sequence[str]) -> int:
         named_sensors(list(names))
         or gait_roles(names)
         or holds_annotations(names) > 1
-        or sum(standard_name(name) is not None for name in names) >= 3
+        or is_eeg_table(names, ())
     )
 
 
@@ -88,7 +89,7 @@ def _of_table(path: Path, sheet: str | None) -> FileKind:
     with open_table(path, sheet=sheet, holds=_holds_data) as stream:
         names, named = list(stream.layout.names), stream.layout.has_header
         rows = [[str(cell).strip() for cell in row] for row in stream.first_rows]
-    electrodes = sum(standard_name(name) is not None for name in names) >= 3
+        electrodes = is_eeg_table(names, stream.preamble)
     worn = named and named_sensors(names)
     shank = any(re.match(r"[lr]_?shank|emg", normalise(name)) for name in names)
     if (electrodes and worn and shank) or (not named and 0 <= len(names) - len(layout.COLUMNS) <= 2):
@@ -126,6 +127,10 @@ def eeg_parts(here: Sequence[P]) -> list[P]:
         if row.suffix.lower() in suffixes
         for suffix in (*row.signals, *row.markers, *row.extras)
     }
+    parts.update(suffix for row in FOREIGN if row.suffix in suffixes for suffix in row.extras)
+    # Beside a BrainVision set, Nihon Kohden's .EEG is still a recording of its own.
+    named = {path.stem for path in here if path.suffix.lower() in (".21e", ".pnt")}
+    here = [path for path in here if path.suffix.lower() != ".eeg" or path.stem not in named]
     return [path for path in here if path.suffix.lower() in parts or SIDECAR.fullmatch(path.name)]
 
 
@@ -139,4 +144,6 @@ def companions(path: P, parts: Sequence[P]) -> tuple[P, ...]:
     if not any(other.suffix.lower() in signals for other in own):
         # A header may name a signal file that is called something else.
         own += [other for other in parts if other.suffix.lower() in signals]
-    return tuple(sorted({*own, *(other for other in parts if other.name.endswith("_electrodes.tsv"))}))
+    return tuple(
+        sorted({*own, *(other for other in parts if other.name.lower().endswith("_electrodes.tsv"))})
+    )

@@ -11,6 +11,7 @@ from typing import Any
 
 from fogcore.core import limits
 from fogcore.core.progress import Progress, no_progress, stage
+from fogcore.eeg.read.answers import ASKED
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.annotations import content_of, read_annotations
 from fogcore.imu.combination import combine
@@ -58,6 +59,12 @@ class FileRow:
             return None
         return problem if isinstance(problem, NeedsInput) and problem.choices else None
 
+    @property
+    def asks_of_eeg(self) -> str:
+        """The setting that an EEG waits for, if it is one that a visit can be given."""
+        asked = self.problem.setting if self.kind == "eeg" and isinstance(self.problem, NeedsInput) else ""
+        return asked if asked in ASKED else ""
+
 
 @dataclass(eq=False)
 class Intake:
@@ -72,6 +79,7 @@ class Intake:
         answers: The settings that were given for each doubt. They hold for later files too.
         settled: The questions that the user has answered with "not known" or "all one patient".
         gait_lab, annotations: For every such file, as ``read_gait`` and ``read_annotations`` take them.
+        eeg: The ``channels`` and ``rate_hz`` of an EEG that leaves them open.
     """
 
     patient: Patient
@@ -83,6 +91,7 @@ class Intake:
     settled: set[tuple[str, str]] = field(default_factory=set)
     gait_lab: Mapping[str, Any] = field(default_factory=dict)
     annotations: Mapping[str, Any] = field(default_factory=dict)
+    eeg: Mapping[str, Any] = field(default_factory=dict)
 
     def add(self, given: Sequence[GivenFile], progress: Progress = no_progress) -> list[FileRow]:
         """Add files to the visit, and return their rows. One that cannot be used stops no other.
@@ -123,7 +132,10 @@ class Intake:
         rows = [
             row
             for row in rows
-            if not row.problem or isinstance(row.problem, others.WhoseRow | others.SlotTaken) or row.asks
+            if not row.problem
+            or isinstance(row.problem, others.WhoseRow | others.SlotTaken)
+            or row.asks
+            or row.asks_of_eeg
         ]
         named = {code for name in self.rows if (code := hints_of(name).code)}
         named = named if len(set(map(code_number, named))) == 1 else set()
@@ -135,6 +147,8 @@ class Intake:
                 if kind == "gait_lab":
                     reading |= {**self.gait_lab, "names": [file.name for file in files]}
                     reading |= {name: value for row in group for name, value in row.settings.items()}
+                elif kind == "eeg":
+                    reading |= {**self.eeg, **group[0].settings}
                 others.fill(self.patient, kind, paths, {file.sha256 for file in files}, codes, reading)
 
     def settle_files(self, names: Collection[str], settings: Mapping[str, Any]) -> None:

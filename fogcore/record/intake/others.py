@@ -11,7 +11,7 @@ from fogcore.record import stale
 from fogcore.record.patient import KINDS, Patient
 
 Reading = Mapping[str, Any]
-"""The ``sheet``, and for gait tables the other arguments of ``read_gait``."""
+"""The ``sheet``, for gait tables the other arguments of ``read_gait``, and for an EEG its answers."""
 
 
 class WhoseRow(NeedsInput):
@@ -24,9 +24,9 @@ class SlotTaken(FogError):
 
 def _eeg(patient: Patient, paths: Sequence[Path], codes: Sequence[str], reading: Reading) -> None:
     from fogcore.eeg.analysis import analyse
-    from fogcore.eeg.read import read_eeg
+    from fogcore.eeg.read.answers import read_answered
 
-    stale.replace_eeg(patient, analyse(read_eeg(paths, neighbours=False)))
+    stale.replace_eeg(patient, analyse(read_answered(paths, reading, neighbours=False)))
 
 
 def _gait_lab(patient: Patient, paths: Sequence[Path], codes: Sequence[str], reading: Reading) -> None:
@@ -50,10 +50,11 @@ def _gait_lab(patient: Patient, paths: Sequence[Path], codes: Sequence[str], rea
 
 
 def _multimodal(patient: Patient, paths: Sequence[Path], codes: Sequence[str], reading: Reading) -> None:
-    from fogcore.multimodal.read import read_multimodal
+    from fogcore.multimodal.read import Settings, read_multimodal
     from fogcore.multimodal.result import review_of
 
-    patient.multimodal = review_of(read_multimodal(paths[0], patient="this patient"))
+    settings = Settings(sheet=reading.get("sheet"))
+    patient.multimodal = review_of(read_multimodal(paths[0], settings, patient="this patient"))
 
 
 class OtherReader(NamedTuple):

@@ -22,7 +22,8 @@ class Question:
     """One thing to ask.
 
     Attributes:
-        about: ``patient``, ``row``, ``medication``, ``task``, a setting of ``read_recording``, or ``file``.
+        about: ``patient``, ``row``, ``medication``, ``task``, a setting of ``read_recording``, ``file``,
+            ``eeg_channels`` or ``eeg_rate_hz``.
         text: The question.
         names: The files or the trials that it is about.
         choices: The label of each possible answer; empty where the answer is typed.
@@ -78,6 +79,10 @@ def questions(intake: Intake) -> list[Question]:
     for name, row in intake.rows.items():
         if row.doubt:
             alike.setdefault(row.doubt, []).append(name)
+        elif row.problem and row.asks_of_eeg:
+            asked.append(
+                Question(f"eeg_{row.asks_of_eeg}", f"{row.file.base}: {row.problem.cause}", (name,), {})
+            )
         elif isinstance(row.problem, WhoseRow) and not any(each.about == "row" for each in asked):
             text = f"{row.file.base} holds several patients. Which is this one?"
             asked.append(Question("row", text, (name,), {each: each for each in row.problem.choices}))
@@ -146,6 +151,9 @@ def settle(intake: Intake, question: Question, answer: Any, progress: Progress =
         ):
             patient.severity = None
         intake.forget([name for code, own in codes_named(intake).items() if code != answer for name in own])
+    elif about.startswith("eeg_"):
+        intake.rows[question.names[0]].settings[about.removeprefix("eeg_")] = answer
+        intake.read_other("eeg")
     elif about == "row":
         intake.read_other("gait_lab", answer)
     else:

@@ -99,6 +99,7 @@ def read_visit(
     progress: Progress = no_progress,
     people: str | None = None,
     annotations: Mapping[str, Any] | None = None,
+    eeg: Mapping[str, Any] | None = None,
     **settings: Any,
 ) -> VisitReading:
     """Read one visit from any mix of files, folders and zips. A file that cannot be used stops no other.
@@ -109,6 +110,7 @@ def read_visit(
         date: The visit's; by default today.
         model: The detector; by default the bundled one.
         progress: Called with the share done and the step in words.
+        eeg: The ``channels`` and ``rate_hz`` of ``ReadOptions``, for an EEG that leaves them open.
         people: As for ``read_gait``.
         annotations: Arguments of ``read_annotations``, such as ``values``, for every annotation file.
         settings: Those of ``read_recording``, such as ``site``, for every sensor file. A ``sheet`` holds for
@@ -124,6 +126,7 @@ def read_visit(
         model,
         gait_lab={"people": people},
         annotations=annotations or {},
+        eeg=eeg or {},
     )
     rows = intake.add(given, progress)
     unused = [(row.file.base, row.problem) for row in rows if row.problem]

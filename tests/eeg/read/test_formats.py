@@ -32,7 +32,7 @@ def test_every_format_gives_what_was_written(writer, rest, tmp_path, same_signal
     found = read_eeg(writer(tmp_path, rest))
     assert (found.channels, found.rate_hz) == (rest.channels, 200)
     same_signal(found.data_uv, rest.data_uv)
-    assert not any("unit" in note for note in found.notes if writer is not write.table)
+    assert not any("unit" in note for note in found.notes if found.understood.format != "Table")
 
 
 @every_format
