@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from fogcore.cli.annotation_flags import AnnotationFlags
 from fogcore.cli.eeg_flags import ChannelsOption
 from fogcore.cli.output import progress_to_stderr
 from fogcore.errors import FogError
@@ -21,7 +22,7 @@ _ROLES = "left_ta, right_ta, left_gs, right_gs, eye, heart or unused"
 
 
 @dataclasses.dataclass(frozen=True)
-class MultimodalFlags:
+class MultimodalFlags(AnnotationFlags):
     """The files, and the corrections to how they are read."""
 
     files: Annotated[
@@ -72,6 +73,7 @@ class MultimodalFlags:
             self.units,
             self.channels or (),
             self.sheet[0] if self.sheet and plain else _pairs(self.sheet, "--sheet", str) or None,
+            self.settings(),
         )
         devices = {"sensor": self.sensor, "eeg": self.eeg, "emg": self.emg, "labels": self.labels}
         separate: dict[str, Any] = {device: path for device, path in devices.items() if path}

@@ -19,7 +19,7 @@ from fogcore.multimodal.result import MultimodalReview, review_of
 from fogcore.tables.content import EXCEL_97, ZIP
 from pages.parts import multimodal_files
 from pages.parts.multimodal_files import Given
-from pages.shared import state, uploads, widgets
+from pages.shared import annotation_form, state, uploads, widgets
 
 _PATIENT = "this patient"
 _ROLE_NAMES = {muscle: name.capitalize() for muscle, name in MUSCLES.items()} | {
@@ -36,6 +36,8 @@ def read(given: Given) -> list[MultimodalReview]:
     corrected, settings = st.session_state.get(state.key("multimodal-settings"), (set(), Settings()))
     if not corrected <= _digests(given):
         settings = Settings()
+    labels = given.get("labels", ())
+    settings = replace(settings, annotations=annotation_form.answers(labels[0]) if labels else {})
     # The columns of the last EMG that was read can be corrected while another file is still refused.
     amplifier = given.get("emg") or given.get("all")
     last_reading = state.key(f"multimodal-reading-{amplifier[0].sha256 if amplifier else ''}")
@@ -46,6 +48,8 @@ def read(given: Given) -> list[MultimodalReview]:
         state.patient().multimodal = None
         widgets.show_error(error)
         uploads.offer_elsewhere("multimodal", given.get("all", ()), "multimodal")
+        if labels and error.file == files.safe_name(labels[0].name):
+            annotation_form.ask(labels[0], error, "multimodal")
         if isinstance(error, NeedsInput) or settings != Settings():
             reading = st.session_state.get(last_reading, MultimodalReading())
             if isinstance(error, NeedsInput) and error.setting == "roles":
@@ -56,6 +60,8 @@ def read(given: Given) -> list[MultimodalReview]:
     reading = st.session_state[last_reading] = reviews[0].reading
     with st.expander(f"What was understood: {_contents(reviews[0])}", icon=":material/fact_check:"):
         _controls(name, given, settings, reading)
+        if labels:
+            annotation_form.ask(labels[0], None, "multimodal")
     return reviews
 
 

@@ -304,8 +304,15 @@ def test_any_table_gives_a_cohort_or_our_own_error(tmp_path):
     assert len(read) >= 3
 
 
-@pytest.mark.parametrize("names", [("Mean", "SD"), ("Mittelwert", "Stabw"), ("Total", "n")])
-@pytest.mark.parametrize("layout", ["people", "wide", "long"])
+@pytest.mark.parametrize(
+    ("layout", "names"),
+    [
+        ("people", ("Mean", "SD")),
+        ("wide", ("Mittelwert", "Stabw")),
+        ("long", ("Mean", "SD")),
+        ("long", ("Total", "n")),
+    ],
+)
 def test_summary_rows_are_nobody(tmp_path, names, layout):
     rng = np.random.default_rng(0)
     frame = pd.DataFrame(

@@ -1,7 +1,10 @@
 import dataclasses
+from pathlib import Path
 
 import pytest
 
+from fogcore.cli.multimodal_flags import MultimodalFlags
+from fogcore.multimodal.read import Settings
 from fogcore.multimodal.simulate import simulate_multimodal
 from tests.support.multimodal_files import write_released
 
@@ -74,3 +77,13 @@ def test_seconds_of_data_and_bad_flags_are_refused(cli, rows, write):
 def test_a_model_is_never_written_over_a_devices_file(cli, rows, write):
     run = cli("multimodal", "train", "--emg", write(rows), "--out", write(rows))
     assert run.code == 2 and "one of the files to be read" in run.err
+
+
+def test_the_flags_for_sheets_electrodes_and_labels_reach_the_reader():
+    flags = MultimodalFlags(eeg=Path("a"), channels="Cz,Pz", sheet=["eeg=Head"], value=["akinesia"])
+    (read,) = flags.readers().values()
+    assert read.keywords["settings"] == Settings(
+        channels="Cz,Pz", sheet={"eeg": "Head"}, annotations={"values": ["akinesia"]}
+    )
+    (read,) = MultimodalFlags(files=[Path("a")], sheet=["Walk 1"]).readers().values()
+    assert read.args[1].sheet_of("all") == "Walk 1"

@@ -27,7 +27,7 @@ def asking_for_a_list() -> Iterator[None]:
 
 
 def read_answered(paths: Sequence[Path], answers: Mapping[str, Any], neighbours: bool = True) -> EegRecording:
-    """The recording, read with any ``sheet`` in ``answers``, and those of ``ASKED`` that its file asks for."""
+    """The recording, by any ``sheet`` in ``answers``, and those of ``ASKED`` that its file asks for."""
     options = ReadOptions(sheet=answers.get("sheet"))
     while True:
         try:

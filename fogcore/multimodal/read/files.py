@@ -110,7 +110,7 @@ def read_separate(
         for part in parts.values():
             keep_timed(part)
     if labels:
-        _label(next(iter(parts.values())), Path(labels), chosen.offsets_s.get("labels", 0.0))
+        _label(next(iter(parts.values())), Path(labels), chosen)
     return align(parts, chosen.offsets_s, "Separate files", patient)
 
 
@@ -126,8 +126,9 @@ def _named(path: Path, device: str, read: Callable[[], Part]) -> Part:
         raise
 
 
-def _label(part: Part, path: Path, offset_s: float) -> None:
-    annotations = read_annotations(path)
+def _label(part: Part, path: Path, settings: Settings) -> None:
+    annotations = read_annotations(path, **{"sheet": settings.sheet_of("labels")} | settings.annotations)
+    offset_s = settings.offsets_s.get("labels", 0.0)
     track = annotations.track(offset_s=offset_s)
     part.labels = mask_of(track.episodes, np.arange(len(part.valid)) / part.rate_hz).astype(np.int8)
     part.sources += (annotations.source,)

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from typing import Any
 
 import numpy as np
 
@@ -33,6 +34,7 @@ class Settings:
         channels: For a separate EEG file, the electrodes of its channels in order, as in ``ReadOptions``.
         sheet: Which sheet of a workbook, or of each device's, as in ``{"emg": "Legs"}``. By default the one
             whose columns suit.
+        annotations: For a file of labels, arguments of ``read_annotations`` such as ``values``.
     """
 
     roles: dict[str, str] = field(default_factory=dict)
@@ -42,6 +44,7 @@ class Settings:
     units: str | None = None
     channels: Sequence[str] = ()
     sheet: str | dict[str, str] | None = None
+    annotations: dict[str, Any] = field(default_factory=dict)
 
     def sheet_of(self, device: str) -> str | None:
         """The sheet that was chosen for a ``device``, or for "all" in one table."""

@@ -22,6 +22,9 @@ from fogcore.errors import FogError, NeedsInput
 from tests.support import eeg_files as write
 from tests.support.damaged_eeg import check, damaged_copy, read_as_written, seed_files, sound_recording
 
+# These go through the code of BrainVision and the headband's table. The benchmark's fuzzer has them all.
+ALIKE = (write.vamp, write.emotiv)
+
 
 @pytest.fixture(scope="module")
 def seeds(tmp_path_factory):
@@ -29,7 +32,11 @@ def seeds(tmp_path_factory):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("writer", [*write.NAMED_CHANNELS, write.egi], ids=lambda writer: writer.__name__)
+@pytest.mark.parametrize(
+    "writer",
+    [each for each in (*write.NAMED_CHANNELS, write.egi) if each not in ALIKE],
+    ids=lambda writer: writer.__name__,
+)
 def test_any_damage_gives_a_finite_result_or_our_error(writer, seeds):
     main, outcomes = seeds[writer.__name__], Counter()
 

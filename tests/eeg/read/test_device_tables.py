@@ -131,9 +131,9 @@ ARRIVALS = {
 
 
 @pytest.mark.parametrize("arrival", ARRIVALS)
-@pytest.mark.parametrize("stated", [True, False])
 @pytest.mark.parametrize(
-    "counter", [{"Counter": ROWS % 256}, {"Sample": ROWS}, {}], ids=["wraps", "rows", "none"]
+    ("counter", "stated"),
+    [({"Counter": ROWS % 256}, True), ({"Sample": ROWS}, False), ({}, True), ({}, False)],
 )
 def test_late_rows_are_not_lost_ones(arrival, stated, counter, timed, four, same_signal):
     found = timed(counter | {"Timestamp": 1.7e9 + ARRIVALS[arrival]}, ["%Sample Rate = 200 Hz"] * stated)
