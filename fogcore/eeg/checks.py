@@ -225,7 +225,7 @@ def _misplaced_hum(data: np.ndarray, rate_hz: float) -> tuple[float, list[int]] 
         return None
     peak = np.argmax(np.where(lines, power, 0))
     # An amplifier's square test wave has harmonics that are as steep as itself, and hum does not.
-    if power[lines & (freqs_hz > 1.5 * freqs_hz[peak])].max(initial=0) > power[peak] / 4:
+    if power[lines & (np.abs(freqs_hz - freqs_hz[peak]) > 5)].max(initial=0) > power[peak] / 4:
         return None
     needed_hz = rate_hz * np.array(MAINS_HZ) / freqs_hz[peak]
     rates_hz = [usual for usual in _USUAL_RATES_HZ if np.abs(needed_hz / usual - 1).min() < _MAINS_TOLERANCE]
