@@ -126,6 +126,8 @@ def _seeds() -> Iterator[tuple[str, bytes, Check]]:
     yield "sensor-daphnet", _head("imu/daphnet/dataset/S03R02.txt", 800), _sensor
     yield "sensor-defog", _head("imu/as_published/defog_509a9830a6.csv", 1100), _sensor
     yield "sensor-clock", clocked, _sensor
+    yield "sensor-delsys", _head("reported/imu_delsys_two_sensors.csv", 1200), _sensor
+    yield "sensor-counter", _head("reported/imu_dot_lost_packets.csv", 900), _sensor
     yield "sensor-apdm", opal.getvalue(), _sensor
     with temporary_folder() as folder:
         for kind, (_, write, _) in device_files.KINDS.items():

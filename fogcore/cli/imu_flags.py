@@ -39,7 +39,10 @@ SensorOption = Annotated[
     str | None, typer.Option("--sensor", metavar="NAME", help="The one to use, if the file holds several.")
 ]
 ColumnsOption = Annotated[
-    str | None, typer.Option("--columns", metavar="X,Y,Z", help="The three columns of acceleration.")
+    str | None,
+    typer.Option(
+        "--columns", metavar="X,Y,Z", help="The three columns of acceleration, then any gyroscope's."
+    ),
 ]
 TimeColumnOption = Annotated[
     str | None, typer.Option("--time-column", metavar="NAME", help="The column of times; empty for none.")

@@ -42,6 +42,8 @@ class Reading:
         start_s: What the time column reads at the first sample, in seconds; None if it gives no times.
         gyroscope_doubted: Whether the movement contradicts the gyroscope's stated unit.
         part: The hours of the file that were read; None for all of it.
+        gravity_doubted: Whether the signal was let pass under a warning, though it does not show 1 g.
+            None where that was not recorded.
     """
 
     format: str = ""
@@ -58,6 +60,7 @@ class Reading:
     start_s: float | None = None
     gyroscope_doubted: bool = False
     part: FilePart | None = None
+    gravity_doubted: bool | None = None
 
 
 @storable("imu.recording")

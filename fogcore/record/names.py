@@ -6,6 +6,8 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
+from fogcore.imu.body import BODY_PARTS
+
 MEDICATION_STATES = ("ON", "OFF", "unknown")
 WALK, STANDING = "walk", "quiet standing"
 
@@ -45,9 +47,11 @@ _NO_STATE = (
 _MINUTES = r"(\d{1,3}) min(?:s|utes)? (?:post|after|nach|na)|(?:post|after|nach|na) (?:dose )?(\d{1,3}) min"
 _CODE = r"(?:p|pt|pat|patient|pd|sub|subj|subject|participant|pp|id|vp|s(?= \d\d)) (\d{1,6})"
 _SIDE = r"left|right|l|r|links|rechts|li|re"
-_LEG = r"(?:shank|ankle|shin|tibia|(?:lower ?)?leg|calf|knoechel|knochel|unterschenkel|enkel)s?"
-_BACK = r"lumbar|(?:low(?:er)? ?)?back|l [345]|sacrum|pelvis|waist|trunk|ruecken|rucken|(?:onder)?rug"
-_ELSEWHERE = r"thigh|wrist|foot|chest|sternum"
+_LEG = rf"(?:{BODY_PARTS['shank'].stems})\w*|(?:shin|leg|calf|enkel)s?"
+_BACK = rf"(?:{BODY_PARTS['back'].stems})\w*|back|l [345]|rug"
+_ELSEWHERE = "|".join(
+    rf"(?:{BODY_PARTS[part].stems})\w*" for part in ("upper back", "thigh", "wrist", "foot", "chest")
+)
 _PLACE = (
     rf"(?:(?:{_SIDE}) ?)(?:{_LEG}|{_ELSEWHERE})(?! (?:{_SIDE})\b)|(?:{_LEG}|{_ELSEWHERE})(?: (?:{_SIDE}))?"
     rf"|(?:{_BACK})(?! and forth)"
@@ -88,7 +92,7 @@ class Hints:
     @property
     def site(self) -> str:
         """``shank``, ``back``, ``elsewhere``, or empty without a ``place``."""
-        sites = {"shank": _LEG, "back": _BACK, "elsewhere": _ELSEWHERE}
+        sites = {"elsewhere": _ELSEWHERE, "shank": _LEG, "back": _BACK}
         return next((site for site, words in sites.items() if re.search(words, self.place)), "")
 
 

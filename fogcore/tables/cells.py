@@ -8,6 +8,8 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from fogcore.tables.clock import NAMED_DATE
+
 # "either": the table holds both 0.5 and 0,5, so neither mark groups thousands.
 Decimal = Literal[".", ",", "either"]
 Kind = Literal["empty", "missing", "value", "text"]
@@ -20,7 +22,8 @@ MISSING = frozenset(
 _NUMBER = r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?"
 _ANY_NUMBER = re.compile(r"[+\-−]?(\d{1,3}([.,'’ \xa0\u202f]\d{3})+|\d+|(?=[.,]\d))([.,]\d*)?([eE][+-]?\d+)?")
 _CLOCK = re.compile(
-    r"(\d{1,4}[-/.]\d{1,2}[-/.]\d{1,4}[T ,]*)?\d{1,3}:\d\d(:\d\d)?([.,:]\d+)? ?([AP]M|Z|UTC|[+-]\d\d:?\d\d)?"
+    rf"((\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d{{1,4}}|{NAMED_DATE})[T ,]*)?"
+    r"\d{1,3}:\d\d(:\d\d)?([.,:]\d+)? ?([AP]M|Z|UTC|[+-]\d\d:?\d\d)?"
     r"|\d{1,4}[-/]\d{1,2}[-/]\d{1,4}|\d\d?\.\d\d?\.\d{4}|\d{4}(_\d+){5,6}",
     re.IGNORECASE,
 )

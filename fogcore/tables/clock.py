@@ -11,7 +11,11 @@ import pyarrow.compute as pc
 
 DAY_S = 86_400
 
-_DATE = r"(?:(?P<date>\d{1,4}[-/._]\d{1,2}[-/._]\d{1,4})[T ,_]+)?"
+_MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
+_MONTH = f"(?i:{'|'.join(_MONTHS)})[a-zA-Z]{{0,6}}\\.?"
+NAMED_DATE = rf"\d{{1,4}}[- /]{_MONTH}[- /]\d{{1,4}}|{_MONTH} \d\d?,? \d{{4}}"
+"""A date with its month in English, such as ``13-Dec-2019``."""
+_DATE = rf"(?:(?P<date>\d{{1,4}}[-/._]\d{{1,2}}[-/._]\d{{1,4}}|{NAMED_DATE})[T ,_]+)?"
 _TIME = r"(?:(?P<h>\d{1,3})[:_])?(?P<m>\d\d?)[:_](?P<s>\d\d?)(?P<mark>[.,:_]?)(?P<part>\d{0,9})"
 _ZONE = r" ?(?P<half>[AaPp][Mm])? ?(?:Z|UTC)?(?:(?P<zone>[+-]\d\d):?\d\d)?"
 _CLOCK = rf"^\s*{_DATE}{_TIME}{_ZONE}\s*$"
@@ -26,16 +30,19 @@ def is_clock(cell: str) -> bool:
 
 def _day_numbers(text: str) -> dict[str, int]:
     """Days since 1970 under each order of day and month that makes a real date."""
-    a, b, c = map(int, re.split(r"\D", text))
+    parts = re.findall(r"\d+|[a-z]+", text.lower())
+    if parts[0].isalpha():
+        parts[:2] = parts[1::-1]
+    a, b, c = (int(part) if part.isdigit() else _MONTHS.index(part[:3]) + 1 for part in parts)
     year = c + 2000 * (c < 100)
     days = {}
-    for order, parts in {
+    for order, each in {
         "ymd": (a + 2000 * (a < 100), b, c),
         "dmy": (year, b, a),
         "mdy": (year, a, b),
     }.items():
         with suppress(ValueError):
-            days[order] = date(*parts).toordinal() - _EPOCH
+            days[order] = date(*each).toordinal() - _EPOCH
     return days
 
 

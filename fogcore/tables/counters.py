@@ -31,11 +31,15 @@ class Counted:
     rate_hz: float
     late_s: float
 
+    @property
+    def rough(self) -> bool:
+        """Whether rows were late by over half a sample, as by a device's own clock they never are."""
+        return self.late_s > 0.5 / self.rate_hz
+
     def bears_out(self, stated_hz: float) -> bool:
         """Whether the times are too rough, or too close to a stated rate, to overrule it."""
         drift_s = abs(self.numbers[-1] / stated_hz - self.numbers[-1] / self.rate_hz)
-        rough = self.late_s > 0.5 / self.rate_hz
-        return drift_s < 1.5 / stated_hz or (rough and abs(stated_hz / self.rate_hz - 1) < 0.03)
+        return drift_s < 1.5 / stated_hz or (self.rough and abs(stated_hz / self.rate_hz - 1) < 0.03)
 
 
 def _period(counter: np.ndarray, falls: np.ndarray, stride: float) -> float | None:
@@ -107,24 +111,27 @@ def _pauses(late_s: np.ndarray, step_s: float, least_s: float) -> dict[int, floa
     return found
 
 
-def counted(counter: np.ndarray | None, times_s: np.ndarray) -> Counted | None:
+def _has_bursts(times: np.ndarray) -> bool:
+    steps = np.diff(times)
+    return bool(steps.min() <= 0.3 * np.quantile(steps[:: len(steps) // 200_000 * 2 + 1], 0.25))
+
+
+def counted(counter: np.ndarray | None, times: np.ndarray, unit_s: float = 1.0) -> Counted | None:
     """The rows' samples by a ``counter``, which may restart, or by their order if there is none.
 
-    ``times_s`` are in seconds. They add the pauses, and the whole turns of the counter, that it cannot
-    show. ``None`` means that the times are to be believed instead: the counter counts no samples or
-    cannot be squared with them, or it only numbers the rows and no row came in a burst.
+    ``times`` are in units of ``unit_s`` seconds. They add the pauses, and the whole turns of the counter,
+    that it cannot show. ``None`` means that the times are to be believed instead: the counter cannot be
+    squared with them, or it only numbers the rows and no row came in a burst.
     """
-    n = len(times_s)
+    n = len(times)
     found = None if counter is None else sample_numbers(counter)
-    numbers, period = found or (np.arange(n), None)
-    if n < _FEWEST_ROWS or not (np.abs(times_s) < 1e20).all():
+    own = found is not None and (found[1] is not None or bool(found[0][-1] >= n))
+    if n < _FEWEST_ROWS or not -1e20 < times.min() <= times.max() < 1e20:
         return None
-    times_s = times_s - times_s[0]
-    own = period is not None or bool(numbers[-1] >= n)
-    if not own:
-        steps = np.diff(times_s)
-        if not steps.min() <= 0.5 * np.median(steps[:: n // 200_000 * 2 + 1]):
-            return None
+    if not own and not _has_bursts(times):
+        return None
+    numbers, period = found or (np.arange(n), None)
+    times_s = (times - times[0]) * unit_s
     if not (pace := _pace(numbers, times_s)):
         return None
     step_s, block = pace

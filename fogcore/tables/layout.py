@@ -56,7 +56,14 @@ def _joined(upper: list[str], lower: list[str]) -> list[str]:
     return names
 
 
-def _unique(names: list[str]) -> tuple[str, ...]:
+def unit_in(name: str) -> str | None:
+    """What stands in the brackets that end a column's name."""
+    bracketed = _BRACKETED.search(name)
+    return bracketed[1].strip() if bracketed else None
+
+
+def unique_names(names: list[str]) -> tuple[str, ...]:
+    """The names with ``.1``, ``.2`` after repeats, and a column's number in place of a blank."""
     taken: dict[str, None] = {}
     copies: Counter[str] = Counter()
     for index, name in enumerate(names):
@@ -173,7 +180,7 @@ def find_layout(rows: list[list[str]], header: Header, name: str, spaced: bool) 
     if top is None or header is False:
         start = data if numeric else 0
         width = max(map(_extent, rows[start:]), default=table.width)
-        return Layout(_unique([""] * width), {}, start, start, False, numeric)
+        return Layout(unique_names([""] * width), {}, start, start, False, numeric)
 
     if all(_extent(rows[row]) > len(rows[top]) for row in table.tail):
         raise FogError(
@@ -194,12 +201,11 @@ def find_layout(rows: list[list[str]], header: Header, name: str, spaced: bool) 
         names = _joined(table.cells[top], names)
 
     width = max(map(_extent, [names, *rows[below:]]))
-    unique = _unique(names[:width])
+    unique = unique_names(names[:width])
     units = {}
     for column, unit in zip(unique, unit_row, strict=False):
-        bracketed = _BRACKETED.search(column)
         if kind_of(unit) == "text":
             units[column] = unit[1:-1].strip() if unit[0] + unit[-1] in ("()", "[]") else unit
-        elif bracketed:
-            units[column] = bracketed[1].strip()
+        elif bracketed := unit_in(column):
+            units[column] = bracketed
     return Layout(unique, units, top, below, True, numeric)

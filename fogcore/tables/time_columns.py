@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 from fogcore.tables.names import normalise, words_of
 
 _TIME = re.compile(
-    r"(^|_)(times?|time_?stamps?|(date|unix|sample|system|sys|host|device|rel|abs|run|up)time|clock|elapsed"
-    r"|(mess|uhr|lauf)?zeit(stempel|punkt)?|temps|horodatage|heure|tiempo|tempo|hora|tijd(stip|stempel)?"
-    r"|tid|aika|czas|cas|zaman|время|时间|時間|時刻)(ms|us|ns)?\d*(_|$)"
+    r"(^|_)(times?|time_?stamp[a-z]*|(date|unix|sample|system|sys|host|device|rel|abs|run|up)time|clock"
+    r"|elapsed|(mess|uhr|lauf)?zeit(stempel|punkt)?|temps|horodatage|heure|tiempo|tempo|hora"
+    r"|tijd(stip|stempel)?|tid|aika|czas|cas|zaman|время|时间|時間|時刻)(ms|us|ns)?\d*(_|$)"
 )
 _BARE_TIME = re.compile(
     r"(t|ts|secs?|seconds|sekunden|secondes|segundos|ms|millis(econds)?|micros(econds)?|nanos(econds)?"

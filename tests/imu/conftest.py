@@ -8,16 +8,15 @@ from fogcore.imu.read import read_recording
 from fogcore.imu.recording import Recording
 from fogcore.imu.result import review_of
 from fogcore.signal.episodes import Episode, mask_of
+from tests.support.sensor_tables import stepping
 
 
 @pytest.fixture(scope="session")
 def walk():
     """Twenty seconds at 100 Hz: time, acceleration in g, and angular velocity in deg/s."""
     time_s = np.arange(2000) / 100
-    phase = 2 * np.pi * time_s
-    noise = np.random.default_rng(0).normal(0, 0.01, (2000, 3))
-    acc_g = np.column_stack([0.4 * np.sin(phase), 1 + 0.3 * np.sin(2 * phase), 0.1 * np.cos(phase)]) + noise
-    gyr_dps = np.column_stack([20 * np.sin(phase), 30 * np.cos(phase), 120 * np.cos(phase)])
+    acc_g, gyr_dps = stepping(time_s)
+    acc_g += np.random.default_rng(0).normal(0, 0.01, (2000, 3))
     return time_s, acc_g.round(4), gyr_dps.round(2)
 
 

@@ -106,3 +106,16 @@ def test_a_video_or_annotation_finds_its_one_trial_or_none(name, trial):
 def test_a_studys_visits_are_told_by_folder_code_number_and_date():
     names = ("P1/v2/OFF/P1_tug.csv", "P1/v2/ON/ankle/tug.csv", "P2_visit_3_walk.csv", "P3/2026-03-01_tug.csv")
     assert list(map(visit_named, names)) == ["P1/v2", "P1/v2", "P2/visit_3", "P3/2026-03-01"]
+
+
+@pytest.mark.parametrize(
+    ("name", "site"),
+    [
+        ("tug_upperLeg", "elsewhere"),
+        ("tug_lowerLeg", "shank"),
+        ("tug_cheville", "shank"),
+        ("upper_back", "elsewhere"),
+    ],
+)
+def test_a_visit_knows_the_places_that_the_reader_knows(name, site):
+    assert hints_of(f"{name}.csv").site == site

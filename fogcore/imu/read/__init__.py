@@ -122,7 +122,7 @@ def read_recording(
         label_column: The column that is 1 in a freeze and 0 elsewhere; "" for none.
         layout: ``plain``, ``daphnet``, ``tdcsfog``, ``defog``, ``turning``, ``multimodal`` or
             ``geneactiv``, in place of the one that is recognised.
-        sheet: Which sheet of a workbook; by default the largest.
+        sheet: Which sheet of a workbook; by default the largest that names acceleration.
         max_samples: A longer recording, gaps included, is refused.
         progress: Called with the share done and the step in words.
         others: False reads the first sensor only, which is all that a personal model uses.

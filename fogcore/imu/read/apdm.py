@@ -11,6 +11,7 @@ from fogcore.core import files, limits
 from fogcore.core.progress import Progress
 from fogcore.errors import FogError
 from fogcore.imu.read import layouts, site
+from fogcore.imu.read.places import place_in
 from fogcore.imu.read.samples import Request, Samples, Sensor, Stamps, check_length
 
 SIGNATURE = b"\x89HDF\r\n\x1a\n"
@@ -28,7 +29,7 @@ def _extract(arguments: list[str], target: Path, seconds: int, memory_bytes: int
 
 def _sensor(listed: dict[str, Any]) -> Sensor:
     # This maker's "trunk" sensor sits on the breastbone.
-    place = "chest" if listed["label"].lower() == "trunk" else site.place_in(listed["label"])
+    place = "chest" if listed["label"].lower() == "trunk" else place_in(listed["label"])
     return Sensor(listed["label"], tuple(listed["paths"][:1]), tuple(listed["paths"][1:2]), place)
 
 

@@ -5,6 +5,7 @@ import numpy as np
 from fogcore.core import limits
 from fogcore.core.sources import Source
 from fogcore.errors import FogError
+from fogcore.imu import checks
 from fogcore.imu.checks import LARGEST_G
 from fogcore.imu.read import gaps, layouts, site, timing, units
 from fogcore.imu.read.samples import Log, Request, Samples
@@ -48,6 +49,7 @@ def _reading(
         start_s=grid.start_s,
         gyroscope_doubted=log.gyroscope_doubted,
         part=samples.device.part if samples.device else None,
+        gravity_doubted=log.gravity_doubted,
     )
 
 
@@ -73,8 +75,9 @@ def assemble(samples: Samples, request: Request, source: Source) -> Recording:
     if changing.sum() < _FEWEST_ROWS / 2:
         raise NoSignal
 
-    scale = units.decide_units(samples, changing, request, log)
-    gyr_scale = units.gyroscope_scale(samples, scale, changing, log)
+    settled = bool(request.columns) or timing.are_shuffled(samples.stamps)
+    checks.check_columns(acc, changing, samples.sensor.acc, () if settled else samples.columns, log)
+    scale = units.decide_units(samples, changing, request, source.name, log)
     acc /= scale.per_g
     if not scale.has_gravity:
         units.restore_gravity(acc, changing, samples.sensor.vertical_axis, log)
@@ -97,11 +100,14 @@ def assemble(samples: Samples, request: Request, source: Source) -> Recording:
     if usable.sum() < limits.MIN_SENSOR_SECONDS * grid.rate_hz:
         raise NoSignal
 
-    units.warn_of_faults(acc, usable, samples.sensor.acc, log)
+    checks.check_in_g(acc, usable, samples.sensor.acc, log)
+    gyr_scale = units.gyroscope_scale(samples, scale, changing & usable, grid.rate_hz, log)
     placement = gaps.Placement.on(grid, usable)
     acc_g, valid = placement.signal(acc)
     if valid.sum() < limits.MIN_SENSOR_SECONDS * grid.rate_hz:
         raise NoSignal
+    if not samples.device:
+        checks.check_rhythm(acc_g, valid, grid.rate_hz, log)
     resampled = grid.positions is not None and grid.positions.dtype.kind == "f"
     gaps.note_gaps(valid, int(usable.sum()), grid.rate_hz, resampled, log)
     gyr_dps = None

@@ -2,36 +2,92 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from fogcore.imu.read import layouts
+from fogcore.imu.read.places import place_in
 from fogcore.imu.read.samples import Sensor
-from fogcore.imu.read.site import place_in
-from fogcore.tables.names import words_of
+from fogcore.tables.layout import unit_in
+from fogcore.tables.names import normalise, words_of
+from fogcore.tables.time_columns import is_time_unit, time_columns
 
 _KINDS = (
-    ("gyr", re.compile(r"gyr(?:oscope|o)?s?|ang(?:ular)? ?(?:velocity|vel|rate)|rotation ?rate")),
+    (
+        "gyr",
+        re.compile(
+            r"g[yi]ros[ck]o?p(?:e|io|o)?s?|gyro?s?|ang(?:ular)? ?(?:velocity|vel|rate)|rotation ?rate"
+            r"|drehrate|winkelgeschwindigkeit|vitesse angulaire|veloci[a-z]+ ang[ou]lare?"
+            r"|hoeksnelheid|гироскоп|角速度"
+        ),
+    ),
     (
         "acc",
         re.compile(
             r"acc?eler[a-z]*?(?=[xyz]?\b|\d)|acc(?:el|l)?(?!uracy)|g force|beschleunigung|versnelling"
+            r"|ускорение|加速度"
         ),
     ),
 )
+# What a unit measures, by its letters and digits alone.
+_QUANTITIES = {
+    "acc": re.compile(r"m?g|millig|m(s|sec|ps|secs)2|mss"),
+    "gyr": re.compile(r"(m?deg(rees?)?|grad|rad(ians?)?)(per)?s(ec(ond)?)?|m?dps|rpm"),
+    "a magnetic field": re.compile(r"[unm]t|(micro)?tesla|m?gauss"),
+    "angles": re.compile(r"deg(rees?)?|grad|rad(ians?)?"),
+    "angular acceleration": re.compile(r"(deg|rad)s(ec)?2"),
+    "positions": re.compile(r"[cm]?m"),
+    "forces": re.compile(r"n|nm"),
+}
+_RATE_SUFFIX = re.compile(r"(?<![a-z])(deg|rad)[_/ ]?(per_)?s(ec)?$|(?<![a-z])dps$|°/s$", re.IGNORECASE)
+_BY_NAME = {
+    "a magnetic field": re.compile(r"mag"),
+    "angles": re.compile(r"euler|angle|roll|pitch|yaw|quat"),
+}
 _PREFIXED_AXIS = re.compile(r"(a|f|g|w)([xyz])")
 _AXES = {axis: axis for axis in ("x", "y", "z", "e", "n", "u", "v", "ml", "ap")} | {
     **dict.fromkeys(("vertical", "up", "vert", "vt", "si", "is"), "v"),
     **dict.fromkeys(("lat", "lateral", "mediolateral"), "ml"),
     **dict.fromkeys(("fw", "fwd", "forward", "anteroposterior"), "ap"),
 }
-_FILLER = {"g", "mg", "m", "s", "s2", "ms2", "mss", "mps2", "deg", "rad", "dps", "axis", "hori", "horizontal"}
+_FILLER = {"g", "mg", "m", "s", "s2", "ms2", "mss", "mps2", "deg", "rad", "dps", "hori", "horizontal"} | {
+    "axis",
+    "achse",
+    "axe",
+    "eje",
+    "asse",
+    "eixo",
+}
 _NOT_ACCELERATION = re.compile(r"mag|quat|euler|ori|angle|vel|pos|grav|force|emg|marker")
 _SECOND_BEST = {"free", "linear", "lin", "user", "raw", "uncal", "uncalibrated", "ln"}
 
 
-def _axis_of(name: str) -> tuple[str, str, tuple[str, ...]] | None:
-    """A column's quantity and axis, and the remaining words, which name its sensor."""
+def unit_of(name: str, units: Mapping[str, str]) -> str:
+    """A column's unit: the table's, or the one in its name. "" if there is none."""
+    name = re.sub(r"\.\d+$", "", name) if name not in units else name
+    suffix = _RATE_SUFFIX.search(name)
+    return units.get(name) or unit_in(name) or (suffix[0] if suffix else "")
+
+
+def quantity_of(unit: str) -> str | None:
+    """What a unit measures: ``acc``, ``gyr``, ``time``, or another quantity in words."""
+    if "/" not in unit and is_time_unit(unit):
+        return "time"
+    letters = normalise(re.sub("[°º]", "deg", unit)).replace("_", "")
+    return next((kind for kind, pattern in _QUANTITIES.items() if pattern.fullmatch(letters)), None)
+
+
+def _by_unit(kind: str | None, name: str, unit: str) -> str | None:
+    """A column's quantity by its unit, which outranks the ``kind`` that its name gives."""
+    measured = quantity_of(unit)
+    if measured is None:
+        return "time" if time_columns([name]) else kind
+    # Degrees may be short for degrees a second. How gravity turns decides.
+    return kind if (kind, measured) == ("gyr", "angles") else measured
+
+
+def _axis_of(name: str, unit: str) -> tuple[str, str, tuple[str, ...], bool] | None:
+    """A column's quantity and axis, the words that name its sensor, and whether its name misleads."""
     text = " ".join(words_of(re.sub(r"[(\[][^()\[\]]*[)\]]", _keep_place, name)))
     kind = next((kind for kind, pattern in _KINDS if pattern.search(text)), None)
     for _, pattern in _KINDS:
@@ -39,9 +95,8 @@ def _axis_of(name: str) -> tuple[str, str, tuple[str, ...]] | None:
     words = text.split()
     if kind and words[-1:] in (["1"], ["2"], ["3"]) and not any(word in _AXES for word in words):
         words[-1] = "xyz"[int(words[-1]) - 1]
-    at = max(
-        (i for i, word in enumerate(words) if word in _AXES or _PREFIXED_AXIS.fullmatch(word)), default=-1
-    )
+    axes = [i for i, word in enumerate(words) if word in _AXES or _PREFIXED_AXIS.fullmatch(word)]
+    at = max(axes, key=lambda i: (words[i] in ("x", "y", "z"), i), default=-1)
     if at < 0:
         return None
     axis = words.pop(at)
@@ -50,13 +105,15 @@ def _axis_of(name: str) -> tuple[str, str, tuple[str, ...]] | None:
     elif kind is None and words[at - 1 : at] in (["a"], ["g"], ["w"]):
         kind = "acc" if words.pop(at - 1) == "a" else "gyr"
     rest = tuple(word for word in words if word not in _FILLER)
+    measured = _by_unit(kind, name, unit)
     if kind is None:
         said = " ".join(rest)
-        if _NOT_ACCELERATION.search(said) or not (
-            place_in(said) or re.fullmatch(r"(imu|sensor)? ?\d*", said)
-        ):
+        plain = place_in(said) or re.fullmatch(r"(imu|sensor)? ?\d*", said)
+        if measured != "gyr" and (_NOT_ACCELERATION.search(said) or not (plain or measured)):
             return None
-    return kind or "acc", _AXES[axis], rest
+    if measured not in (None, "acc", "gyr"):
+        return None
+    return measured or "acc", _AXES[axis], rest, kind not in (None, measured)
 
 
 def _keep_place(bracket: re.Match[str]) -> str:
@@ -68,18 +125,38 @@ def _in_order(axes: dict[str, str]) -> list[str]:
     return sorted(axes) if set(axes) == set("xyz") else list(axes)
 
 
-def named_sensors(names: Sequence[str]) -> list[Sensor]:
-    """Every triple of acceleration columns, calibrated ones with gravity first, each with its gyroscope."""
+def _triples(
+    names: Sequence[str], units: Mapping[str, str]
+) -> dict[str, dict[tuple[str, ...], dict[str, str]]]:
+    """The columns by quantity, sensor and axis."""
     triples: dict[str, dict[tuple[str, ...], dict[str, str]]] = {
         "acc": defaultdict(dict),
         "gyr": defaultdict(dict),
     }
-    for name in names:
-        if found := _axis_of(name):
-            kind, axis, rest = found
-            triples[kind][rest if axis not in triples[kind][rest] else (*rest, "again")].setdefault(
-                axis, name
-            )
+    found = {name: column for name in names if (column := _axis_of(name, unit_of(name, units)))}
+    for name, (kind, axis, rest, _) in sorted(found.items(), key=lambda item: item[1][3]):
+        while axis in triples[kind][rest]:
+            rest = (*rest, "again")
+        triples[kind][rest][axis] = name
+    return triples
+
+
+def other_quantity(names: Sequence[str], units: Mapping[str, str]) -> str | None:
+    """What a table without acceleration holds on three axes: ``gyr``, or another quantity in words."""
+    triples = _triples(names, units)
+    if any(triples["acc"].values()):
+        return None
+    if any(len(axes) == 3 for axes in triples["gyr"].values()):
+        return "gyr"
+    found = [quantity_of(unit_of(name, units)) for name in names]
+    found += [kind for name in names for kind, pattern in _BY_NAME.items() if pattern.search(normalise(name))]
+    others = [kind for kind in _BY_NAME if found.count(kind) >= 3]
+    return others[0] if others and "acc" not in found else None
+
+
+def named_sensors(names: Sequence[str], units: Mapping[str, str] | None = None) -> list[Sensor]:
+    """Every triple of acceleration columns, calibrated ones with gravity first, each with its gyroscope."""
+    triples = _triples(names, units or {})
     gyroscopes = {rest: axes for rest, axes in triples["gyr"].items() if len(axes) == 3}
     sensors = []
     for rest, axes in sorted(

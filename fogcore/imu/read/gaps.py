@@ -12,7 +12,7 @@ BRIDGED_S = 0.1
 ASLEEP_S = 2.0
 # A coarse sensor on a still patient does repeat itself, for 9 s in one Daphnet recording.
 ASLEEP_IF_COARSE_S = 10.0
-_CHUNK = 2**20
+_CHUNK = 2**16
 
 
 def rows_with_signal(acc: np.ndarray) -> np.ndarray:
@@ -66,6 +66,13 @@ class Placement:
             if in_place and self.usable[start : start + _CHUNK].all():
                 continue
             at = np.arange(start, min(start + _CHUNK, self.n), dtype=known.dtype)
+            own = slice(first := int(np.searchsorted(known, at[0])), first + len(at))
+            if np.array_equal(known[own], at):
+                result[start : start + _CHUNK], valid[start : start + _CHUNK] = (
+                    values.take(rows[own], axis=0),
+                    True,
+                )
+                continue
             before = (np.searchsorted(known, at, side="right") - 1).clip(0)
             after = (before + 1).clip(max=len(known) - 1)
             past, hole = at - known[before], known[after] - known[before]

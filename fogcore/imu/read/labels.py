@@ -28,8 +28,9 @@ def label_columns(names: Sequence[str], layout: layouts.SensorLayout) -> tuple[s
     """The columns that mark freezing, followed by any that say when it was looked for."""
     keys = {normalise(name): name for name in names}
     observed = tuple(keys[key] for key in _OBSERVED if key in keys and layout.site == "back")
-    if all(key in keys for key in _KINDS_OF_FREEZE):
-        return tuple(keys[key] for key in _KINDS_OF_FREEZE) + observed
+    joined = {key.replace("_", ""): name for key, name in keys.items()}
+    if all(key in joined for key in _KINDS_OF_FREEZE):
+        return tuple(joined[key] for key in _KINDS_OF_FREEZE) + observed
     found = [name for key, name in keys.items() if _FREEZING.fullmatch(key)]
     found += [keys[key] for key in _GENERIC if key in keys]
     if found:

@@ -37,6 +37,7 @@ XSENS = SensorLayout("xsens", "Xsens export")
 SHIMMER = SensorLayout("shimmer", "Shimmer export")
 PHYPHOX = SensorLayout("phyphox", "phyphox export")
 SENSOR_LOGGER = SensorLayout("sensor_logger", "Sensor Logger export")
+DELSYS = SensorLayout("delsys", "Delsys export")
 APDM = SensorLayout("apdm", "APDM HDF5")
 
 # The layouts that settle something a file may leave open, and so are worth choosing by hand.
@@ -54,19 +55,22 @@ _BY_COLUMNS = (
     (AXIVITY, {"time", "accel_x_g"}),
 )
 _OTHER_QUANTITIES = re.compile(r"gravity|gyroscope|magnetometer", re.IGNORECASE)
-_NUMBER = r"(\d{1,5}(?:[.,]\d+)?)"
+_NUMBER = r"(\d{1,5}(?:[.,]\d+)?(?:e\+?0{0,2}\d)?)"
 _RATE = (
-    r"(?:(?:sampl\w*|update|output|data|measurement|acquisition)[ _]?(?:rate|freq\w*)"
-    r"|^\W*(?:rate|frequency|fs)\b)"
+    r"(?:(?:sampl\w*|update|output|data|measurement|acquisition|abtast|mess)[ _]?(?:rate|freq\w*)"
+    r"|chantillonnage|muestreo|campionamento|amostragem|^\W*(?:rate|frequency|fs)\b)"
 )
 _STATED_RATES = (rf"actigraph.* at {_NUMBER} ?hz", rf"{_RATE}\W*(?:hz\W*)?{_NUMBER}(?! ?khz|[\d.])")
+_OF_ANOTHER_SIGNAL = re.compile(r"e[mcke]g|ppg|gyr|magn|baro|pressure|temperat|video|camera|audio|gps")
 
 
 def rate_in(preamble: Sequence[str]) -> float | None:
-    """The sampling rate that the lines above the table state."""
-    for line in preamble:
+    """The sampling rate that the lines above the table state: acceleration's, where there are several."""
+    lines = [line[:500].lower() for line in preamble]
+    own = [line for line in lines if "acc" in line]
+    for line in own + [line for line in lines if not _OF_ANOTHER_SIGNAL.search(line)]:
         for pattern in _STATED_RATES:
-            if found := re.search(pattern, line[:500].lower()):
+            if found := re.search(pattern, line):
                 return float(found[1].replace(",", ".")) or None
     return None
 
@@ -97,6 +101,8 @@ def recognise(
                 "Export the raw data as CSV from ActiLife.",
             )
         return ACTIGRAPH
+    if "trigno" in above:
+        return DELSYS
     if names is None:
         if len(rows[0]) in (60, 61) and ":" in rows[0][1]:
             return MULTIMODAL
@@ -108,6 +114,7 @@ def recognise(
         return SHIMMER
     if all(any(place in key for key in keys) for place in ("ankle", "thigh", "trunk")) and _is_daphnet(rows):
         return DAPHNET
+    keys |= {key.replace("_", "") for key in keys}
     return next((layout for layout, needed in _BY_COLUMNS if needed <= keys), PLAIN)
 
 
@@ -123,7 +130,7 @@ def check_quantity(layout: SensorLayout, file_name: str) -> None:
 
 def by_unit(units: str, columns: Sequence[str]) -> SensorLayout:
     """Whether a file with their common columns is tdcsfog or defog; neither if its other columns disagree."""
-    keys = {normalise(name) for name in columns}
+    keys = {normalise(name).replace("_", "") for name in columns}
     if {"valid", "task"} & keys:
         return DEFOG
     if units == "m/s2":

@@ -80,6 +80,7 @@ class Samples:
     stamps: Stamps | None = None
     acc_unit: str = ""
     gyr_unit: str = ""
+    gyr_named: bool = True
     header_rate_hz: float | None = None
     header_place: str | None = None
     label_columns: tuple[str, ...] = ()
@@ -98,11 +99,17 @@ class Log:
     warnings: list[str] = field(default_factory=list)
     basis: dict[str, str] = field(default_factory=dict)
     gyroscope_doubted: bool = False
+    gravity_doubted: bool = False
 
     def warn(self, text: str) -> None:
         """Note something that could make the result wrong."""
         self.notes.append(text)
         self.warnings.append(text)
+
+    def doubt_gravity(self, text: str) -> None:
+        """Warn of a signal that is let pass though its steady part is not 1 g."""
+        self.warn(text)
+        self.gravity_doubted = True
 
 
 def check_length(n_samples: float, request: Request) -> None:

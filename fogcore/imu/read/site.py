@@ -1,48 +1,18 @@
 """Where on the body a sensor was worn."""
 
-import re
 from collections.abc import Sequence
-from pathlib import PurePath
 
 import numpy as np
 
 from fogcore.errors import NeedsInput
+from fogcore.imu.physics import windows_of
+from fogcore.imu.read.places import place_in, place_in_file_name
 from fogcore.imu.read.samples import Log, Request, Samples, Sensor
-from fogcore.imu.read.units import windows_of
 from fogcore.imu.recording import MOST_SENSORS, SITE_GUESSED, SITE_NAMES, SITES, Reading, Site
-from fogcore.tables.names import normalise, words_of
+from fogcore.tables.names import normalise
 
-# The first pattern that matches decides, so "upper back" is not the back.
-_PLACES = {
-    "upper back": r"upper ?back|neck",
-    "thigh": r"thigh|upper ?leg",
-    "shank": r"shank|ankle|\bshin\b|tibia|lower ?leg|\bcalf\b",
-    "back": r"lumbar|low(er)? ?back|\bback\b|\bl[345]\b|sacrum|pelvis|waist|trunk",
-    "wrist": r"wrist|\bhand\b",
-    "arm": r"\b[lr]?arm\b|forearm|upperarm",
-    "foot": r"foot|\bshoe\b",
-    "chest": r"chest|sternum|thorax",
-    "hip": r"\bhip\b",
-    "head": r"\bhead\b",
-}
-_LOCATION_LINE = re.compile(
-    r"\W*[\w ]{0,20}(location|placement|position|limb|site)[\w ]{0,10}[,:=](.*)", re.I
-)
-_PLACE_IN_FILE_NAME = re.compile(r"shank|ankle|lumbar|low(er)? ?back|waist")
 _WINDOW_S = 4.0
 _MOVING_G = 0.05
-
-
-def place_in(name: str) -> str | None:
-    """The part of the body that a name mentions: one of the two sites, another place, or ``None``."""
-    text = " ".join(words_of(name))
-    return next((place for place, pattern in _PLACES.items() if re.search(pattern, text)), None)
-
-
-def place_in_preamble(preamble: Sequence[str]) -> str | None:
-    """The place that a line such as ``Device Location Code,left wrist`` gives."""
-    places = (place_in(found[2]) for line in preamble if (found := _LOCATION_LINE.match(line)))
-    return next(filter(None, places), None)
 
 
 def by_preference(sensors: Sequence[Sensor], request: Request) -> list[Sensor]:
@@ -103,12 +73,11 @@ def site_from_motion(acc_g: np.ndarray, valid: np.ndarray, rate_hz: float) -> Si
 
 
 def _stated_place(samples: Samples, file_name: str) -> tuple[str | None, str]:
-    in_name = _PLACE_IN_FILE_NAME.findall(" ".join(words_of(PurePath(file_name).stem)))
     candidates = (
         (samples.sensor.place, "the sensor's name"),
         (samples.header_place, "the file's header"),
         (samples.layout.site, f"the layout of the {samples.layout.name}"),
-        (place_in(PurePath(file_name).stem) if len(in_name) == 1 else None, "the file's name"),
+        (place_in_file_name(file_name), "the file's name"),
     )
     return next(((place, basis) for place, basis in candidates if place), (None, ""))
 
@@ -127,7 +96,7 @@ def decide_site(samples: Samples, request: Request, file_name: str, resembles: S
         log.notes.append(f"Sensor site: {SITE_NAMES[place]}, from {basis}.")
     elif place:
         raise NeedsInput(
-            f"By {basis} the sensor was on the {place}, "
+            f"By {basis} the sensor was {'in' if place == 'pocket' else 'on'} the {place}, "
             "and freezing is detected at the shank or lower back only.",
             "Use a recording from one of those, or give the site (--site) if the file is wrong.",
             "site",

@@ -3,7 +3,7 @@
 import re
 import textwrap
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -13,10 +13,12 @@ import pyarrow.compute as pc
 
 from fogcore.core.progress import Progress
 from fogcore.errors import FogError, NeedsInput
-from fogcore.imu.read import columns, labels, layouts, site
+from fogcore.imu import checks
+from fogcore.imu.read import columns, headings, labels, layouts, places, rows, site
 from fogcore.imu.read.samples import Request, Samples, Sensor, Stamps, check_length
-from fogcore.tables.cells import to_numbers
+from fogcore.tables.cells import kind_of, to_numbers
 from fogcore.tables.clock import Clock, is_clock, unwrapped
+from fogcore.tables.counters import sample_numbers
 from fogcore.tables.names import normalise, words_of
 from fogcore.tables.stream import Block, TableStream, open_table
 from fogcore.tables.time_columns import is_counter, seconds_per_unit, time_columns
@@ -26,7 +28,7 @@ _SITE_COLUMN = re.compile(
 )
 _COUNTER_PERIODS = {"packetcounter": 2**16, "counter": 2**16, "sampletimefine": 2**32}
 _MOST_SENSORS = 64
-_LONGEST_SPACER_ROWS = 4
+_OTHER_ROWS = re.compile(r"gyr|mag|grav|orient|rotation|baro|press", re.IGNORECASE)
 
 
 class _SensorTable:
@@ -34,7 +36,10 @@ class _SensorTable:
 
     def __init__(self, stream: TableStream, request: Request) -> None:
         self.stream, self.request = stream, request
-        self.names = stream.layout.names
+        stream.layout, self.rates_hz = headings.regrouped(stream)
+        self.names, self.units = stream.layout.names, stream.layout.units
+        self.times = {name for name in time_columns(self.names) if not is_counter(name)}
+        self.n_words = 0
         self.named = stream.layout.has_header
         recognised = layouts.recognise(self.names if self.named else None, stream.preamble, stream.first_rows)
         self.layout = layouts.CHOICES[request.layout] if request.layout else recognised
@@ -81,13 +86,17 @@ class _SensorTable:
     def sensors(self) -> list[Sensor]:
         """The sensors that stand side by side in the table."""
         if self.named:
-            found = columns.named_sensors(self.names)
+            found = columns.named_sensors(self.names, self.units)
         else:
             found = columns.unnamed_sensors(self.layout, len(self.names), len(self._leading_times()))
         if self.request.columns:
             chosen = tuple(self.column(name, "columns") for name in self.request.columns)
+            for name in chosen[:3]:
+                checks.check_unit(name, columns.quantity_of(columns.unit_of(name, self.units)), self.names)
             same = [sensor for sensor in found if sensor.acc == chosen[:3] and len(chosen) == 3]
-            return same or [Sensor("chosen columns", chosen[:3], chosen[3:], site.place_in(chosen[0]))]
+            return same or [Sensor("chosen columns", chosen[:3], chosen[3:], places.place_in(chosen[0]))]
+        if not found and (held := columns.other_quantity(self.names, self.units)):
+            raise checks.no_acceleration(held)
         if not found:
             listed = textwrap.shorten(", ".join(self.names), 120, placeholder=" …")
             seen = f"among {listed}" if self.named else "in this table without a header"
@@ -110,9 +119,37 @@ class _SensorTable:
                 return []
         # A column of postures or places in the building may be called "position" or "location" too.
         names_devices = normalise(self.site_column).startswith(("sensor", "device", "imu")) and len(found) > 1
-        if not names_devices and not any(map(site.place_in, found)):
+        if not names_devices and not any(map(places.place_in, found)):
             return []
-        return [replace(sensor, name=name, place=site.place_in(name)) for name in found]
+        names = [name for name in found if not _OTHER_ROWS.search(name)] or list(found)
+        return [replace(sensor, name=name, place=places.place_in(name)) for name in names]
+
+    def _time_before(self, column: str) -> str | None:
+        """The time column that leads ``column``, where each signal or sensor has one of its own."""
+        before = [name for name in self.names[: self.names.index(column)] if name in self.times]
+        if not before:
+            return None
+        last = {name: re.sub(r"\.\d+$", "", name).split()[-1] for name in self.times}
+        alike = [
+            name for name in self.times if last[name] == last[before[-1]] and "elapsed" not in name.lower()
+        ]
+        apart = any(abs(self.names.index(name) - self.names.index(before[-1])) > 1 for name in alike)
+        return before[-1] if apart or re.search("acc|gyr", before[-1], re.IGNORECASE) else None
+
+    def _counter_beside(self, time: str) -> str | None:
+        """A column that numbers the samples, beside the times."""
+        names = filter(is_counter, self.names) if self.named else self._leading_times()
+        found = (name for name in names if name != time and not self._is_clock(name) and self._rises(name))
+        return None if is_counter(time) or self.request.time_column else next(found, None)
+
+    def _gyroscope_time(self, sensor: Sensor, time: str | None) -> str | None:
+        """The gyroscope's own time column, unless it begins just as the acceleration's does."""
+        own = self._time_before(sensor.gyr[0]) if sensor.gyr and time and self.named else None
+        if not own or not time or self._is_clock(own) or self._is_clock(time):
+            return None
+        same_unit = seconds_per_unit(own, self.units) == seconds_per_unit(time, self.units)
+        differs = self._first_cells(own) != self._first_cells(time)
+        return own if same_unit and differs and own != self._time_before(sensor.acc[0]) else None
 
     def time_column(self, sensor: Sensor) -> str | None:
         """The column to take time from: the sensor's own if each has one."""
@@ -121,8 +158,11 @@ class _SensorTable:
         names = time_columns(self.names) if self.named else self._leading_times()[::-1]
         if self.named and not names and self._is_clock(self.names[0]):
             return self.names[0]
-        own = [name for name in names if sensor.place and site.place_in(name) == sensor.place]
+        own = [name for name in names if sensor.place and places.place_in(name) == sensor.place]
         own.sort(key=lambda name: abs(self.names.index(name) - self.names.index(sensor.acc[0])))
+        # Where the names tell no sensor's time from another's, the order of the columns does.
+        if (leading := self._time_before(sensor.acc[0])) and (leading in own or not own):
+            own.insert(0, leading)
         rising = [name for name in own + names if self._is_clock(name) or self._rises(name)]
         # Times that are out of order are no reason to trust the order of the rows.
         varied = (
@@ -130,20 +170,32 @@ class _SensorTable:
             for name in own + names
             if len(set(self._first_numbers(name))) > 0.5 * len(self.stream.first_rows)
         )
-        return rising[0] if rising else next(varied, None)
+        found = rising[0] if rising else next(varied, None)
+        stated = self.request.rate_hz or self.rates_hz or layouts.rate_in(self.stream.preamble)
+        if found is None and names and not (stated or self.layout.rate_hz):
+            cell = self._first_cells(names[0])[-1]
+            if kind_of(cell) == "text":
+                raise NeedsInput(
+                    f"The cells of '{names[0]}', such as '{cell[:40]}', are neither plain numbers nor times.",
+                    "Keep units out of the cells, or give the sampling rate (--rate).",
+                    "rate_hz",
+                )
+        return found
 
-    def _stamps(self, name: str, values: np.ndarray, clock: Clock | None) -> Stamps:
+    def _stamps(self, name: str, arrays: rows.Arrays, clock: Clock | None) -> Stamps:
+        values, counted_by = arrays["time"], arrays.get("counter")
         period = clock.period_s if clock else _COUNTER_PERIODS.get(normalise(name))
         if period and (clock or np.nanmax(values, initial=0) > 0.99 * period):
             values = unwrapped(values, period)
+        elif is_counter(name) and (found := sample_numbers(values)) and found[1]:
+            values = found[0].astype(float)
         if clock:
-            return Stamps(name, values, 1.0, is_clock=True)
-        units = self.stream.layout.units
-        counter = is_counter(name) or "ticks" in (normalise(units.get(name, "")), *words_of(name))
-        return Stamps(name, values, seconds_per_unit(name, units), counter=counter)
+            return Stamps(name, values, 1.0, is_clock=True, counted_by=counted_by)
+        counter = is_counter(name) or "ticks" in (normalise(self.units.get(name, "")), *words_of(name))
+        return Stamps(name, values, seconds_per_unit(name, self.units), counter, counted_by=counted_by)
 
     def _unit(self, name: str) -> str:
-        return self.stream.layout.units.get(name) or words_of(name)[-1]
+        return columns.unit_of(name, self.units) or words_of(name)[-1]
 
     def _triple(self, block: Block, names: tuple[str, ...]) -> np.ndarray:
         axes, n_words = zip(*(to_numbers(block[name], self.stream.decimal) for name in names), strict=True)
@@ -153,6 +205,7 @@ class _SensorTable:
                     f"Many cells of the column '{name}' are not plain numbers.",
                     "Keep units and other text out of the cells, and write negative numbers as -1.5.",
                 )
+        self.n_words += sum(n_words)
         with np.errstate(over="ignore"):
             return np.stack(axes, axis=1, dtype=np.float32)
 
@@ -175,7 +228,12 @@ class _SensorTable:
             marks = (self.column(request.label_column, "label_column"),) if request.label_column else ()
         parts: dict[str, list[np.ndarray]] = defaultdict(list)
         n_rows = 0
-        wanted = [*sensor.acc, *sensor.gyr, *marks, *filter(None, [time])]
+        beside = {
+            "counter": time and self._counter_beside(time),
+            "gyr time": self._gyroscope_time(sensor, time),
+        }
+        numbers = {key: name for key, name in beside.items() if name}
+        wanted = [*sensor.acc, *sensor.gyr, *marks, *filter(None, [time]), *numbers.values()]
         for block in self._blocks(wanted, sensor.name if stacked else None):
             n_rows += len(block[wanted[0]])
             check_length(n_rows, request)
@@ -186,17 +244,22 @@ class _SensorTable:
                 parts["time"].append(
                     clock.read(block[time]) if clock else to_numbers(block[time], stream.decimal)[0]
                 )
+            else:
+                parts["lost"].append(rows.marked_missing(block[sensor.acc[0]], parts["acc"][-1]))
+            for key, name in numbers.items():
+                parts[key].append(to_numbers(block[name], stream.decimal)[0])
             for name in marks:
                 parts[f"label {name}"].append(labels.codes(block[name], stream.decimal))
             progress(stream.content.share_read, "Reading the file")
         if not n_rows or stream.overlong_rows > 0.01 * n_rows:
             raise FogError("Many rows do not fit the table's columns.", "Export the recording again.")
-        arrays = _without_spacers({key: np.concatenate(parts.pop(key)) for key in list(parts)})
-
         notes = list(stream.notes)
-        if time and _newest_first(arrays["time"]):
-            arrays = {key: array[::-1].copy() for key, array in arrays.items()}
-            notes.append("The rows run from the latest to the earliest, and were put in order of time.")
+        arrays = {key: np.concatenate(parts.pop(key)) for key in list(parts)}
+        rate_hz = self.rates_hz.get(sensor.acc[0])
+        gyr_rate_hz = self.rates_hz.get(sensor.gyr[0]) if sensor.gyr else None
+        arrays = rows.tidied(arrays, gyr_rate_hz / rate_hz if rate_hz and gyr_rate_hz else 1, notes)
+        if self.n_words:
+            notes.append(f"Cells that are not numbers, treated as missing: {self.n_words}.")
         if stream.overlong_rows:
             notes.append(f"Rows with too many cells, treated as missing: {stream.overlong_rows}.")
         if not self.named and not request.columns:
@@ -211,11 +274,12 @@ class _SensorTable:
             arrays["acc"],
             arrays.get("gyr"),
             coded,
-            self._stamps(time, arrays["time"], clock) if time else None,
+            self._stamps(time, arrays, clock) if time else None,
             acc_unit=self._unit(sensor.acc[0]),
             gyr_unit=self._unit(sensor.gyr[0]) if sensor.gyr else "",
-            header_rate_hz=layouts.rate_in(stream.preamble),
-            header_place=site.place_in_preamble(stream.preamble),
+            gyr_named=self.named or bool(request.columns) or self.layout is layouts.MULTIMODAL,
+            header_rate_hz=rate_hz or layouts.rate_in(stream.preamble),
+            header_place=None if self.rates_hz else places.place_in_preamble(stream.preamble),
             label_columns=marks if coded is not None else (),
             columns=self.names,
             sheets=stream.content.sheets,
@@ -223,30 +287,13 @@ class _SensorTable:
         )
 
 
-def _newest_first(times: np.ndarray) -> bool:
-    """Whether time falls from row to row, as in a table sorted the other way."""
-    with np.errstate(invalid="ignore"):
-        steps = np.diff(times[:10_000])
-    return bool((steps < 0).sum() > 10 * max(1, (steps > 0).sum()))
-
-
-def _without_spacers(arrays: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
-    """Drop rows with neither time nor signal. Without a time column, a long run of them is a gap."""
-    empty = np.isnan(arrays["acc"]).all(axis=1)
-    if "time" in arrays:
-        empty &= np.isnan(arrays["time"])
-    elif empty.any():
-        edges = np.flatnonzero(np.diff(empty, prepend=False, append=False)).reshape(-1, 2)
-        for start, end in edges[(np.diff(edges)[:, 0] > _LONGEST_SPACER_ROWS) & (edges[:, 1] < len(empty))]:
-            empty[start:end] = False
-    return (
-        {key: array[~empty] for key, array in arrays.items()} if empty.any() and not empty.all() else arrays
-    )
+def _holds(names: Sequence[str]) -> int:
+    return bool(columns.named_sensors(names))
 
 
 def read_sensor_table(path: Path, request: Request, progress: Progress) -> Iterator[Samples]:
     """The samples of each sensor that suits the request, best first. Each is read when it is asked for."""
-    with open_table(path, sheet=request.sheet) as stream:
+    with open_table(path, sheet=request.sheet, holds=_holds) as stream:
         table = _SensorTable(stream, request)
         sensors = table.sensors()
         stacked = table.stacked_sensors(sensors[0]) if table.site_column and len(sensors) == 1 else []
@@ -256,5 +303,5 @@ def read_sensor_table(path: Path, request: Request, progress: Progress) -> Itera
         if not table.site_column:
             yield replace(table.read(best, False, progress), sensors=names)
     for sensor in [best, *others] if table.site_column else others:
-        with open_table(path, sheet=request.sheet) as stream:
+        with open_table(path, sheet=request.sheet, holds=_holds) as stream:
             yield replace(_SensorTable(stream, request).read(sensor, bool(stacked), progress), sensors=names)

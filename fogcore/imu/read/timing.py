@@ -1,16 +1,17 @@
 """The true sampling rate, and each row's place on a uniform grid."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fogcore.core import limits
 from fogcore.errors import FogError, NeedsInput
-from fogcore.imu.checks import usable_rate
+from fogcore.imu.checks import STATED, check_stated_rate, usable_rate
 from fogcore.imu.read import layouts
 from fogcore.imu.read.samples import Device, Log, Request, Samples, Stamps, check_length
 from fogcore.tables import normalise
 from fogcore.tables.clock import DAY_S
+from fogcore.tables.counters import Counted, counted, sample_numbers
 
 _UNIT_NAMES = {1.0: "seconds", 1e-3: "milliseconds", 1e-6: "microseconds", 1e-9: "nanoseconds"}
 # The units are a thousand apart, so at most one of them puts the rate in this range.
@@ -46,6 +47,12 @@ def _unusable(cause: str) -> NeedsInput:
     return NeedsInput(
         cause, "Sort or split the file, or give the rate (--rate) to read its rows in order.", "rate_hz"
     )
+
+
+def are_shuffled(stamps: Stamps | None) -> bool:
+    """Whether time jumps back and forth from row to row, as in a table sorted by another column."""
+    with np.errstate(invalid="ignore"):
+        return stamps is not None and bool(0.25 < np.mean(np.diff(stamps.values[:10_000]) < 0) < 0.75)
 
 
 def _rising(stamps: Stamps, log: Log) -> np.ndarray:
@@ -123,7 +130,33 @@ def _spread(times: np.ndarray, log: Log) -> np.ndarray:
     return np.maximum.accumulate(np.repeat(starts - firsts * step, counts) + np.arange(len(times)) * step)
 
 
-def _typical_step(steps: np.ndarray, coarse: bool) -> tuple[float, np.ndarray]:
+def _is_power_of_ten(value: float, within: float = 0.002) -> bool:
+    return bool(abs(np.log10(value) - np.rint(np.log10(value))) < within)
+
+
+def _step_among_losses(steps: np.ndarray, stated_hz: float | None) -> float | None:
+    """The step of a steady clock that skips many samples, each step being a whole number of them.
+
+    A clock that is merely too coarse for its rate, as milliseconds are at 800 Hz, steps by one tick or two
+    as well, but never strays far from an even pace.
+    """
+    steps = steps[:100_000]
+    if not steps.min() > 0:
+        return None
+    single = float(steps[steps < 1.5 * np.quantile(steps, 0.05)].mean())
+    multiples = steps[steps < _LONGEST_JITTER_STEPS * single] / single
+    if np.mean(multiples > 1.5) <= 0.15 or np.mean(np.abs(multiples - np.rint(multiples)) < 0.2) < 0.98:
+        return None
+    if stated_hz and _is_power_of_ten(single * stated_hz, 0.01):
+        return single
+    # The last digit of a clock, or the 1/64 s by which that of Windows ticks.
+    one_tick = _is_power_of_ten(single) or _is_power_of_ten(single * 64)
+    even = np.ptp(np.cumsum(multiples - multiples.mean())) < 3
+    twos, more = np.count_nonzero(np.rint(multiples) == 2), np.count_nonzero(multiples > 2.5)
+    return None if one_tick and even and twos > more else single
+
+
+def _typical_step(steps: np.ndarray, coarse: bool, stated_hz: float | None) -> tuple[float, np.ndarray]:
     """The mean step between neighbouring samples, and which steps skip some.
 
     A mean, because stamps rounded to 15 and 16 ms have a median of 16. When the steps are steady, a
@@ -134,7 +167,8 @@ def _typical_step(steps: np.ndarray, coarse: bool) -> tuple[float, np.ndarray]:
     # Jitter makes short steps as well as long ones; lost samples make only long ones.
     jitters = np.count_nonzero(steps < 0.6 * median) > skips.sum()
     if coarse or jitters or skips.mean() > 0.15:
-        skips = steps > _LONGEST_JITTER_STEPS * median
+        single = None if coarse else _step_among_losses(steps, stated_hz)
+        skips = steps > (1.5 * single if single else _LONGEST_JITTER_STEPS * median)
     return float(steps.mean(where=~skips)), skips
 
 
@@ -166,14 +200,25 @@ def _rounded(rate_hz: float, n_rows: int) -> float:
 
 
 def _choose_rate(
-    samples: Samples, measured: tuple[float, str] | None, counts_by_one: bool, request: Request, log: Log
+    samples: Samples,
+    measured: tuple[float, str] | None,
+    counts_by_one: bool,
+    request: Request,
+    log: Log,
+    outranked: bool = False,
 ) -> float:
+    """The rate. Where the times are ``outranked``, they only say when the rows arrived."""
     layout, stamps = samples.layout, samples.stamps
     found = []
-    if measured and (usable_rate(measured[0]) or not samples.header_rate_hz):
-        found.append((_rounded(measured[0], len(samples.acc)), f"the time column{measured[1]}"))
-    if samples.header_rate_hz:
-        found.append((samples.header_rate_hz, "the file's header"))
+    stated_hz, n_rows = samples.header_rate_hz, len(samples.acc)
+    if measured and (usable_rate(measured[0]) or not stated_hz):
+        as_stated = stated_hz and abs(stated_hz / measured[0] - 1) * n_rows < 1.5
+        measured_hz = stated_hz if stated_hz and as_stated else _rounded(measured[0], n_rows)
+        found.append((measured_hz, f"the time column{measured[1]}"))
+    if stated_hz and found and not request.rate_hz:
+        check_stated_rate(stated_hz, found[0][0], outranked)
+    if stated_hz:
+        found.insert(0 if outranked else len(found), (stated_hz, STATED))
     if not found and layout.rate_hz and counts_by_one:
         # Without their label columns, only the unit tells these two apart, and people convert units.
         if (
@@ -223,49 +268,138 @@ def _of_device(device: Device, request: Request, log: Log) -> Grid:
     return Grid(device.rate_hz, None, device.start_s)
 
 
-def find_grid(samples: Samples, request: Request, log: Log) -> Grid:
-    """The rate by the user, the time column, the header or the known layout, in that order."""
-    if samples.device:
-        return _of_device(samples.device, request, log)
-    stamps = samples.stamps
-    try:
-        times = _rising(stamps, log) if stamps else None
-    except NeedsInput as fault:
-        if not request.rate_hz:
-            raise
-        log.warn(f"{fault.cause} The rows were read in order, without gaps.")
-        times = None
-    if stamps is None or times is None:
-        return Grid(_choose_rate(samples, None, True, request, log))
-
-    first = float(times[0])
-    stamped = times - first
-    times = _spread(_packets_as_one(stamped), log)
+def _positions(times: np.ndarray, step: float, skips: np.ndarray, rate_hz: float) -> np.ndarray | None:
+    """``Grid.positions`` of rows at these times, which are overwritten."""
     steps = np.diff(times)
-    step, skips = (
-        (1.0, steps > 1) if _counts_rows(stamps, steps) else _typical_step(steps, coarse=times is not stamped)
-    )
-    measured = _measured_rate(stamps, first, step, samples.layout)
-    rate_hz = _choose_rate(samples, measured, abs(step - 1) < 0.02, request, log)
-    span = (times[-1] - times[0]) / step
-    if span > 1e6 + 1000 * len(times):
-        raise FogError(
-            f"The time in '{stamps.name}' leaps far beyond the rest.", "Correct it, or split the file."
-        )
-    check_length(span + 1, request)
-
-    units_s = () if stamps.counter else _UNIT_NAMES
-    start_s = next((first * unit for unit in units_s if abs(step * unit * rate_hz - 1) < 0.03), None)
-    positions = times
-    positions -= times[0]
-    positions /= step
+    times -= times[0]
+    times /= step
     steps /= step
     np.rint(steps, out=steps)
     steps[~skips] = 1
     whole = np.zeros(len(times), dtype=np.int32)
     np.cumsum(steps, dtype=np.int32, out=whole[1:])
-    np.subtract(positions[1:], whole[1:], out=steps)
-    if max(steps.max(), -steps.min()) <= max(1.5, _TOLERATED_DRIFT_S * rate_hz):
-        return Grid(rate_hz, whole if skips.any() else None, start_s)
-    log.notes.append("The samples are unevenly spaced, and were interpolated onto a uniform grid.")
-    return Grid(rate_hz, positions, start_s)
+    np.subtract(times[1:], whole[1:], out=steps)
+    if max(steps.max(), -steps.min()) > max(1.5, _TOLERATED_DRIFT_S * rate_hz):
+        return times
+    return whole if skips.any() else None
+
+
+def _numbered(numbers: np.ndarray, request: Request, log: Log) -> np.ndarray | None:
+    """``Grid.positions`` of rows that a counter numbers."""
+    check_length(numbers[-1] + 1, request)
+    steps = np.diff(numbers)
+    if repeated := np.count_nonzero(steps == 0):
+        log.notes.append(f"Rows that repeat a sample, counted once: {repeated}.")
+    if lost := int(numbers[-1]) - np.count_nonzero(steps):
+        log.notes.append(f"Samples that were lost: {lost:,} of {numbers[-1] + 1:,}.")
+    return numbers.astype(np.int32) if lost or repeated else None
+
+
+def _without_times(samples: Samples, fault: NeedsInput, request: Request, log: Log) -> Grid:
+    """The grid of rows whose times are of no use: by their counter, or in order if the user gives a rate."""
+    counter = samples.stamps.counted_by if samples.stamps else None
+    found = None if counter is None else sample_numbers(counter)
+    if found and (request.rate_hz or samples.header_rate_hz):
+        log.warn(f"{fault.cause} The rows were placed by their counter.")
+        return Grid(_choose_rate(samples, None, True, request, log), _numbered(found[0], request, log))
+    if not request.rate_hz:
+        raise fault
+    log.warn(f"{fault.cause} The rows were read in order, without gaps.")
+    return Grid(_choose_rate(samples, None, True, request, log))
+
+
+def _tells_more(found: Counted, positions: np.ndarray | None, samples: Samples) -> bool:
+    """Whether counting the rows gives another grid than their times do, and a better one."""
+    assert samples.stamps is not None
+    n, has_counter = len(found.numbers), samples.stamps.counted_by is not None
+    if has_counter and samples.header_rate_hz and found.rough:
+        return True
+    if positions is None:
+        return not np.array_equal(found.numbers, np.arange(n))
+    if positions.dtype.kind == "f":
+        return True
+    if has_counter:
+        return not np.array_equal(found.numbers, positions)
+    return bool((np.diff(found.numbers) > 1).sum() < (np.diff(positions) > 1).sum())
+
+
+def _hidden_losses(stamps: Stamps, times: np.ndarray) -> np.ndarray | None:
+    """The rows' samples, if a counter skips beside times that were merely computed from the row's number."""
+    if stamps.counted_by is None or not (found := sample_numbers(stamps.counted_by)):
+        return None
+    steps = np.diff(times)
+    return found[0] if found[0][-1] >= len(times) and steps.max() < 1.3 * steps.min() else None
+
+
+def _by_counting(samples: Samples, found: Counted, unit: str, request: Request, log: Log) -> Grid:
+    """The grid of rows that were counted. ``unit`` says how their times were read."""
+    assert samples.stamps is not None
+    has_counter, stated_hz = samples.stamps.counted_by is not None, samples.header_rate_hz
+    if found.rough:
+        log.notes.append(
+            f"The times in '{samples.stamps.name}' are uneven by up to {found.late_s:.2g} s, as when they "
+            f"say when rows arrived. The rows were placed by their {'counter' if has_counter else 'order'}."
+        )
+    outranked = bool(stated_hz and found.rough and (has_counter or found.bears_out(stated_hz)))
+    rate_hz = _choose_rate(samples, (found.rate_hz, unit), False, request, log, outranked)
+    return Grid(rate_hz, _numbered(found.numbers, request, log))
+
+
+def find_grid(samples: Samples, request: Request, log: Log) -> Grid:
+    """The rate by the user, the time column, the header or the known layout, in that order.
+
+    Times that only say when the rows arrived give way to a counter, and to the header's rate.
+    """
+    if samples.device:
+        return _of_device(samples.device, request, log)
+    stamps = samples.stamps
+    if stamps is None:
+        return Grid(_choose_rate(samples, None, True, request, log))
+    try:
+        times = _rising(stamps, log)
+    except NeedsInput as fault:
+        return _without_times(samples, fault, request, log)
+
+    first, n_notes = float(times[0]), len(log.notes)
+    stamped = times - first
+    spread = _spread(_packets_as_one(stamped), log)
+    steps = np.diff(spread)
+    step, skips = (
+        (1.0, steps > 1)
+        if _counts_rows(stamps, steps)
+        else _typical_step(steps, spread is not stamped, request.rate_hz or samples.header_rate_hz)
+    )
+    del steps, stamped
+    measured = _measured_rate(stamps, first, step, samples.layout)
+    span = (spread[-1] - spread[0]) / step
+    if span > 1e6 + 1000 * len(spread):
+        raise FogError(
+            f"The time in '{stamps.name}' leaps far beyond the rest.", "Correct it, or split the file."
+        )
+    check_length(span + 1, request)
+    likely_hz = request.rate_hz or (measured[0] if measured else samples.header_rate_hz or 0)
+    positions = _positions(spread, step, skips, likely_hz)
+    del spread
+
+    found, hidden = None, _hidden_losses(stamps, times) if measured else None
+    if measured and hidden is None and (positions is not None or stamps.counted_by is not None):
+        found = counted(stamps.counted_by, times, unit_s=1 / (measured[0] * step))
+    if found and measured and _tells_more(found, positions, samples):
+        del log.notes[n_notes:]
+        step *= measured[0] / found.rate_hz
+        grid = _by_counting(samples, found, measured[1], request, log)
+    else:
+        rate_hz = _choose_rate(samples, measured, abs(step - 1) < 0.02, request, log)
+        if hidden is not None:
+            log.warn(
+                f"The counter skips where '{stamps.name}' does not. The rows were placed by the counter."
+            )
+            positions = _numbered(hidden, request, log)
+        elif positions is not None and positions.dtype.kind == "f":
+            log.notes.append("The samples are unevenly spaced, and were interpolated onto a uniform grid.")
+        elif positions is not None and skips.mean() > 0.01:
+            positions = _numbered(positions, request, log)
+        grid = Grid(rate_hz, positions)
+    units_s = () if stamps.counter else _UNIT_NAMES
+    start_s = next((first * unit for unit in units_s if abs(step * unit * grid.rate_hz - 1) < 0.03), None)
+    return replace(grid, start_s=start_s)

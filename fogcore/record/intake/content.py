@@ -15,7 +15,7 @@ from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.annotations import read_annotations
 from fogcore.imu.annotations.table import holds_annotations
 from fogcore.imu.annotations.times import NoTimes
-from fogcore.imu.read.columns import named_sensors
+from fogcore.imu.read.columns import named_sensors, other_quantity
 from fogcore.imu.read.formats import FORMATS as SENSOR_FORMATS
 from fogcore.multimodal import layout
 from fogcore.severity.read.layouts import gait_roles, own_format
@@ -96,7 +96,7 @@ def _of_table(path: Path, sheet: str | None) -> FileKind:
         return "multimodal"
     if electrodes:
         return "eeg"
-    if worn:
+    if worn or (named and other_quantity(names, stream.layout.units) == "gyr"):
         return "sensor"
     if named and gait_roles(names + [row[0] for row in rows]):
         return "gait_lab"

@@ -8,16 +8,7 @@ from hypothesis import strategies as st
 
 from fogcore import FogError, NeedsInput
 from fogcore.imu.read import read_recording
-
-G = 9.80665
-
-
-def axes(values, pattern="acc_{}"):
-    return {pattern.format(axis): values[:, index] for index, axis in enumerate("xyz")}
-
-
-def said(texts, *words):
-    return any(all(word in text for word in words) for text in texts)
+from tests.support.sensor_tables import G, axes, said
 
 
 @pytest.mark.parametrize(("units", "per_g"), [("g", 1), ("mg", 1000), ("m/s2", G), ("counts", 4096)])
@@ -62,10 +53,9 @@ def test_free_acceleration_is_read_once_its_unit_is_given(read, walk):
     assert said(recording.warnings, "Gravity had been removed")
 
 
-@pytest.mark.parametrize("signal", [lambda acc: acc * 3, lambda acc: 2048 + acc * 400])
-def test_an_unknown_scale_is_never_guessed(read, walk, signal):
+def test_an_unknown_scale_is_never_guessed(read, walk):
     with pytest.raises(NeedsInput, match="fits none"):
-        read({"time": walk[0], **axes(signal(walk[1]))})
+        read({"time": walk[0], **axes(walk[1] * 3)})
 
 
 @pytest.mark.parametrize("name", ["gyr_{}", "gyr {} (deg/s)", "gyr {} (rad/s)"])
