@@ -223,9 +223,10 @@ def _misplaced_hum(data: np.ndarray, rate_hz: float) -> tuple[float, list[int]] 
     mains = np.abs(freqs_hz[:, None] - folded) < 0.006 * multiples
     if not lines.any() or (lines & mains[:, ::3].any(axis=1)).any():
         return None
-    peak = np.argmax(np.where(lines, power, 0))
-    # An amplifier's square test wave has harmonics that are as steep as itself, and hum does not.
-    if power[lines & (np.abs(freqs_hz - freqs_hz[peak]) > 5)].max(initial=0) > power[peak] / 4:
+    peak = np.flatnonzero(lines)[np.argmax(power[lines] / np.sin(np.pi * freqs_hz[lines] / rate_hz) ** 2)]
+    # An amplifier's square test wave is slower than the mains, and has harmonics as steep as itself.
+    harmonic = power[lines & (freqs_hz > 1.5 * freqs_hz[peak])].max(initial=0)
+    if freqs_hz[peak] < _ONLY_MAINS_HZ[0] and harmonic > power[peak] / 4:
         return None
     needed_hz = rate_hz * np.array(MAINS_HZ) / freqs_hz[peak]
     rates_hz = [usual for usual in _USUAL_RATES_HZ if np.abs(needed_hz / usual - 1).min() < _MAINS_TOLERANCE]

@@ -19,7 +19,7 @@ def with_row(recording, values):
 
 
 def humming(recording, *lines_hz):
-    hum = sum(15 * np.sin(2 * np.pi * line_hz * ROWS / 200) for line_hz in lines_hz)
+    hum = sum(15 / n * np.sin(2 * np.pi * line_hz * ROWS / 200) for n, line_hz in enumerate(lines_hz, 1))
     return dataclasses.replace(recording, data_uv=recording.data_uv + hum, understood=None)
 
 
@@ -54,7 +54,7 @@ def test_a_header_with_the_wrong_count_of_channels_is_refused(words, offsets_uv,
 
 
 def test_a_rate_that_misplaces_the_mains_is_asked_for(rest, tmp_path):
-    path = write.edf(tmp_path, humming(rest, 60 * 200 / 250))
+    path = write.edf(tmp_path, humming(rest, 60 * 200 / 250, 120 * 200 / 250))
     with pytest.raises(NeedsInput, match=r"hum at 48\.0 Hz.*true rate were 250 Hz"):
         read_eeg(path)
     assert read_eeg(path, ReadOptions(rate_hz=250)).warnings == ()
