@@ -7,6 +7,7 @@ import numpy as np
 from fogcore.core.progress import Progress, no_progress
 from fogcore.core.wording import counted
 from fogcore.eeg.bad_channels import find_noisy, interpolation_matrix
+from fogcore.eeg.channels import positions_3d
 from fogcore.eeg.features import cut_epochs, epoch_starts
 from fogcore.eeg.ocular import near_eyes, remove_ocular, why_no_ica
 from fogcore.eeg.recording import EegRecording
@@ -23,6 +24,7 @@ _FLAT_UV = 0.2
 _ARTEFACT_UV = 300.0
 _FRONTAL_ARTEFACT_UV = 1500.0
 _ARTEFACT_TIMES_USUAL = 5.0
+_SHARED_BY_EYES = 0.35
 
 
 @dataclass(frozen=True)
@@ -173,5 +175,17 @@ def _check_electrodes(
 def _has_artefact(epochs_uv: np.ndarray, channels: list[str]) -> np.ndarray:
     """Which epochs swing far beyond what is usual for a channel. Blinks pass: they are left to ICA."""
     swing_uv = np.ptp(epochs_uv, axis=2)
-    floor_uv = np.where(near_eyes(channels), _FRONTAL_ARTEFACT_UV, _ARTEFACT_UV)
+    frontal = near_eyes(channels)
+    floor_uv = np.where(frontal & ~_is_alone(swing_uv, channels), _FRONTAL_ARTEFACT_UV, _ARTEFACT_UV)
     return (swing_uv > np.maximum(floor_uv, _ARTEFACT_TIMES_USUAL * np.median(swing_uv, axis=0))).any(axis=1)
+
+
+def _is_alone(swing_uv: np.ndarray, channels: list[str]) -> np.ndarray:
+    """Which swings no electrode that is as far forward shares, whereas the eyes reach both sides."""
+    forward = positions_3d(channels)[:, 1]
+    alone = np.zeros(swing_uv.shape, bool)
+    for row in np.flatnonzero(near_eyes(channels)):
+        peers = (forward > forward[row] - 0.1) & (np.arange(len(channels)) != row)
+        if peers.any():
+            alone[:, row] = swing_uv[:, peers].max(axis=1) < _SHARED_BY_EYES * swing_uv[:, row]
+    return alone

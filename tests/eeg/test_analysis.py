@@ -239,3 +239,11 @@ def test_the_commands_corrections_reach_the_reader(cli, rest, tmp_path):
     assert result["channels"][-2:] == ["P8", "Oz"] and result["interpolated"] == {"C3": "marked as bad"}
     assert (result["understood"]["rate_hz"], result["understood"]["stretch_s"]) == (250, [2, 6])
     assert "alpha_uv2" in cli("eeg", "features", path).out
+
+
+@pytest.mark.parametrize(("sites", "left_out"), [(["Fp1"], True), (["F7"], True), (["Fp1", "Fp2"], False)])
+def test_a_step_at_one_frontal_electrode_is_an_artefact_and_at_both_eyes_is_not(rest, sites, left_out):
+    stepped = rest.data_uv.copy()
+    stepped[np.isin(rest.channels, sites), 1000:] += 700
+    quality = analyse(dataclasses.replace(rest, data_uv=stepped), ica=False).quality
+    assert quality.left_out_s == ((4, 6),) * left_out
