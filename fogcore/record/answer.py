@@ -102,9 +102,13 @@ class FreezingAnswer(Brief):
             "demonstration": self.demonstration,
         }
 
-    def _brief(self) -> list[str]:
+    def lines(self) -> list[str]:
+        """The answer, any disagreement and each prediction, stamped where simulated."""
         said = ["Demonstration. " * self.demonstration + self.text(), self.disagreement]
         return [*said, *("Demonstration. " * each.demonstration + each.text() for each in self.predictions)]
+
+    def _brief(self) -> list[str]:
+        return self.lines()
 
 
 def answer_of(patient: Patient) -> FreezingAnswer:
@@ -146,9 +150,11 @@ def predictions(patient: Patient) -> tuple[Prediction, ...]:
         basis = in_a_row(["the EEG"] * bool(inputs.channels) + list(inputs.descriptors))
         held.append(("classification", eeg, basis, eeg.p_fog, eeg.percent, eeg.model.prevalence))
     if (gait := patient.severity) and not gait.freezer_scores:
-        counts, row = gait.model.reference.score_counts, gait.current
+        row = gait.current
         basis = "gait-lab measures" + f" ({row.id} of the table)" * (gait.n_in_table > 1)
-        held.append(("severity", gait, basis, row.p_fog, row.shown_probability, 1 - counts[0] / counts.sum()))
+        held.append(
+            ("severity", gait, basis, row.p_fog, row.shown_probability, gait.model.reference.base_rate)
+        )
     return tuple(
         Prediction(slot, basis, p, shown, float(base), of.card, of.finding().warnings, of.demonstration)
         for slot, of, basis, p, shown, base in held

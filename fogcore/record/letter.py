@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import datetime
+from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -11,7 +12,7 @@ from fogcore.core.cards import NOT_A_DEVICE
 from fogcore.core.result import Finding
 from fogcore.core.wording import counted, in_a_row, percent_range_text, percent_text, sentence
 from fogcore.record.answer import FreezingAnswer, Prediction
-from fogcore.record.comparison import Change, change, off_against_on
+from fogcore.record.comparison import Change, change
 from fogcore.record.figures import UNKNOWN_TASK, Basis, Pool, state_text
 from fogcore.record.patient import KINDS, Patient
 from fogcore.record.strips import Strip, strips
@@ -69,16 +70,14 @@ class Letter:
             del findings["classification"]
         if gait := self.patient.results().get("severity"):
             own = findings["severity"]
-            guesses = ("Probability of being a freezer", "Estimate that this outranks", "NFOG-Q if a freezer")
-            facts = {label: fact for label, fact in own.facts.items() if label not in guesses}
             card = own.card if gait.reported_nfogq is None else None
-            findings["severity"] = replace(own, facts=facts, card=card)
+            findings["severity"] = replace(own, facts=gait.facts(guesses=False), card=card)
         return findings
 
-    @cached_property
+    @property
     def off_against_on(self) -> Change | None:
         """The two states in like tasks, if the visit has such."""
-        return off_against_on(self.summary.figures)[0]
+        return self.summary.off_against_on[0]
 
     @cached_property
     def _visit(self) -> Visit:
@@ -183,10 +182,7 @@ class Letter:
 
     def review_lines(self) -> list[str]:
         """Who looked at which trials."""
-        counts: dict[str, int] = {}
-        for trial in self.patient.trials:
-            how = _how_reviewed(trial)
-            counts[how] = counts.get(how, 0) + 1
+        counts = Counter(map(_how_reviewed, self.patient.trials))
         return [f"{counted(n, 'trial')} {how}." for how, n in counts.items()]
 
     def text(self, cautions: Iterable[str] = ()) -> str:

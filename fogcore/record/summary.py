@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from fogcore.core.result import Finding, Result
 from fogcore.core.wording import counted, duration_text, listed, percent_text
-from fogcore.record.comparison import off_against_on
+from fogcore.record.comparison import Change, off_against_on
 from fogcore.record.figures import (
     BASES,
     SEEN,
@@ -54,10 +54,15 @@ class TrialsSummary(Result):
         """The trials that count, by medication state."""
         return pools(self.figures)
 
+    @cached_property
+    def off_against_on(self) -> tuple[Change | None, str]:
+        """The two states in like tasks if the visit has such, and the words for it or for its lack."""
+        return off_against_on(self.figures)
+
     @property
     def comparison(self) -> str:
         """OFF against ON in words; empty unless the visit has both."""
-        return off_against_on(self.figures)[1]
+        return self.off_against_on[1]
 
     @property
     def most_frozen(self) -> Trial | None:
@@ -90,7 +95,7 @@ class TrialsSummary(Result):
             for trial in self.trials
             if (gait := trial.review.gait)
         ]
-        found, words = off_against_on(self.figures)
+        found, words = self.off_against_on
         compared = found.judgement() if found else words
         return Finding(
             GAIT.question,
@@ -106,7 +111,7 @@ class TrialsSummary(Result):
     @cached_property
     def shown(self) -> dict[str, Pool]:
         """The pools of the answer. Two side by side are read as a comparison, so they are of like tasks."""
-        if found := off_against_on(self.figures)[0]:
+        if found := self.off_against_on[0]:
             return {"OFF": found.before, "ON": found.after}
         return {state: pool for state, pool in self.pools.items() if state != "unknown"} or self.pools
 
@@ -115,7 +120,7 @@ class TrialsSummary(Result):
         """``shown`` in a few words, which say so if it is not all the tasks, or not alike ones."""
         if not self.pools:
             return "No walking trial has a figure yet"
-        found, ending = off_against_on(self.figures)[0], ""
+        found, ending = self.off_against_on[0], ""
         if found and found.left_out:
             ending = ", in like tasks"
         elif len(self.shown) > 1 and not found:
@@ -197,7 +202,7 @@ class TrialsSummary(Result):
         return "\n  ".join([f"{finding.answer}. {finding.uncertainty}", *map(_line, self.figures)])
 
     def _json(self) -> dict[str, Any]:
-        found = off_against_on(self.figures)[0]
+        found = self.off_against_on[0]
         return {
             "trials": [
                 row

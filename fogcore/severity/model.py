@@ -150,6 +150,11 @@ class Reference(Brief):
     fingerprints: tuple[int, ...]
     fingerprinted: tuple[str, ...] = USUAL_KEYS
 
+    @property
+    def base_rate(self) -> float:
+        """The share of freezers."""
+        return float(1 - self.score_counts[0] / self.score_counts.sum())
+
     def holds(self, measures: Mapping[str, float]) -> bool:
         """Whether these ``measures`` cannot be told from those of a training visit."""
         return not fingerprints(measures, self.fingerprinted, resaved=True).isdisjoint(self.fingerprints)

@@ -196,12 +196,15 @@ class SeverityReview(Result):
         """The patient in view alone, so that one patient's record holds nobody else's measures."""
         return replace(self, patients=(self.current,), index=0, skipped=())
 
-    def finding(self) -> Finding:
-        """The reported total if there is one, and else the estimate, in plain words."""
+    @property
+    def _estimate_text(self) -> str:
+        return f"about {self.current.nfogq:.0f} ({self.current.shown_interval})"
+
+    def facts(self, guesses: bool = True) -> dict[str, str]:
+        """The figures under the answer. Without ``guesses``, the model's lesser answers are left out."""
         patient, reported = self.current, self.reported_nfogq
-        estimate = f"about {patient.nfogq:.0f} ({patient.shown_interval})"
         facts = {"Patient in the table": patient.id} if self.n_in_table > 1 else {}
-        if not self.freezer_scores:
+        if guesses and not self.freezer_scores:
             facts["Probability of being a freezer"] = patient.shown_probability
             if self.if_freezer_text:
                 facts["NFOG-Q if a freezer"] = self.if_freezer_text
@@ -211,12 +214,19 @@ class SeverityReview(Result):
         )
         for key in self.route.measures[:4]:
             facts[MEASURES[key].label] = MEASURES[key].show(patient.visit.measures[key])
-        answer, uncertainty = f"NFOG-Q {estimate}", self._uncertainty()
+        if reported is not None:
+            facts["Reported NFOG-Q"] = f"{reported:g}"
+            if guesses and self.personal:
+                facts["Estimate that this outranks"] = self._estimate_text
+        return facts
+
+    def finding(self) -> Finding:
+        """The reported total if there is one, and else the estimate, in plain words."""
+        patient, reported = self.current, self.reported_nfogq
+        answer, uncertainty = f"NFOG-Q {self._estimate_text}", self._uncertainty()
         if reported is not None:
             own = Questionnaire(reported).finding()
             answer, uncertainty = own.answer, own.uncertainty
-            facts["Reported NFOG-Q"] = f"{reported:g}"
-            facts |= {"Estimate that this outranks": estimate} if self.personal else {}
         elif not self.personal:
             answer = f"NFOG-Q likely {patient.shown_interval}, as in most freezers"
         seen = patient.warnings[: patient.in_training]
@@ -226,7 +236,7 @@ class SeverityReview(Result):
             question="How severe is it?",
             answer=whose + answer,
             uncertainty=uncertainty,
-            facts=facts,
+            facts=self.facts(),
             card=self.card if self.personal or reported is None else None,
             notes=(*self.notes, *patient.notes),
             warnings=(*seen, *self.warnings, *patient.warnings[len(seen) :]),

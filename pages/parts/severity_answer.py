@@ -59,12 +59,12 @@ def _estimated(known: Seen, review: SeverityReview) -> None:
     if review.freezer_scores:
         _lines([f"{known.text()} The questionnaire would give their own total.", uncertainty])
         return
-    counts = review.model.reference.score_counts
+    base_rate = review.model.reference.base_rate
     _lines(
         [
             f"{uncertainty} Its middle estimate, about {patient.nfogq:.0f}, is only a rough guess.",
             f"Walking alone ({STATE_PHRASES[patient.visit.medication]}) makes them "
-            f"{patient.shown_probability} likely to be a freezer, where {1 - counts[0] / counts.sum():.0%} "
+            f"{patient.shown_probability} likely to be a freezer, where {base_rate:.0%} "
             "are. It cannot rule freezing in or out, so ask the patient.",
             f"A non-freezer scores 0, and most freezers {freezer_scores().shown_interval}.",
         ]

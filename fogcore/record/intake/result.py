@@ -60,7 +60,7 @@ class VisitReading(Result):
     def text(self) -> str:
         """Whether the patient freezes, the trials, and the answer of each other result."""
         letter = letter_of(self.patient)
-        lines = [self.patient.contents, *letter.answer._brief(), self.patient.summary().text()]
+        lines = [self.patient.contents, *letter.answer.lines(), self.patient.summary().text()]
         lines += [
             f"{KINDS[slot].title}: {finding.answer}. {finding.uncertainty}"
             for slot, finding in letter.findings.items()
