@@ -74,7 +74,7 @@ def traces(
     )
     figure.update_layout(
         showlegend=False,
-        margin={"t": 24, "r": 65},
+        margin={"t": 24, "r": 65, "l": 72, "b": 50, "autoexpand": False},
         yaxis={
             "tickvals": levels,
             "ticktext": [row.label + "*" * mended for row, mended in zip(rows, repaired, strict=True)],

@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from fogcore.explain.attribution import Course
 from fogcore.explain.subject import PROBABILITY
 from fogcore.explain.wording import change_unit, shown_factor
-from fogcore.plots.style import MOMENT, NEUTRAL, PALETTE, STATE_COLOURS, safe, styled, translucent
+from fogcore.plots.style import CLICKABLE, MOMENT, NEUTRAL, PALETTE, STATE_COLOURS, safe, styled, translucent
 
 _MOST_POINTS = 2000
 _MOST_GROUPS = 6
@@ -52,7 +52,6 @@ def moments(
         name="Freezing",
         hoverinfo="skip",
     )
-    # Only markers can be selected, so the line carries invisible ones.
     hidden = {"marker": {"opacity": 0}}
     line = go.Scatter(
         x=np.insert(x, gaps, x[gaps]).tolist(),
@@ -63,7 +62,7 @@ def moments(
         unselected=hidden,
         name=safe(f"Probability of {name}"),
         hovertemplate="%{x:.1f} s: %{y:.0f}%<extra></extra>",
-        **hidden,
+        marker=CLICKABLE,
     )
     layout = {
         "xaxis": {"ticksuffix": " s", "tickformat": ",~f", "zeroline": False},

@@ -15,7 +15,7 @@ from fogcore.multimodal.traces import TRACE_RATE_HZ, OnsetAverage, Trace, onset_
 from fogcore.multimodal.validation import ByCombination
 from fogcore.multimodal.windows import STEP_S
 from fogcore.plots.gait import episode_boxes
-from fogcore.plots.style import NEUTRAL, PALETTE, PRIMARY, STATE_COLOURS, safe, styled, translucent
+from fogcore.plots.style import CLICKABLE, NEUTRAL, PALETTE, PRIMARY, STATE_COLOURS, safe, styled, translucent
 from fogcore.signal.episodes import Episode
 
 COLOURS = {"eeg": PRIMARY, "emg": PALETTE[5], "acc": PALETTE[1], "skin": PALETTE[2]}
@@ -93,7 +93,7 @@ def stacked_signals(review: MultimodalReview, view: Episode | None = None) -> go
         "showlegend": False,
         "hovermode": "x",
         "dragmode": "zoom",
-        "margin": {"l": 195, "r": 10, "t": 28, "b": 50},
+        "margin": {"l": 195, "r": 10, "t": 28, "b": 50, "autoexpand": False},
     }
     return styled(go.Figure(data, layout), total_px + _MARGINS_PX)
 
@@ -144,7 +144,7 @@ def _probability(review: MultimodalReview, view: Episode) -> dict[str, Any]:
     last = max(0, math.ceil((view.end_s - time_s[0]) / STEP_S) + 1)
     return _thinned(p_fog[first:last], time_s[0] + first * STEP_S, STEP_S) | {
         "mode": "lines+markers",
-        "marker": {"opacity": 0},  # only points can be clicked
+        "marker": CLICKABLE,
         "name": "Probability of freezing",
         "line": {"color": _FOG, "width": 1.5},
         "hovertemplate": "%{y:.0%}<extra></extra>",

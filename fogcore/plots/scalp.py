@@ -1,7 +1,7 @@
 """Maps of the head seen from above: nose up, left ear on the left."""
 
 import math
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -114,10 +114,9 @@ def scalp_maps(
         if values:
             colours = _colours(values, colour_axis, 30 if columns < _SMALL_MAP_COLUMNS else 19)
             traces.append(colours.update(name=safe(title), opacity=MUTED_OPACITY if doubt else 1, **on_axes))
-        traces += [
-            _outline(on_axes),
-            _electrodes(values, unit, marked, columns >= _SMALL_MAP_COLUMNS).update(on_axes),
-        ]
+        small = columns >= _SMALL_MAP_COLUMNS
+        drawn = (_outline(), *_electrodes(values, unit, marked), _names(values, marked, small))
+        traces += [trace.update(on_axes) for trace in drawn if len(trace.x)]
         on_head = {"xref": f"x{suffix}", "yref": f"y{suffix}", "showarrow": False}
         layout["annotations"] += [on_head | note for note in _lettering(title, doubt, columns)]
     return _head_figure(traces, layout, height)
@@ -139,15 +138,14 @@ def clickable_head(channels: Sequence[str], selected: Collection[str], height: i
         hovertemplate="%{customdata}<extra></extra>",
     )
     layout = _axes("", (0, 1), (0, 1)) | {"clickmode": "event+select"}
-    layout["annotations"] = [note | {"showarrow": False} for note in _lettering("", "", 1)]
-    return _head_figure([_outline({}), electrodes], layout, height)
+    return _head_figure([_outline(), electrodes, _names([], (), False)], layout, height)
 
 
 def _colours(values: Mapping[str, float], colour_axis: str, disc_size: int) -> Any:
     if covers_head(values):
         axis, grid = scalp_grid(values)
         surface = {"x": axis, "y": axis, "z": grid.astype(np.float32)}
-        return go.Heatmap(**surface, coloraxis=colour_axis, zsmooth="best", hoverinfo="skip")
+        return go.Heatmap(**surface, coloraxis=colour_axis, zsmooth="fast", hoverinfo="skip")
     x, y = positions_2d(values).T
     marker = {"color": list(values.values()), "coloraxis": colour_axis, "size": disc_size}
     marker["line"] = {"color": NEUTRAL, "width": 1}
@@ -156,7 +154,7 @@ def _colours(values: Mapping[str, float], colour_axis: str, disc_size: int) -> A
 
 def _lettering(title: str, doubt: str, columns: int) -> list[dict[str, Any]]:
     grey = {"size": 13, "color": NEUTRAL}
-    notes = [{"text": side, "x": x, "y": y, "font": grey} for side, (x, y) in SIDES.items()]
+    notes: list[dict[str, Any]] = []
     if title:
         font = {"size": 15 if columns < _SMALL_MAP_COLUMNS else 18 - columns}
         notes.append({"text": safe(title), "x": 0, "y": 1.17, "yanchor": "bottom", "font": font})
@@ -174,38 +172,46 @@ def _axes(suffix: str, x_domain: tuple[float, float], y_domain: tuple[float, flo
     }
 
 
-def _outline(on_axes: Mapping[str, str]) -> go.Scatter:
+def _outline() -> go.Scatter:
     x, y = np.concatenate([np.vstack([line, [np.nan, np.nan]]) for line in head_outline()]).T
     line = {"color": NEUTRAL, "width": 3.5}
-    return go.Scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", name="Head", **on_axes)
+    return go.Scatter(x=x, y=y, mode="lines", line=line, hoverinfo="skip", name="Head")
 
 
-def _electrodes(
-    values: Mapping[str, float], unit: str, highlight: Collection[str], small: bool
-) -> go.Scatter:
-    x, y = positions_2d(values).T
-    marked, shown = [name in highlight for name in values], named(values, highlight, 0 if small else 35)
+def _electrodes(values: Mapping[str, float], unit: str, highlight: Collection[str]) -> Iterator[go.Scatter]:
+    """The dots, and the rings. A trace whose points are alike is much quicker to draw."""
+    for ringed, size, width in ((False, 3.5, 0.7), (True, 8, 2)):
+        own = [name for name in values if (name in highlight) == ringed]
+        x, y = positions_2d(own).T
+        yield go.Scatter(
+            x=x.tolist(),
+            y=y.tolist(),
+            mode="markers",
+            name="Electrodes",
+            customdata=own,
+            hovertext=[f"<b>{name}</b>: {_figure(values[name])} {safe(unit)}" for name in own],
+            hoverinfo="text",
+            marker={"size": size, "color": "white", "line": {"color": _INK, "width": width}},
+        )
+
+
+def _names(channels: Collection[str], highlight: Collection[str], small: bool) -> go.Scatter:
+    """The names for which there is room, and the letters for left and right."""
+    shown = sorted(named(channels, highlight, 0 if small else 35))
+    marked = [name in highlight for name in shown]
+    above = positions_2d(shown) + [(0, (0.045 + 0.02 * on) * (1 + small)) for on in marked] if shown else []
+    x, y = np.array([*above, *SIDES.values()]).T
     return go.Scatter(
         x=x.tolist(),
         y=y.tolist(),
-        mode="markers+text",
-        name="Electrodes",
-        text=[name * (name in shown) for name in values],
-        textposition="top center",
+        mode="text",
+        text=[*shown, *SIDES],
+        hoverinfo="skip",
         textfont={
-            "size": [(9 if small else 11) + 2 * on * (sum(marked) <= 10) for on in marked],
-            "weight": [700 if on else 400 for on in marked],
-            "color": _INK,
-            "shadow": _HALO,
-        },
-        customdata=list(values),
-        hovertext=[f"<b>{name}</b>: {_figure(value)} {safe(unit)}" for name, value in values.items()],
-        hoverinfo="text",
-        marker={
-            "size": [8 if on else 3.5 for on in marked],
-            "color": "white",
-            "opacity": 1,
-            "line": {"color": _INK, "width": [2 if on else 0.7 for on in marked]},
+            "size": [(9 if small else 11) + 2 * on * (sum(marked) <= 10) for on in marked] + [13, 13],
+            "weight": [700 if on else 400 for on in marked] + [400, 400],
+            "color": [_INK] * len(shown) + [NEUTRAL] * 2,
+            "shadow": [_HALO] * len(shown) + ["none"] * 2,
         },
     )
 

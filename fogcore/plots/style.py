@@ -27,6 +27,9 @@ MOMENT = PALETTE[5]
 SEQUENTIAL = "Viridis"
 DIVERGING = ((0.0, "#0B5C94"), (0.25, "#7DB7DD"), (0.5, "#F4F4F2"), (0.75, "#EDA571"), (1.0, "#B04700"))
 
+CLICKABLE = {"opacity": 0, "maxdisplayed": 1}
+"""The marker of a line that takes clicks. Plotly asks for markers there, but need not draw them."""
+
 STAMP = "DEMONSTRATION"
 
 TOOLBAR = {"displaylogo": False, "showSendToCloud": False}

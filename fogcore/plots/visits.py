@@ -26,7 +26,7 @@ def over_time(visits: Sequence[Visit], measure: str, reported: str | None = None
     each time frozen stands a bar: where chance alone could have put it, given the one before.
     """
     figure = go.Figure()
-    dates = [datetime.datetime.combine(visit.visit_date, datetime.time(12)) for visit in visits]
+    dates = [datetime.datetime.combine(visit.visit_date, datetime.time()) for visit in visits]
     span = max(max(dates) - min(dates), datetime.timedelta(days=30))
 
     def at(visit: Visit, side: int = 0) -> datetime.datetime:
@@ -90,7 +90,13 @@ def over_time(visits: Sequence[Visit], measure: str, reported: str | None = None
         )
         label = "cap changed" if measure == "midfrontal_beta_uv2" else "model changed"
         figure.add_annotation(x=between, y=1, yref="paper", text=label, showarrow=False, xanchor="left")
-    figure.update_xaxes(type="date", range=[min(dates) - span / 12, max(dates) + span / 12], nticks=6)
+    figure.update_xaxes(type="date", range=[min(dates) - span / 12, max(dates) + span / 12])
+    # Ticks stand at visits, so that OFF and ON, drawn a little apart, are not read as two days.
+    ticks: list[datetime.date] = []
+    for date in sorted({visit.visit_date for visit in visits}, reverse=True):
+        if not ticks or ticks[-1] - date > span / 5:
+            ticks.append(date)
+    figure.update_xaxes(tickvals=[date.isoformat() for date in ticks], tickformat="%Y-%m-%d")
     if measure.startswith("nfogq"):
         figure.update_yaxes(title="NFOG-Q (0 to 28)", range=NFOGQ_RANGE, dtick=7)
     else:

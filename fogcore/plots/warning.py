@@ -16,6 +16,7 @@ from fogcore.imu.personal.windows import HOP_S
 from fogcore.imu.personal.wording import OUTCOME_NAMES, warning_event
 from fogcore.plots.gait import episode_boxes
 from fogcore.plots.style import (
+    CLICKABLE,
     MOMENT,
     NEUTRAL,
     PALETTE,
@@ -206,9 +207,8 @@ def _curve(played: Replay, values: np.ndarray, name: str, colour: str, view: Epi
     gaps = np.flatnonzero(np.diff(time_s) > 2 * every * HOP_S) + 1
     return {
         "type": "scatter",
-        # Plotly lets a line be clicked only where it has markers.
         "mode": "lines+markers",
-        "marker": {"size": 4, "opacity": 0},
+        "marker": CLICKABLE,
         "name": name,
         "x": np.insert(time_s, gaps, time_s[gaps - 1]),
         "y": np.insert(values[rows].astype(np.float32), gaps, np.nan),

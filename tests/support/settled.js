@@ -41,6 +41,12 @@
 
   globalThis.startSettling = () => { quietSince = performance.now(); };
 
+  // A chart stays blank until it is in view.
+  function undrawn(chart) {
+    const { top, bottom } = chart.getBoundingClientRect();
+    return !chart.querySelector(".main-svg") || (chart.querySelector("[data-blank]") && top < innerHeight - 1 && bottom > 1);
+  }
+
   // True once no run is due, and nothing has been uploading or waiting to be drawn, for `ms`.
   globalThis.settled = (ms) => {
     const all = (testId) => [...document.querySelectorAll(`[data-testid=${testId}]`)];
@@ -49,7 +55,7 @@
       // Telling the server which tab this is starts a second run.
       || (document.querySelector(".st-key-unseen") && !document.documentElement.dataset.tabTold)
       || all("stSkeleton").length || all("stFileChipIconSpinner").length
-      || all("stPlotlyChart").some((chart) => !chart.querySelector(".main-svg"));
+      || all("stPlotlyChart").some(undrawn);
     if (busy) quietSince = performance.now();
     return performance.now() - quietSince > ms;
   };

@@ -1,6 +1,8 @@
-// What every page does unseen: it tells the server which tab this is, and keeps videos out of uploaders.
+// What every page does unseen: it tells the server which tab this is, keeps videos out of uploaders, and spares
+// the browser needless drawing.
 import { namedAsVideo } from "../drop/files.js";
 import { holdDownloads } from "../run.js";
+import { spareCharts } from "./charts.js";
 import { token } from "./token.js";
 
 let send;
@@ -25,6 +27,7 @@ for (const type of ["dragover", "drop"]) {
 }
 
 holdDownloads();
+spareCharts();
 
 // After a restart Streamlit goes on showing the old page. A rerun brings the offer of its unsaved work.
 const app = document.querySelector("[data-testid=stApp]");
