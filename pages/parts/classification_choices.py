@@ -33,7 +33,8 @@ def classify_as_chosen(below: DeltaGenerator) -> Classification | FreezerEstimat
     if held is not None:
         # The held model stays on offer after a toggle, though its file may be gone.
         st.session_state.setdefault(state.key("classification-first-model"), held.model)
-    start = held.model.modality if held else "descriptors" if analysis is None else "eeg"
+    # The page opens on the one bundled model that learnt from real people.
+    start = held.model.modality if held else "descriptors"
     top, form = st.container(horizontal=True, vertical_alignment="bottom", gap="medium"), st.container()
     modality = top.segmented_control(
         "Based on",

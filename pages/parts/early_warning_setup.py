@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 _UPLOADS = "personal-recordings"
 _DIGESTS = "personal-digests"
 _MET = "personal-last-added"
+_MOST_LISTED = 4
 
 
 def has_recordings() -> bool:
@@ -79,7 +80,10 @@ def _recordings() -> tuple[dict[str, Recording], Recording | None]:
         if any(isinstance(outcome, FogError) for outcome in outcomes):
             uploads.offer_elsewhere(_UPLOADS, held, "sensor")
         if recordings:
-            st.markdown(state.remember("personal-listing", recordings, lambda: _listing(recordings)))
+            many = len(recordings) > _MOST_LISTED
+            (st.expander(f"{len(recordings)} recordings") if many else listing).markdown(
+                state.remember("personal-listing", recordings, lambda: _listing(recordings))
+            )
     if held:
         with st.expander("Correct how the added files are read"):
             sensor_form.draw(_UPLOADS, outcomes)

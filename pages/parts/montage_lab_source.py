@@ -43,7 +43,7 @@ def choose() -> Shown | None:
         opened = _opened()
         kept_files.manage(kept, "montage-lab", "comparison")
     saved = {each.card.identity: each for each in (*opened, *kept)}
-    cohort: Cohort | None = st.session_state.get(COHORT)
+    cohort: Cohort | None = None if state.demo_mode() else st.session_state.get(COHORT)
     cohort = cohort if cohort is not None and cohort.power is not None else None
     names = {_OWN: f"Your cohort: {cohort.name}"} if cohort else {}
     names[_REAL] = "Four centres: PD against control, not freezing"

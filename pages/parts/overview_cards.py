@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import TYPE_CHECKING
+
 import streamlit as st
 
 from fogcore.core.result import Finding
@@ -9,15 +11,18 @@ from fogcore.record.patient import KINDS
 from pages.shared import frame, state, widgets
 from pages.shared.widgets import plain
 
+if TYPE_CHECKING:
+    from fogcore.record.letter import Letter
+
 _MOST_WARNINGS = 4
 _DRAWN_ABOVE = ("gait", "eeg")
 
 
-def draw(findings: dict[str, Finding]) -> None:
+def draw(letter: Letter | None) -> None:
     """The answered ones come first."""
-    patient = state.patient()
+    patient, findings = state.patient(), letter.findings if letter else {}
     answered = {KINDS[slot].page for slot in patient.results()} | ({"gait"} if patient.trials else set())
-    if patient.answer().verdict in ("freezes", "reports none"):
+    if letter and letter.answer.verdict in ("freezes", "reports none"):
         answered.add("classification")
     open_slots = [slot for slot, kind in KINDS.items() if kind.bring and kind.page not in answered]
     with st.grid(3, min_column_width=290):

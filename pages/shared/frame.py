@@ -14,48 +14,43 @@ ROOT = Path(__file__).parents[2]
 
 # Each page is pages/<name>.py, served at /<name>. The addresses are promised to keep working.
 SECTIONS = {
-    "Patient": (
+    "In the clinic": (
         ("overview", "Overview", "dashboard"),
         ("gait", "Gait timeline", "directions_walk"),
         ("letter", "Letter", "description"),
-        ("early_warning", "Early warning", "notifications_active"),
+        ("visits", "Change over time", "trending_up"),
+        ("casebook", "Casebook", "folder_shared"),
+    ),
+    "More on this patient": (
         ("severity", "Severity", "speed"),
         ("eeg", "EEG", "neurology"),
         ("classification", "Classification", "rule"),
+        ("early_warning", "Early warning", "notifications_active"),
+        ("multimodal", "Multimodal", "stacked_line_chart"),
         ("explanations", "Explanations", "lightbulb"),
     ),
-    "Records": (
-        ("casebook", "Casebook", "folder_shared"),
-        ("visits", "Change over time", "trending_up"),
-    ),
     "Research": (
-        ("multimodal", "Multimodal", "stacked_line_chart"),
+        ("eeg_training", "Train on EEG", "model_training"),
         ("montage_lab", "Montage lab", "hub"),
         ("adaptation", "Adapt the detector", "tune"),
-        ("eeg_training", "Train on EEG", "model_training"),
         ("severity_training", "Train on gait tables", "table_chart"),
     ),
+    "Presenting": (("tour", "Tour", "slideshow"),),
 }
 NOT_IN_DEMO_MODE = ("casebook", "adaptation", "eeg_training", "severity_training")
-NOT_ABOUT_THE_PATIENT = (
-    "Casebook",
-    "Montage lab",
-    "Adapt the detector",
-    "Train on EEG",
-    "Train on gait tables",
-)
+NOT_ABOUT_THE_PATIENT = ("Casebook", "Tour", *(title for _, title, _ in SECTIONS["Research"]))
 
 
 def run() -> None:
     """Draw the frame and the page that was asked for."""
     st.session_state["framed"] = True
     memory.start_sweeping()
+    tour.resume()
     current = _navigation()
     st.set_page_config(page_title=f"{current.title} · fogcore")
     st.logo(ASSETS / "logo.svg", size="large", icon_image=ASSETS / "icon.svg")
     widgets.style("theme")
-    if state.demo_mode():
-        tour.draw(current.url_path or "overview", script)
+    tour.draw(current.url_path or "overview", script)
     # Before the page, so that a slow one does not leave the review screen's last edits unanswered.
     if current.url_path == "gait" or "rater" in st.session_state:
         from pages.parts import gait_view
@@ -63,10 +58,7 @@ def run() -> None:
         gait_view.courier()
     status = sidebar.draw()
     st.sidebar.caption(NOT_A_DEVICE)
-    if state.demo_mode():
-        tour.offer()
-    else:
-        recovery.draw()
+    recovery.draw()
     state.keep_unsaved()
     try:
         current.run()

@@ -17,7 +17,7 @@ _OFFERS = "unsaved-offers"
 def draw() -> None:
     """Learn which tab this is, and offer whatever it left unsaved in an earlier session."""
     session = st.session_state.setdefault("tab-session", secrets.token_hex(4))
-    asks = drafts.enabled() and state.TOKEN_KEY not in st.session_state
+    asks = drafts.enabled() and not state.demo_mode() and state.TOKEN_KEY not in st.session_state
     with st.container(key="unseen"):
         sent = components.mount(
             "tab/tab.js",

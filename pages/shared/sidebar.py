@@ -45,7 +45,7 @@ def show_status(place: DeltaGenerator) -> None:
     elif state.visit_id() is not None:
         text += " :green-badge[Saved]"
     if patient.code and not patient.demonstration:
-        text += f"  \n{patient.visit_date}, medication {patient.states}"
+        text += f"  \n{patient.visit_date}" + f", {patient.states}" * (patient.states != "unknown")
     place.markdown(text)
 
 
@@ -71,7 +71,8 @@ def confirm(text: str, button: str, then: Callable[[], None]) -> None:
                 st.rerun()
 
 
-def _code_in_names(patient: Patient) -> str:
+def code_in_names(patient: Patient) -> str:
+    """The patient code in the names of the trials' files, if they agree on one."""
     codes = {hints_of(name).code for trial in patient.trials for name in trial.files} - {""}
     return codes.pop() if len(codes) == 1 else ""
 
@@ -95,7 +96,7 @@ def _save_dialog() -> None:
     with st.form("visit", border=False):
         code = st.text_input(
             "Patient code",
-            patient.code or _code_in_names(patient),
+            patient.code or code_in_names(patient),
             max_chars=80,
             placeholder="A study or record code, not a name",
         )

@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 DEMO_VARIABLE = "FOGCORE_DEMO"
 TOKEN_KEY = "tab-token"
+PRESENTING_KEY = "presenting"
 
 T = TypeVar("T")
 
@@ -50,8 +51,8 @@ def _desk() -> _Desk:
 
 
 def demo_mode() -> bool:
-    """Whether this is ``fogcore serve --demo``, where nobody can upload, train, save or name a folder."""
-    return os.environ.get(DEMO_VARIABLE) == "1"
+    """Whether this is the tour or ``serve --demo``, where nobody can upload, train, save or name a folder."""
+    return os.environ.get(DEMO_VARIABLE) == "1" or bool(st.session_state.get(PRESENTING_KEY))
 
 
 def patient() -> Patient:

@@ -1,4 +1,4 @@
-"""The tour of ``fogcore serve --demo``: one simulated patient, one message a step, turned by a clicker."""
+"""The tour: one simulated patient, one message a step, turned by a clicker."""
 
 from __future__ import annotations
 
@@ -54,13 +54,30 @@ def step() -> TourStep | None:
     return None if at is None else STEPS[at]
 
 
+def start(at: int = 0) -> None:
+    """Ask for a step. Until the tour ends, this tab shows nothing that is kept on the computer."""
+    st.session_state.update({_WANTED: at, state.PRESENTING_KEY: True})
+
+
+def resume() -> None:
+    """In a new session, go on from the step in the address."""
+    named = st.query_params.get("step")
+    known = [str(number + 1) for number in range(len(STEPS))]
+    if _AT not in st.session_state and named in known:
+        start(known.index(named))
+
+
 def draw(page: str, script: Callable[[str], Path]) -> None:
-    """Go to the step that was asked for, and show its message. The overview's address starts the tour."""
+    """Go to the step that was asked for, and show its message.
+
+    Under ``fogcore serve --demo`` the overview's address starts the tour, and any other opens its patient.
+    """
     session = st.session_state
     if _AT not in session:
-        named = st.query_params.get("step", "")
-        known = [str(number + 1) for number in range(len(STEPS))]
-        session[_WANTED] = known.index(named) if named in known else 0 if page == "overview" else None
+        if state.demo_mode():
+            session.setdefault(_WANTED, 0 if page == "overview" else None)
+        else:
+            session[_AT] = None
     if _WANTED in session:
         _enter(session[_WANTED])
         # It stays wanted until its page is reached, since a further key may cut this run short.
@@ -68,7 +85,8 @@ def draw(page: str, script: Callable[[str], Path]) -> None:
             st.switch_page(script(now.page))
         del session[_WANTED]
     if (now := step()) is None:
-        st.query_params.pop("step", None)
+        if "step" in st.query_params:
+            del st.query_params["step"]
         return
     widgets.style("tour")
     # The address holds the step, so that a reload goes on from it.
@@ -82,14 +100,6 @@ def draw(page: str, script: Callable[[str], Path]) -> None:
         "answered": session.get(_ANSWERED, 0),
     }
     components.mount("tour/bar.js", _BAR, data, isolated=False, on_go_change=_receive)
-
-
-def offer() -> None:
-    """The way back into the tour."""
-    start = {_WANTED: 0}
-    st.sidebar.button(
-        "Start the tour", icon=":material/play_arrow:", on_click=st.session_state.update, args=[start]
-    )
 
 
 def draw_folder() -> None:
@@ -108,6 +118,7 @@ def _receive() -> None:
         and asked["to"] in (None, *range(len(STEPS)))
     ):
         st.session_state.update({_ANSWERED: asked["n"], _WANTED: asked["to"]})
+        st.session_state[state.PRESENTING_KEY] = asked["to"] is not None
 
 
 def _enter(at: int | None) -> None:
