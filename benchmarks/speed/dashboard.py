@@ -1,30 +1,46 @@
-"""First paint and interactions in Chromium, beside a Streamlit page with one small Plotly chart."""
+"""First paint and every click in Chromium, beside a Streamlit page that redraws one small Plotly chart."""
 
+import datetime
 import statistics
 import sys
 import tempfile
 import time
-from collections.abc import Callable
-from functools import partial
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 from playwright.sync_api import Browser
 
 from benchmarks.speed.timing import Row
+from benchmarks.speed.visit import write_trials
+from fogcore import read_visit
+from fogcore.casebook import Casebook
+from fogcore.eeg.simulate import simulate_eeg
+from fogcore.multimodal.simulate import simulate_multimodal
+from pages.shared.frame import SECTIONS
+from tests.support import eeg_files
 from tests.support.browser import ROOT, Tab, chromium, serving
+from tests.support.multimodal_files import write_released
 
 PEER_PAGE = """
 import plotly.graph_objects as go
 import streamlit as st
 st.title("Peer")
-st.toggle("Again")
-st.plotly_chart(go.Figure(go.Scatter(x=[1, 2, 3], y=[2, 1, 3])))
+again = st.toggle("Again")
+st.plotly_chart(go.Figure(go.Scatter(x=[1, 2, 3], y=[3, 1, 2] if again else [2, 1, 3])))
 """
 STREAMLIT = [sys.executable, "-m", "streamlit", "run", "--server.headless=true", "--server.port={port}"]
 QUIET = ["--server.address=127.0.0.1", "--browser.gatherUsageStats=false"]
 REPEATS = 3
-PAGES = ("Overview", "Gait timeline", "Severity", "EEG", "Classification", "Explanations")
-TOGGLES = (("Classification", "Clinical facts", "Both"), ("EEG", "Band power", "Spectrum"))
+TRIALS = 20
+GAIT_TABLE = "patient,medication,speed (m/s),stride length (m)\nP1,off,0.6,0.7\nP1,on,0.9,1.0\n"
+# Beside the tabs, which are all found on the page: pairs of clicks that undo each other.
+TOGGLES = {
+    "EEG": [("Relative power", "Relative power"), ("One colour scale", "One colour scale")],
+    "Classification": [("Clinical facts", "Both"), ("Both", "Clinical facts"), ("Clinical facts", "EEG")],
+    "Multimodal": [("EMG", "EMG")],
+    "Explanations": [("Gait timeline", "Clinical facts"), ("Clinical facts", "Gait timeline")],
+}
+Click = Callable[[], object]
 
 # From the click until the script has ended and the page has stopped changing, in the browser's own time.
 WATCH = """() => {
@@ -40,7 +56,7 @@ WATCH = """() => {
 }"""
 
 
-def timed(tab: Tab, action: Callable[[], object]) -> float:
+def timed(tab: Tab, action: Click) -> float:
     """Seconds from the end of a click or drag until the page is drawn."""
     tab.page.evaluate(WATCH)
     action()
@@ -61,30 +77,54 @@ def first_paint(browser: Browser, folder: Path, command: list[str] | None, drawn
     return seconds
 
 
-def median_of(measure_once: Callable[[], float]) -> float:
-    """The median time of an interaction, once its results exist."""
-    return statistics.median([measure_once() for _ in range(REPEATS + 2)][2:])
+def open_visit(tab: Tab, folder: Path) -> Tab:
+    """Fill every page of a patient who has an earlier visit, from files of twenty trials and the rest."""
+    visit = write_trials(folder / "P1", TRIALS)
+    earlier = read_visit(visit, code="P1").patient
+    earlier.visit_date = datetime.date(2025, 3, 1)
+    Casebook(tab.server.data_dir).save(earlier)
+    eeg_files.edf(visit, simulate_eeg(freezer=True, seed=0, duration_s=120))
+    (visit / "lab.csv").write_text(GAIT_TABLE)
+    write_released(simulate_multimodal(duration_s=180, seed=0), folder / "signals.txt")
+    tab.open().drop("visit", visit).go("Letter").fill("Patient code", "P1")
+    tab.go("Multimodal").upload("multimodal", folder / "signals.txt")
+    option(tab.go("Classification"), "Both")()
+    tab.settle().fill("Age (years)", 70).fill("Disease duration (years)", 11).fill("Education (years)", 12)
+    tab.press("Score this patient with a demonstration model")
+    option(tab, "Clinical facts")()
+    return tab.settle()
 
 
-def switch(tab: Tab, title: str) -> float:
-    """Going from the overview to a page, or to the overview from the casebook."""
-    tab.go("Casebook" if title == "Overview" else "Overview")
-    return timed(tab, tab.link(title).click)
+def option(tab: Tab, text: str) -> Click:
+    """A click on the toggle or option with this label."""
+    controls = tab.main.locator("[data-testid=stButtonGroup], [data-testid=stCheckbox]")
+    return controls.get_by_text(text, exact=True).first.click
 
 
-def toggle(tab: Tab, first: str, second: str) -> float:
-    """Choosing the option or tab ``second`` after ``first``."""
-    tab.main.get_by_text(first, exact=True).first.click()
-    return timed(tab.settle(), tab.main.get_by_text(second, exact=True).first.click)
+def clicks(tab: Tab) -> Iterator[tuple[str, Click, Click]]:
+    """Each page switch, toggle and tab: its name, the click that prepares for it, and its own."""
+    for title in (title for pages in SECTIONS.values() for _, title, _ in pages):
+        away = tab.link("Casebook" if title == "Overview" else "Overview").click
+        yield f"Page: {title}", away, tab.link(title).click
+        for first, second in TOGGLES.get(title, ()):
+            yield f"{title}: “{second}”", option(tab, first), option(tab, second)
+        if title == "Classification":
+            option(tab, "Clinical facts")()
+        tabs = tab.settle().main.get_by_role("tab").all()
+        for number in (*range(1, len(tabs)), 0) if len(tabs) > 1 else ():
+            name = f"{title}: tab “{tabs[number].inner_text()}”"
+            yield name, tabs[number - 1].click, tabs[number].click
 
 
-def interactions(tab: Tab) -> dict[str, float]:
-    """Each interaction's time on the demonstration patient."""
-    tab.open().demonstration()
-    times = {f"Page switch to {title}": median_of(partial(switch, tab, title)) for title in PAGES}
-    for title, first, second in TOGGLES:
-        times[f"Toggle to “{second}” on {title}"] = median_of(partial(toggle, tab.go(title), first, second))
-    return times
+def beside(peer: Tab, tab: Tab, before: Click, click: Click) -> tuple[float, float]:
+    """The median times of a click, once its results exist, and of the peer's between its repeats."""
+    pairs = []
+    for _ in range(REPEATS + 1):
+        before()
+        ours_s = timed(tab.settle(), click)
+        pairs.append((ours_s, timed(peer, peer.page.get_by_text("Again").click)))
+    ours, peers = zip(*pairs[1:], strict=True)
+    return statistics.median(ours), statistics.median(peers)
 
 
 def measure() -> list[Row]:
@@ -102,10 +142,9 @@ def measure() -> list[Row]:
         ]
         ours_s, peer_s = map(statistics.median, zip(*paints, strict=True))
         rows = [Row("First paint after start-up", ours_s, "a page with one small chart", peer_s)]
-        with serving(folder, command=peer, cwd=folder) as server:
-            tab = Tab(browser, server).open()
-            rerun_s = median_of(partial(timed, tab, tab.page.get_by_text("Again").click))
-            tab.close()
-        with serving(folder) as server:
-            times = interactions(Tab(browser, server))
-    return rows + [Row(work, seconds, "a rerun of that page", rerun_s) for work, seconds in times.items()]
+        with serving(folder / "peer", command=peer, cwd=folder) as other, serving(folder) as server:
+            peer_tab, tab = Tab(browser, other).open(), open_visit(Tab(browser, server), folder)
+            for name, before, click in clicks(tab):
+                ours_s, peer_s = beside(peer_tab, tab, before, click)
+                rows.append(Row(name, ours_s, "redrawing that chart", peer_s))
+    return rows

@@ -1,9 +1,11 @@
 """``fogcore eeg train`` with default settings on 124 people whose features are cached."""
 
 import os
+from functools import partial
 from pathlib import Path
 from unittest import mock
 
+from benchmarks.speed.eeg import bursty_eeg, plain_mne
 from benchmarks.speed.timing import Row, seconds
 from fogcore.core.datadir import DATA_DIR_VARIABLE
 from fogcore.core.files import temporary_folder
@@ -11,7 +13,6 @@ from fogcore.eeg.cohort.load import load_cohort
 from fogcore.eeg.simulate import simulate_eeg
 from fogcore.eeg.training import train
 from tests.support import eeg_files
-from tests.support.eeg_signals import mne_band_power
 
 PEOPLE, PEER_RECORDINGS, PEER_TIMED = 124, 10, 2
 
@@ -28,8 +29,6 @@ def write_cohort(folder: Path) -> None:
 
 def measure() -> list[Row]:
     """Time loading, both protocols, the baseline and the final fit, against the plain MNE recipe."""
-    import mne
-
     with temporary_folder() as folder, temporary_folder() as data:
         with mock.patch.dict(os.environ, {DATA_DIR_VARIABLE: str(data)}):
             write_cohort(folder)
@@ -37,12 +36,8 @@ def measure() -> list[Row]:
             ours_s = seconds(lambda: train(load_cohort(folder, "fog")).to_json(), repeats=1, warm_up=False)
         peer_s = 0.0
         for seed in range(PEER_TIMED):
-            path = eeg_files.edf(data, simulate_eeg(freezer=False, seed=seed, duration_s=180, rate_hz=500))
-
-            def peer(path: Path = path) -> None:
-                mne_band_power(mne.io.read_raw_edf(path, verbose="error"), ica=True)
-
-            peer_s += seconds(peer, repeats=1, warm_up=False) * PEER_RECORDINGS / PEER_TIMED
+            peer = partial(plain_mne, eeg_files.edf(data, bursty_eeg(seed)))
+            peer_s += seconds(peer, repeats=1, warm_up=not seed) * PEER_RECORDINGS / PEER_TIMED
     return [
         Row(
             f"BiSAM training and validation, {PEOPLE} people, 64 channels, features cached",
