@@ -1,8 +1,10 @@
 import os
+from contextlib import contextmanager
 
+import psutil
 import pytest
 
-from tests.support.browser import CHROMIUM, Tab, chromium, serving
+from tests.support.browser import CHROMIUM, ROOT, Tab, chromium, pip, serving
 
 
 def pytest_collection_modifyitems(items):
@@ -21,8 +23,32 @@ def browser():
 
 
 @pytest.fixture(scope="session")
-def server(browser, tmp_path_factory):
-    with serving(tmp_path_factory.mktemp("dashboard")) as server:
+def wheel(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("wheel")
+    pip("wheel", ROOT, "--wheel-dir", folder)
+    (built,) = folder.glob("*.whl")
+    return built
+
+
+@pytest.fixture(scope="session")
+def serve(wheel, tmp_path_factory):
+    """Starts the dashboard as a user has it: from a wheel that is installed outside the checkout."""
+    site = tmp_path_factory.mktemp("site")
+    pip("install", wheel, "--target", site, "--no-compile")
+    command = [site / "bin" / "fogcore", "serve", "--no-browser", "--port", "{port}"]
+
+    @contextmanager
+    def start(folder, *flags):
+        with serving(folder, *flags, command=command, cwd=folder, env={"PYTHONPATH": str(site)}) as server:
+            assert str(site / "fogcore") in " ".join(psutil.Process(server.process.pid).cmdline())
+            yield server
+
+    return start
+
+
+@pytest.fixture(scope="session")
+def server(browser, serve, tmp_path_factory):
+    with serve(tmp_path_factory.mktemp("dashboard")) as server:
         yield server
 
 

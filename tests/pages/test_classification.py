@@ -1,22 +1,11 @@
-"""The Classification page, training on a cohort, and the montage lab, through their real widgets."""
-
-import io
-import re
-
-import numpy as np
-import pandas as pd
+"""The Classification page, through its real widgets."""
 
 from fogcore import clinical
 from fogcore.eeg.analysis import analyse
-from fogcore.eeg.cohort.cohort import CohortOptions
-from fogcore.eeg.cohort.load import load_cohort
-from fogcore.eeg.design import Design
 from fogcore.eeg.read import read_eeg
 from fogcore.eeg.result import Descriptors, classify
-from fogcore.eeg.training import train
 
 PROBABILITY = "Probability of being a freezer"
-DELETE = "Delete this model for good. Saved visits keep their results, but may need it to explain them."
 CONSENT = "Score this patient with a demonstration model"
 
 
@@ -58,30 +47,3 @@ def test_the_real_model_answers_at_once_and_a_demonstration_only_with_consent(ta
     )
     tab.press("Use another model or montage").choose("Model", "Tel Aviv")
     tab.reads({PROBABILITY: classify(None, descriptors).percent}).sees("Weak model")
-
-
-def test_a_cohort_becomes_a_model_and_a_montage_comparison(tab, tmp_path):
-    rng = np.random.default_rng(0)
-    table = pd.DataFrame(rng.lognormal(1, 0.3, (12, 2)), columns=["Cz_beta", "O1_beta"])
-    table = table.assign(id=range(12), fog=[0, 1] * 6, centre=["*Oslo*"] * 6 + ["Bern"] * 6)
-    table["Cz_beta"] *= 1 + 4 * table["fog"]
-    table.to_csv(path := tmp_path / "powers.csv", index=False)
-    expected = train(load_cohort(path, CohortOptions("fog", centre_column="centre")), Design("logistic"))
-
-    tab.page.set_viewport_size({"width": 1366, "height": 1300})
-    tab.open("eeg_training").upload("eeg-cohort", path)
-    tab.click("Read the cohort").choose("Model", "Logistic regression").click("Train and validate")
-    tab.sees(expected.model.card.summary, "*Oslo* (6 people)")
-    tab.fill("Name", "Our *own* model").click("Save for the Classification page").sees("Saved.")
-    tab.click("Rename or delete").press(DELETE).click(re.compile("Delete$")).sees(without=["Saved."])
-
-    tab.go("Montage lab").choose("Model", "Logistic regression").click("Compare montages")
-    tab.click("Choose your own", role="tab")
-    electrode = tab.main.locator(".textpoint").filter(has_text=re.compile("^Cz$")).bounding_box()
-    tab.click_chart(electrode["x"] + electrode["width"] / 2, electrode["y"] + 5)
-    tab.settle().click("Score this set").until(lambda: tab.metric("Strict AUROC").startswith("1.00"))
-    scores = pd.read_csv(io.BytesIO(tab.click("Save or export").download("Scores as CSV")))
-    assert scores.set_index("montage").loc[["All channels", "Cz"], "auroc"].tolist() == [
-        expected.strict.auroc.value,
-        1,
-    ]

@@ -7,13 +7,6 @@ def charts(tab):
     return tab.main.get_by_test_id("stPlotlyChart")
 
 
-def click_plot(tab, number, x):
-    area = charts(tab).nth(number).locator(".nsewdrag").first
-    area.scroll_into_view_if_needed()
-    box = area.bounding_box()
-    return tab.click_chart(box["x"] + x, box["y"] + 40)
-
-
 def choose_result(tab, title):
     tab.main.get_by_text(title, exact=True).first.click()
     return tab.settle()
@@ -30,13 +23,13 @@ def test_from_the_empty_page_to_every_view(tab):
 
     moment = tab.page.get_by_label("Moment (s)", exact=True)
     before, headline = moment.input_value(), re.search("The probability of .*", tab.text)[0]
-    click_plot(tab, 0, x=60)
+    tab.click_plot(charts(tab).first, 0.08, 40)
     tab.until(lambda: moment.input_value() != before)
     tab.sees("The probability of", without=[headline])
 
     tab.click("Along the recording", "tab")
     tab.sees("stacks upwards")
-    click_plot(tab, 1, x=700)
+    tab.click_plot(charts(tab).nth(1), 0.75, 40)
     tab.until(lambda: float(moment.input_value()) > 150)
 
     choose_result(tab, "Classification").click("On the scalp", "tab")

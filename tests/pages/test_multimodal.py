@@ -7,6 +7,11 @@ import pandas as pd
 from fogcore.multimodal.simulate import simulate_multimodal
 from tests.support.multimodal_files import write_released
 
+ON_THE_PROBABILITY = """(chart, seconds) => {
+    const {xaxis, yaxis2} = chart._fullLayout, {x, y} = chart.getBoundingClientRect();
+    return [x + xaxis._offset + xaxis.l2p(seconds), y + yaxis2._offset + yaxis2._length / 2];
+}"""
+
 
 def test_the_demonstration_patient_fills_the_page_and_toggles_change_the_freezes(tab):
     tab.open("multimodal").click("Or see it on a demonstration patient")
@@ -20,7 +25,8 @@ def test_the_demonstration_patient_fills_the_page_and_toggles_change_the_freezes
     tab.click("Around freeze onset", "tab").sees("Around onset")
 
     tab.click("Signals", "tab")
-    tab.click_point(tab.main.locator(".scatterlayer .point").nth(105))
+    chart = tab.main.locator(".js-plotly-plot")
+    tab.click_chart(*chart.evaluate(ON_THE_PROBABILITY, 33))
     tab.main.get_by_text("Moment to explain").wait_for()
     tab.settle().sees("The probability of freezing is")
     tab.until(lambda: re.search(r"\b3[23]\.\d s", tab.text))

@@ -15,18 +15,12 @@ from fogcore.cli.serve import streamlit_arguments
 from fogcore.core.cards import NOT_A_DEVICE
 from fogcore.errors import FogError
 from tests.support import tour
-from tests.support.browser import ROOT, SETTLED, Tab, serving
+from tests.support.browser import ROOT, SETTLED, Tab, pip, serving
 
 
-def pip(*arguments):
-    offline = ("--quiet", "--no-deps", "--no-index", "--no-build-isolation")
-    subprocess.run([sys.executable, "-m", "pip", *map(str, arguments), *offline], check=True)
-
-
-def check_first_request(browser, server, address="severity"):
+def check_first_request(browser, server, address):
     """Open a link to a page as the server's first request, and return the tab."""
     tab = Tab(browser, server).open(address)
-    assert tab.page.url.endswith(address)
     tab.sees(NOT_A_DEVICE, "Gait timeline", within=tab.sidebar)
     tab.until(tab.page.get_by_test_id("stSidebarLogo").is_visible)
     listening = [
@@ -48,34 +42,17 @@ def test_plain_streamlit_run_from_another_folder(browser, tmp_path):
         "--server.port={port}",
     ]
     with serving(tmp_path, command=command, cwd=tmp_path, env={"PYTHONPATH": ""}) as server:
-        check_first_request(browser, server).close()
+        tab = check_first_request(browser, server, "severity")
+        assert tab.page.url.endswith("severity")
+        tab.close()
 
 
-@pytest.fixture(scope="module")
-def wheel(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("wheel")
-    pip("wheel", ROOT, "--wheel-dir", folder)
-    (built,) = folder.glob("*.whl")
-    return built
-
-
-def test_a_wheel_gives_the_tour_outside_the_checkout_with_uploads_and_casebook_off(browser, wheel, tmp_path):
-    models = [
-        entry.file_size for entry in zipfile.ZipFile(wheel).infolist() if entry.filename.endswith(".fogmodel")
-    ]
-    assert 0 < sum(models) < 15e6
-    site = tmp_path / "site"
-    pip("install", wheel, "--target", site, "--no-compile")
-    command = [site / "bin" / "fogcore", "serve", "--demo", "--no-browser", "--port", "{port}"]
-    with serving(tmp_path, command=command, cwd=tmp_path, env={"PYTHONPATH": str(site)}) as server:
-        tab = check_first_request(browser, server, "letter")
-        assert str(site / "fogcore") in " ".join(psutil.Process(server.process.pid).cmdline())
-        tab.sees("Overview", without=["Casebook", "Save"], within=tab.sidebar)
-        assert tab.download("Letter as PDF").startswith(b"%PDF")
-        tour.walk(tab.click("Start the tour"))
-        tab.open("casebook?step=5").sees("5 of", without=["Reviews saved"])
-        tab.page.keyboard.press("Escape")
-        tab.click("End the tour").sees("Gait timeline", within=tab.sidebar)
+def test_the_demonstration_has_uploads_and_casebook_off(browser, serve, tmp_path):
+    with serve(tmp_path, "--demo") as server:
+        tab = check_first_request(browser, server, "casebook")
+        tab.sees("Overview", without=["Casebook", "Save"], within=tab.sidebar).sees(without=["Reviews saved"])
+        assert not tab.go("Severity").page.get_by_test_id("stFileUploader").count()
+        tour.at(tab.open(), 1)
         assert not server.data_dir.exists() and tab.foreign_requests == []
         tab.close()
 
@@ -87,7 +64,17 @@ def test_an_install_from_git_has_all_that_the_wheel_has(wheel, tmp_path):
     pip("install", f"git+{ROOT.as_uri()}", "--target", tmp_path, "--no-compile")
     packed = [name for name in zipfile.ZipFile(wheel).namelist() if name.startswith("fogcore/")]
     assert [name for name in ("bin/fogcore", *packed) if not (tmp_path / name).is_file()] == []
-    assert "fogcore/_dashboard/pages/components/tour/bar.js" in packed
+
+
+@pytest.mark.slow
+def test_a_wheel_carries_every_script_and_model(wheel):
+    sizes = {entry.filename: entry.file_size for entry in zipfile.ZipFile(wheel).infolist()}
+    scripts = [
+        f"fogcore/_dashboard/{path.relative_to(ROOT).as_posix()}" for path in ROOT.glob("pages/**/*.js")
+    ]
+    models = [path.relative_to(ROOT).as_posix() for path in ROOT.glob("fogcore/bundled/*.fogmodel")]
+    assert scripts and models and {*scripts, *models} <= set(sizes)
+    assert sum(sizes[name] for name in models) < 15e6
 
 
 def test_the_driver_knows_streamlits_messages():

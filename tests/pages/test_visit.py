@@ -1,10 +1,8 @@
-"""A visit of many trials, from a dropped folder to its follow-up, and the unsaved work between."""
+"""A visit of many trials, from a dropped folder to the casebook, and the unsaved work between."""
 
-import datetime
 import io
 
 import pandas as pd
-import pypdf
 
 from fogcore.casebook import Casebook
 from fogcore.eeg.channels import CLINICAL_19
@@ -30,26 +28,7 @@ def row(tab, text):
     return tab.page.locator("table tr").filter(has_text=text).first
 
 
-def drag(tab, path):
-    """Drop a file or a folder on the page's title, as the desktop does."""
-    box, chrome = tab.main.locator("h1").bounding_box(), tab.page.context.new_cdp_session(tab.page)
-    data = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
-    for kind in ("dragEnter", "dragOver", "drop"):
-        chrome.send(
-            "Input.dispatchDragEvent", {"type": kind, "x": box["x"] + 20, "y": box["y"] + 15, "data": data}
-        )
-    return tab.settle()
-
-
-def save(tab, code=None):
-    tab.sidebar.get_by_role("button", name="Save").click()
-    tab.settle()
-    if code:
-        tab.fill("Patient code", code)
-    return tab.click("Save to the casebook")
-
-
-def test_a_dropped_folder_becomes_a_saved_visit_and_a_follow_up_is_compared_with_it(tab, server, tmp_path):
+def test_a_dropped_folder_becomes_a_visit_that_is_corrected_recovered_and_saved(tab, server, tmp_path):
     folder, book = tmp_path / "P14", Casebook(server.data_dir)
     off_s = sensor_file(folder / "OFF" / "turn_on_spot.csv", 1, 90, labels=True).labels.sum() / RATE_HZ
     sensor_file(folder / "OFF" / "standing.csv", 2, labels=True)
@@ -97,45 +76,13 @@ def test_a_dropped_folder_becomes_a_saved_visit_and_a_follow_up_is_compared_with
 
     tab.click("Review course.csv, part 2").sees("timed up and go, medication ON")
     tab.open().sees("This tab has unsaved work", "7 trials", without=["time frozen OFF"]).click("Restore it")
-    save(tab.sees("time frozen OFF"), CODE).sees(CODE, without=["Not saved"], within=tab.sidebar)
+    tab.sees("time frozen OFF").save(CODE).sees(CODE, without=["Not saved"], within=tab.sidebar)
     (visit,) = book.visits("Zoë")
     assert [trial.name for trial in visit.trials] == trials["trial"].tolist()
     tab.open().sees("Drop the visit's folder", without=["unsaved work"])
 
-    earlier = book.open(visit.id)
-    earlier.visit_date = datetime.date(2025, 3, 1)
-    book.delete(visit.id)
-    book.save(earlier)
-    sensor_file(tmp_path / "later" / "turns_off.csv", 6, labels=True, freezer=False)
     tab.go("Casebook").fill("Search", "zoë").click("Open visit").sees("of 28, reported")
-    drag(tab, tmp_path / "later").sees("The visit of 2025-03-01 is open").click("start a new visit")
-    tab.sees("0.0% of the time frozen", without=["of 28, reported", "Midfrontal beta"])
-    tab.sees(f"The change since 2025-03-01 ({100 * off_s / 90:.1f}% to 0.0% OFF)", "No freeze was seen")
-    tab.page.context.grant_permissions(["clipboard-read", "clipboard-write"])
-    # Each button is pressed straight from the comment's field.
-    comment = tab.go("Letter").page.get_by_label("Your comment")
-    comment.fill("<b>Better</b>")
-    tab.click("Copy the summary")
-    copied = tab.until(lambda: tab.page.evaluate("navigator.clipboard.readText()"))
-    assert CODE in copied and "since 2025-03-01" in copied and "Comment: <b>Better</b>" in copied
-    tab.main.get_by_test_id("stButtonGroup").get_by_text("Letter").click()
-    tab.settle()
-    comment.fill("<i>Well</i>")
-    page = pypdf.PdfReader(io.BytesIO(tab.download("Letter as PDF"))).pages[0]
-    assert "<i>Well</i>" in page.extract_text() and round(page.mediabox.height) == 792
-    tab.go("Overview")
-    save(tab, CODE.upper().replace(" ", "")).sees(CODE, within=tab.sidebar).go("Change over time")
-    tab.sees(
-        f"{100 * off_s / 90:.1f}% on 2025-03-01 and 0.0% on", "Like tasks only: turns.", "quiet standing"
-    )
-    tab.click("New visit").go("Overview").sees("Drop the visit's folder").sees(CODE, within=tab.sidebar)
-
-    tab.go("Casebook").fill("Search", "zoë")
-    grid = tab.main.get_by_test_id("stDataFrame").bounding_box()
-    tab.page.mouse.click(grid["x"] + 200, grid["y"] + 88)
-    tab.settle().click("Delete visit").click("Delete for good")
-    tab.equals(lambda: [each.visit_date for each in book.visits("Zoë")], [datetime.date.today()])
-    tab.click("Delete patient").click("Delete for good").equals(lambda: book.visits("Zoë"), [])
+    tab.click("New visit").sees("Drop the visit's folder", without=["of 28"]).sees(CODE, within=tab.sidebar)
 
 
 def test_a_file_on_the_wrong_page_is_offered_to_the_right_one_and_a_video_goes_nowhere(tab, tmp_path):

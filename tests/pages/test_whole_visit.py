@@ -44,7 +44,7 @@ def check_pages(tab, patient, titles):
     }
     for title in titles:
         tab.go(title).sees(*shown.get(title, ()))
-        if patient.demonstration and not title.startswith(("Casebook", "Train", "Adapt", "Montage")):
+        if patient.demonstration and not title.startswith(("Casebook", "Train", "Adapt", "Montage", "Tour")):
             tab.sees("Demonstration").until(
                 tab.main.locator("[data-testid=stPlotlyChart], canvas, img").count
             )
@@ -63,7 +63,7 @@ def test_three_real_files_fill_the_pages_and_bad_ones_lose_nothing(tab, data, tm
     )
     tab.open("eeg").upload("eeg", eeg).go("Gait timeline").upload("gait", walk)
     tab.go("Severity").upload("severity", table).choose("Patient in view", "SUB05")
-    tab.go("Classification")
+    tab.go("Classification").sees("Enter whichever facts you know").click("EEG", "radio")
     tab.press("Score this patient with a demonstration model")
     check_pages(tab, patient, ["Classification", "Explanations"])
 

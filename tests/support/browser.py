@@ -68,6 +68,11 @@ def serving(folder, *flags, command=None, cwd=ROOT, env=None, port=0):
         process.wait()
 
 
+def pip(*arguments):
+    offline = ("--quiet", "--no-deps", "--no-index", "--no-build-isolation")
+    subprocess.run([sys.executable, "-m", "pip", *map(str, arguments), *offline], check=True)
+
+
 def _wait_for(server):
     direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
     deadline = time.monotonic() + PATIENCE_S
@@ -193,6 +198,23 @@ class Tab:
         self.page.locator(".fog-zone[aria-busy=true]").wait_for(state="detached", timeout=PATIENCE_S * 1000)
         return self.settle()
 
+    def drag(self, path):
+        """Drop a file or a folder on the page's title, as the desktop does."""
+        box, chrome = self.main.locator("h1").bounding_box(), self.page.context.new_cdp_session(self.page)
+        data = {"items": [], "files": [str(path)], "dragOperationsMask": 1}
+        for kind in ("dragEnter", "dragOver", "drop"):
+            event = {"type": kind, "x": box["x"] + 20, "y": box["y"] + 15, "data": data}
+            chrome.send("Input.dispatchDragEvent", event)
+        return self.settle()
+
+    def save(self, code=None):
+        """Save the visit in the casebook."""
+        self.sidebar.get_by_role("button", name="Save").click()
+        dialog = self.settle().page.get_by_role("dialog")
+        if code:
+            dialog.get_by_label("Patient code").fill(code)
+        return self.click("Save to the casebook")
+
     def open_model(self, name, path):
         """Give a file to the picker made by ``model_picker.pick(kind, name, ...)``."""
         self.click("Open a model file").upload(f"{name}-model", path).page.keyboard.press("Escape")
@@ -219,6 +241,12 @@ class Tab:
         self.page.mouse.down()
         self.page.mouse.up()
         return self.settle(500)
+
+    def click_plot(self, chart, share, y_px):
+        """Click a chart's first plot, a ``share`` of the way across and ``y_px`` from its top."""
+        chart.scroll_into_view_if_needed()
+        box = self.settle().until(chart.locator(".nsewdrag").first.bounding_box)
+        return self.click_chart(box["x"] + share * box["width"], box["y"] + y_px)
 
     def click_point(self, point):
         point.scroll_into_view_if_needed()
