@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from benchmarks.speed.dashboard import median_of, timed
+from benchmarks.speed.dashboard import timed
 from benchmarks.speed.timing import Row
 from fogcore.imu import simulate_recording
 from tests.support.browser import ROOT, Tab, chromium, serving
@@ -125,7 +125,7 @@ def measure() -> list[Row]:
             path = write_recording(folder / "walk.csv", duration_s)
             with serving(folder / "old", cwd=folder / "release") as server:
                 tab = Tab(browser, server).open("gait").upload("gait", path)
-                released_s = median_of(partial(released_zoom, tab))
+                released_s = statistics.median([released_zoom(tab) for _ in range(5)][2:])
                 tab.close()
             with serving(folder / "new") as server:
                 tab = Tab(browser, server)
