@@ -1,6 +1,6 @@
 """Devices' own files at 100 Hz: a day's reading beside actfast's, and the peak memory for a week.
 
-``python -m benchmarks.speed.devices [KIND...]`` measures the week, which takes some minutes for each kind.
+``python -m benchmarks.speed.devices [KIND...]`` measures the week, which takes about ten minutes.
 """
 
 import os
@@ -56,14 +56,14 @@ def _apart(*arguments: str) -> str:
 
 
 def week(kind: str) -> str:
-    """A row of the table of peak memory."""
+    """A row of the table of peak memory. Detection is run where it needs most, with a gyroscope."""
     with temporary_folder() as folder:
         path = str(write(folder / "week", kind, 168))
         cells = (
             f"{_NAMES.get(kind, kind)}, {Path(path).stat().st_size / GB:.2f} GB",
             _apart(_READ.format(""), path),
             _apart(_READ.format("start='day 4 09:00', hours=3"), path),
-            _apart(_COMMAND, "imu", "detect", path, "--json"),
+            _apart(_COMMAND, "imu", "detect", path, "--json") if kind == "ax6" else "",
         )
     return f"| {' | '.join(cells)} |"
 

@@ -24,7 +24,7 @@ from fogcore.record import editing
 from fogcore.record.intake import content, others
 from fogcore.record.intake.given import GivenFile, check_count, is_folder_zip, on_disk, unpacked
 from fogcore.record.intake.pairing import natural, sensor_groups
-from fogcore.record.intake.trials import Assembly
+from fogcore.record.intake.trials import Assembly, sync_doubt
 from fogcore.record.names import code_number, hints_of
 from fogcore.record.patient import Patient
 
@@ -287,6 +287,8 @@ class Intake:
             for own, recording in trials.items():
                 with _blamed(*(rows[name] for name in own)):
                     assembly.add_sensors(own, review_of(recording, detect(recording, self.model)))
+                    if any(trial.annotations and own[0] in trial.files for trial in assembly.trials):
+                        rows[own[0]].note = rows[own[0]].note or sync_doubt(recording)
 
     def _recording(self, row: FileRow, with_others: bool, progress: Progress) -> Recording:
         """The file as it reads once every doubt that has an answer is settled. Any other is noted."""

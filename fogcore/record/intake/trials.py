@@ -8,6 +8,7 @@ from fogcore.errors import FogError
 from fogcore.imu.annotations import Content, checks
 from fogcore.imu.rating.marks import MOST_VIDEOS, Remark, Video, episodes
 from fogcore.imu.rating.review import TrialReview
+from fogcore.imu.recording import Recording
 from fogcore.imu.result import GaitReview
 from fogcore.record.editing import Piece, check_trial_count, pieces_of
 from fogcore.record.intake.given import GivenFile
@@ -18,6 +19,13 @@ from fogcore.signal.episodes import Episode, intersection, merged, total_s
 
 _OUTSIDE_S = 2.0
 _SAME_SHARE = 0.9
+
+
+def sync_doubt(recording: Recording) -> str:
+    """What to tell of annotations beside hours that do not begin with their file."""
+    if not (part := recording.reading.part) or not part.start_s:
+        return ""
+    return f"The annotations are taken to count from the start of the chosen hours, {part}. Check the sync."
 
 
 class Assembly:
@@ -154,8 +162,8 @@ class Assembly:
         gait, marked = group[0].review.gait, content.task_time or ()
         if gait and (lost_s := total_s(marked) - total_s(intersection(marked, gait.analysed))) > _OUTSIDE_S:
             return f"{lost_s:.0f} s of its tasks lie outside the recording and do not count. Check the sync."
-        if gait and (part := gait.recording.reading.part) and part.start_s:
-            return f"Its times are taken to count from the start of the chosen hours, {part}. Check the sync."
+        if gait and (doubt := sync_doubt(gait.recording)):
+            return doubt
         for rating in content.ratings if gait and not marked else ():
             freezes = episodes(group[0].review.rating(rating.rater).freezes)
             if gait and (doubt := checks.doubt(freezes, gait.recording.duration_s)):

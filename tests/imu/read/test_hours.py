@@ -23,6 +23,7 @@ from fogcore.signal.episodes import Episode
 from tests.support import device_files as files
 from tests.support.data import FORMATS
 from tests.support.device_files import KINDS, START
+from tests.support.visits import elan_file
 
 HOUR = 3600
 
@@ -156,3 +157,13 @@ def test_a_visit_asks_for_hours_until_they_fit_and_keeps_marks_on_their_time(tmp
     assert first.figures.sha256 == intake.patient.trials[0].figures.sha256
     assert rest[0].figures.sha256 != intake.patient.trials[1].figures.sha256
     assert "marks count from" in intake.rows[first.files[0]].problem.cause
+
+
+@pytest.mark.parametrize("order", [("tug.cwa", "tug.txt"), ("tug.txt", "tug.cwa")])
+def test_annotations_beside_chosen_hours_draw_a_doubt(tmp_path, worn, order):
+    written(tmp_path / "tug.cwa", "ax3", worn)
+    elan_file(tmp_path / "tug.txt", freezes=[(3, 6, "FOG_Doorway", "Trembling")])
+    intake = Intake(Patient("P1"), {"start": 0.01})
+    rows = [intake.add(from_paths([tmp_path / name]))[0] for name in order]
+    assert len(intake.patient.trials) == 1
+    assert "Check the sync" in rows[1].note
