@@ -1,5 +1,6 @@
 """Pan, zoom, seek and edit on the review screen, beside a zoom in the first release, which git supplies."""
 
+import statistics
 import subprocess
 import tarfile
 import tempfile
