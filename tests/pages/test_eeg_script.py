@@ -104,5 +104,9 @@ def test_the_reading_of_a_file_can_be_corrected(page, tmp_path):
     labelled(page.number_input, "Length (s)").set_value(12)
     labelled(page.button, "Apply").click()
     assert _shown(page)[0]["Usable time"] == "12 s"
+    labelled(page.text_input, "Or list the electrodes in order").set_value("C3, -, C4, Cz")
+    labelled(page.button, "Apply").click()
+    listed = analyse(read_eeg(path, ReadOptions(cap="biosemi16", duration_s=12, channels="C3,-,C4,Cz")))
+    assert _shown(page)[0]["Midfrontal beta"] == f"{listed.midfrontal_beta_uv2:.1f} µV²"
     labelled(page.button, "Remove").click().run()
     assert page.subheader[0].value == "Add a resting EEG"
