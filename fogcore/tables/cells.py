@@ -24,7 +24,7 @@ _ANY_NUMBER = re.compile(r"[+\-−]?(\d{1,3}([.,'’ \xa0\u202f]\d{3})+|\d+|(?=[
 _CLOCK = re.compile(
     rf"((\d{{1,4}}[-/.]\d{{1,2}}[-/.]\d{{1,4}}|{NAMED_DATE})[T ,]*)?"
     r"\d{1,3}:\d\d(:\d\d)?([.,:]\d+)? ?([AP]M|Z|UTC|[+-]\d\d:?\d\d)?"
-    r"|\d{1,4}[-/]\d{1,2}[-/]\d{1,4}|\d\d?\.\d\d?\.\d{4}|\d{4}(_\d+){5,6}",
+    r"|\d{1,4}[-/]\d{1,2}[-/]\d{1,4}|\d\d?\.\d\d?\.\d{4}|\d{4}(_\d+){5,6}|\d\d(:\d\d){2};\d\d",
     re.IGNORECASE,
 )
 _GROUPED = {
@@ -33,6 +33,7 @@ _GROUPED = {
 }
 _EITHER_WAY = re.compile(r"[+\-−]?[1-9]\d{0,2}[.,]\d{3}")
 _LONGEST_VALUE = 64
+_FULL_WIDTH = "^[.,\uff0b-\uff19]*[\uff10-\uff19][.,\uff0b-\uff19]*$"
 _FIGURE = r"[+\-−]?(?:\d[\d.,]*|[.,]\d+)"
 _UNIT = r"(?:[^\W\d]|[%°'\"/])(?:[^\W\d]|[%°/. ^·*⁻²¹-]|(?<=[-^])\d){0,24}?"
 _DEVIATION = rf"(?:±|\+/?-) ?{_FIGURE}|\((?:± ?|SD )?{_FIGURE}\)"
@@ -48,7 +49,7 @@ def kind_of(cell: str) -> Kind:
         return "empty"
     if len(cell) > _LONGEST_VALUE:
         return "text"
-    if _ANY_NUMBER.fullmatch(cell) or _CLOCK.fullmatch(cell):
+    if _ANY_NUMBER.fullmatch(cell.replace("\uff0e", ".")) or _CLOCK.fullmatch(cell):
         return "value"
     return "missing" if cell.lower() in MISSING else "text"
 
@@ -109,6 +110,8 @@ def to_numbers(cells: pa.Array, decimal: Decimal = ".") -> tuple[np.ndarray, int
         return _floats(cells if decimal == "." else _with_decimal_point(cells, decimal)), 0
     except pa.ArrowInvalid:
         cells = pc.replace_substring(trimmed(cells), "−", "-")
+    if pc.any(wide := pc.match_substring_regex(cells, _FULL_WIDTH)).as_py():
+        cells = pc.if_else(wide, pc.utf8_normalize(cells, "NFKC"), cells)
     cells = pc.replace_substring_regex(cells, "(\\d)['’ \xa0\u202f](\\d{3})", r"\1\2")
     cells = _with_decimal_point(pc.utf8_ltrim(cells, "'"), decimal)
     numeric = pc.match_substring_regex(cells, f"^{_NUMBER}$")

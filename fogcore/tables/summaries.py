@@ -43,8 +43,9 @@ _LABELS = {
     ),
     "median": (r"median[ae]?|mediaan|медиана|中位数|中央値", r"mdn"),
     "min": (r"minimum|minim[oa]|最小[值値]", r"min"),
-    "max": (r"maximum|massimo|最大[值値]", r"max|maxim[oa]"),
+    "max": (r"maximum|最大[值値]", r"max|maxim[oa]|massimo"),
     "sum": (r"totals?|summe|gesamt|totaal|totale|somme|итого|合计|合計", r"sum|suma|soma|somma|som"),
+    "norm": (r"norms?|normative|normal_(values?|range)|normwerte?|references?|referenz\w*", r"ref"),
     "count": (r"count|anzahl|aantal|effectif|recuento|conteggio|(number|no|n)_(of_)?samples", r"n|nb"),
 }
 _PATTERNS = [
@@ -61,7 +62,7 @@ _QUALIFIER = re.compile(
 )
 _CENTRES = ("mean", "median")
 _MOST_UNLABELLED = 8
-_MOST_COLUMNS = 300
+_MOST_COLUMNS, _MOST_GROUPS = 300, 2000
 _AGREEING = 0.66
 
 
@@ -163,7 +164,7 @@ class _Rows:
             yield (self._breaks[after - 1] + 1 if after else 0), stop
 
     def _of(self, start: int, stop: int, column: int = -1, text: str = "") -> list[tuple[str, np.ndarray]]:
-        if (key := (start, stop, column, text)) not in self._known and len(self._known) < 2000:
+        if (key := (start, stop, column, text)) not in self._known and len(self._known) < _MOST_GROUPS:
             chosen = self.data[start:stop] & (self.texts[start:stop, column] == text if text else True)
             self._known[key] = _statistics(self.values[start:stop][chosen]) if chosen.sum() > 1 else []
         return self._known.get(key, [])
@@ -182,6 +183,18 @@ class _Rows:
         known = np.isfinite(self.values[row])
         least = dict(self._of(0, len(self.data))).get("min")
         return least is not None and known.any() and bool(np.all((self.values[row] < 0.25 * least)[known]))
+
+    def continues(self, row: int) -> bool:
+        """Whether a row below a summary, under any label, is a spread of the data or a closing norm."""
+        last = row == len(self.data) - 1
+        if last and "normal" in map(normalise, self.texts[row, :1]):
+            return bool(np.sum(self.texts[:, 0] == self.texts[row, 0]) == 1)
+        above = self._data_rows[: np.searchsorted(self._data_rows, row)]
+        if not len(above):
+            return False
+        starts = {0, *(start for start, _ in self._blocks(int(above[-1]) + 1) if start <= above[-1])}
+        statistics = [each for start in starts for each in self._of(start, row)]
+        return bool(_equalled(self.values[row], statistics) & {"sd", "cv"})
 
     def owner(self, row: int, column: int) -> tuple[str, ...]:
         """The texts before a column, which say whose row it is."""
@@ -240,7 +253,9 @@ def _unlabelled(rows: _Rows, left: np.ndarray) -> set[int]:
             inner = edge[0] if edge[0] > rest[0] else edge[-1]
             # A row of data may well be the smallest of the others, so the run is not widened by one.
             bounded = inner in means + spreads or len(set(map(frozenset, found))) > 3
-            enough = rows.values.shape[1] > 1 or len(rest) > 3
+            # Rows that are named like the others need more numbers to rule out chance.
+            alike = len({len(text) for text in rows.texts[left, :1].ravel()}) == 1
+            enough = rows.values.shape[1] * len(rest) > (5 if alike else 3)
             if all(found) and means and bounded and (nameless or (enough and set(spreads) - set(means))):
                 return set(map(int, edge))
     return set()
@@ -278,16 +293,20 @@ def without_summaries(table: Table, as_text: Callable[[str], bool] | None = None
     summaries = _labelled(rows)
     means = _standing_in(rows, summaries)
     labelled = summaries - means
-    left = np.array([row for row in range(len(rows.data)) if row not in labelled], dtype=int)
-    unlabelled = _unlabelled(rows, left) if rows.values.size else set()
+    below = [row + 1 for row in sorted(labelled) if row + 1 < len(rows.data) and rows.data[row + 1]]
+    unlabelled = {row for row in below[-_MOST_GROUPS:] if rows.continues(row)}
+    left = np.setdiff1d(np.arange(len(rows.data)), [*labelled, *unlabelled])
+    unlabelled |= _unlabelled(rows, left) if rows.values.size else set()
 
     def cells(chosen: set[int]) -> list[str]:
         return [*dict.fromkeys(f"'{rows.texts[row, rows.labels[row][0]][:30]}'" for row in sorted(chosen))]
 
+    numbers = [row + 1 for row in sorted(unlabelled)]
     namesakes = {row for row in rows.leads - summaries - unlabelled if rows.labels[row][1].alone}
     notes = [
         labelled and f"Rows that sum up others were left out: {listed(cells(labelled))}.",
-        unlabelled and f"Rows that equal the mean or spread of the others were left out: {len(unlabelled)}.",
+        unlabelled
+        and f"Rows left out as a mean, spread or norm of the others, by number: {listed(numbers)}.",
         means and f"Where the table holds nothing else, its summaries were read: {listed(cells(means))}.",
         namesakes and f"Read as data, since their values do not sum up others: {listed(cells(namesakes))}.",
     ]

@@ -155,6 +155,7 @@ def test_a_time_that_nothing_makes_up_for_loses_only_its_row(read):
 VIDEO = '"#file:///walk.mp4 -- offset: 0, duration: 00:01:10.000 / 70.000 / 70000, ms per sample: 10.0"\n'
 IN_FRAMES = {
     "frames": "start_frame,end_frame\n150,425\n6100,6300\n",
+    "bare frames": "FOG\t\t150\t425\tx\nFOG\t\t6100\t6200\tx\nFOG\t\t6200\t6300\tx\n",
     "time codes": "FOG\t\t00:00:01:50\t00:00:04:25\tx\nFOG\t\t00:01:01:00\t00:01:03:00\tx\n",
 }
 
@@ -186,6 +187,9 @@ def test_ntsc_drops_frame_numbers_and_an_eaf_may_count_frames(read):
     [
         "Begin Time - msec\tDuration - msec\tFOG\n1500\t2750\tx\n61000\t2000\tx\n",
         "FOG\t\t1.5\t2.75\tx\nFOG\t\t61.0\t2.0\tx\n",
+        "FOG\t101\t2\t1500\t4250\tx\nFOG\t101\t2\t61000\t63000\tx\n",
+        "FOG_Trigger\t\t1500\t4250\tnone\nFOG_Trigger\t\t61000\t63000\tDoorway\nTask\t\t0\t70000\twalk\n",
+        "Begin Time - msec\tEnd Time - msec\tFOG\tStop\n1500\t4250\tF\t\n5000\t6000\t\t1\n61000\t63000\tF\t\n",
         "Début;Fin;FOG\n1,5 s;4,25 s;oui\n61 s;63 s;oui\n",
         "StartTime (ms),EndTime (ms),label\n1500,4250,FoG\n5000,9000,turn\n61000,63000,trembling\n",
     ],
@@ -199,14 +203,25 @@ def with_value(value, tier="FOG"):
 
 
 def test_values_that_say_or_deny_freezing(read):
-    for value in ("noFOG", "not a freeze", "FOG: no", "kein FoG", "pas de FOG", "pre-FOG", "sitting", "0"):
+    for value in (
+        "noFOG",
+        "not a freeze",
+        "FOG: no",
+        "kein FoG",
+        "pas de FOG",
+        "pre-FOG",
+        "FOG-free gait",
+        "0",
+    ):
         assert read(with_value(value)).track().episodes == EXPECTED, value
     for value in ("FOG without trembling", "akinésie", "start hesitation", "Freezing_2", "yes"):
         assert len(read(with_value(value)).track().episodes) == 3, value
     assert len(read(with_value("leg wobble", "FOG_Type")).track().episodes) == 3
 
 
-@pytest.mark.parametrize("value", ["unsure", "FOG?", "possible FOG", "festination", "2", "out of view"])
+@pytest.mark.parametrize(
+    "value", ["unsure", "FOG?", "possible FOG", "festination", "2", "turning", "no trembling"]
+)
 def test_an_open_value_is_asked_about(read, value):
     for use in (Annotations.track, content_of):
         with pytest.raises(NeedsInput, match="not clear whether") as asked:
@@ -261,7 +276,7 @@ def test_real_exports_by_tier(data):
         ("start_s,end_s,duration_s\n1,3,2\n5,9,1\n", "Annotation 2 runs from 5 to 9 s"),
         ("FOG\t\t1.0\t3.0\t2.0\tx\nFOG\t\t5.0\t9.0\t1.0\tx\n", "Annotation 2 runs from 5 to 9 s"),
         ("Start - hh:mm:ss.ms,Start - msec,End - msec\n00:00:01.000,7000,9000\n", "both as 7 s and as 1 s"),
-        ("start,end\n1,5\n1,63\n1,70\n", "Every annotation begins"),
+        ("start,end\n1,5\n1,13\n1,20\n", "Every annotation begins"),
         ("Start - PAL,End - PAL\n00:00:01:29,00:00:03:00\n", "frame 29"),
         (VIDEO + "start_s,end_s\n61,630\n", "video lasts 70 s"),
         ("Begin Time - msec,End Time - msec\n13.715,14.982\n", "unit"),

@@ -88,6 +88,7 @@ SAVED_AS = {
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n"),
     "trailing separators": CLEAN.replace("\n", ",,\n"),
     "trailing separators in the data only": text_of([HEADER]) + text_of(ROWS, end=",\n"),
+    "full-width digits": CLEAN.replace("1.68", "\uff11\uff0e\uff16\uff18"),
     "closing remark": CLEAN + "End of report\n",
     "row of totals": CLEAN + "Total,5.035,127,\n",
     "header repeated": text_of([HEADER, *ROWS[:2], HEADER, ROWS[2]]),

@@ -44,6 +44,8 @@ SUMMED = {
     "of cycles not shown": f"{DATA}N,41,41\nMean,0.91,98\nSD,0.3,9\nCV,33,9\nMin,0.4,80\nMax,1.4,120\n",
     "extremes alone": f"{DATA}Min,0.7,92\nMax,1.1,104\n",
     "deviation alone": f"{DATA}SD,0.05,2\n",
+    "deviation unlabelled": f"{DATA}Mean,{MEAN}\n,{SD}\n",
+    "norms": f"{DATA}Mean,{MEAN}\nNormal,1.3,112\n",
     "nameless mean": f"{DATA},{MEAN}\n",
     "between": "A,0.7,92\nB,0.9,101\nAverage,0.8,96.5\nSD,0.14,6.4\nC,1.1,104\n",
 }

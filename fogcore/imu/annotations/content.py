@@ -198,9 +198,9 @@ def _rating(annotations: Annotations, tier: str, watched: Sequence[Episode], sev
     open_ = [mark.episode for mark in marks if mark.value.endswith((NOT_REVIEWED, "unreviewed"))]
     spans = episodes(joined(map(Freeze, {mark.episode for mark in marks} - set(open_)), touching=False))
     kinds = _beside(annotations, tier, TYPE_TIER)
-    if kinds is None:
+    if kinds is None and tier not in annotations.named(TRIGGER_TIER):
         kinds = [mark for mark in marks if not _PLAIN_FREEZE.fullmatch(normalise(mark.value))]
-    kind = _descriptions(kinds, spans)
+    kind = _descriptions(kinds or (), spans)
     trigger = _descriptions(_beside(annotations, tier, TRIGGER_TIER) or (), spans)
     freezes = tuple(Freeze(span, kind.get(span, ""), trigger.get(span, "")) for span in spans)
     header = annotations.header

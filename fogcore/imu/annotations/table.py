@@ -19,7 +19,7 @@ _VALUE = ("annotation", "annotation value", "value", "label", "status", "anotaci
 _FILE = ("file", "file name", "datei", "fichier", "archivo", "bestand", "file path")
 _RATE = ("fps", "frame rate")
 _NOT_A_TIER = re.compile(
-    r"model_(start|end)\w*|duration\w*|file(_path|_name)?|participant|annotator|fps|frame_rate|cv_description"
+    r"(model_)?(begin|start|end)_(time|s)\w*|duration\w*|file(_path|_name)?|participant|annotator|fps|frame_rate|cv_description"
 )
 _MEDIA = re.compile(r"offset: *(-?\d+),+ *duration:.*/ *(\d+)(?:,+ *ms per sample: *(\d+(?:\.\d+)?))?")
 _ANNOTATION_ID = r"\s*\[a\d+\]$"
@@ -76,7 +76,7 @@ def _columns(table: Table, edges: times.Edges) -> tuple[str | None, str | None, 
     timed = [column.name for columns in edges.values() for column in columns]
     others = [name for name in table.frame.columns if name not in timed]
     if table.has_header:
-        tiers = [n for n in others if not _NOT_A_TIER.fullmatch(normalise(n)) and not times.edge_of(n)]
+        tiers = [n for n in others if not _NOT_A_TIER.fullmatch(normalise(n))]
         return table.find(*_TIER), table.find("participant"), table.find(*_VALUE), tiers
     before = [name for name in others if int(name) < int(timed[0])]
     after = [name for name in others if int(name) > int(timed[-1])]
@@ -113,7 +113,7 @@ def read_annotation_table(
                 edge: [times.read_column(chosen, c.name, rate_hz) for c in own] for edge, own in edges.items()
             }
             table, length_s = chosen, None
-        starts, ends = (each.tolist() for each in times.spans_s(edges, notes))
+        starts, ends = (each.tolist() for each in times.spans_s(edges, rate_hz, notes))
 
     tiers: Tiers = {}
     if tier_column or not others or table.find("model_start_s"):

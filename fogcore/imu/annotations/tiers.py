@@ -51,13 +51,14 @@ class Header:
 
 
 _FREEZING = r"(fog|freezes?|freezing(_of_gait)?)"
-# In order of preference. A tier of triggers or notes may mention freezing without marking episodes.
 TYPE_TIER = rf"{_FREEZING}_?((sub|pheno)?type|manifestation)s?"
 TRIGGER_TIER = rf"{_FREEZING}_?triggers?"
+# In order of preference. A tier of notes may mention freezing without marking episodes.
 _EPISODE_TIERS = (
     rf"{_FREEZING}(_?(episode|event|label)s?)?|episodes",
     TYPE_TIER,
     rf"(.*_)?{_FREEZING}(_(?!trigger|note|comment|task|course|provo).*)?",
+    TRIGGER_TIER,
 )
 _LATEST_S = 1e8
 DROPPED = "Annotations without a start and a later end, left out"
@@ -202,8 +203,10 @@ class Annotations(Brief):
         return tuple(sorted({mark.value for mark in self.tiers[tier]}))
 
     def _sorted_values(self, tier: str) -> tuple[set[str], set[str]]:
+        if tier in self.named(TRIGGER_TIER):
+            return {value for value in self.values(tier) if not denies(value)}, set()
         holds: Literal["freezes", "kinds", "any"] = "freezes" if re.search("(?i)fog|freez", tier) else "any"
-        if tier in self.named(f"{TYPE_TIER}|{TRIGGER_TIER}"):
+        if tier in self.named(TYPE_TIER):
             holds = "kinds"
         return sorted_values([mark.value for mark in self.tiers[tier]], holds)
 

@@ -7,6 +7,7 @@ may be missing, and the header too.
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 import numpy as np
 import pandas as pd
@@ -29,14 +30,19 @@ _EDGES = {
     r"|продолжительность|时长|持续|時間長|継続",
 }
 _FILLER = r"time|zeit|tijd|tid|temps|tiempo|tempo|hora|de|di|in|время|时间|時間|시간|number|no|idx|index"
+_SUBJECT = r"fog|freeze|freezing|episode|event|video"
 _SECONDS, _MILLISECONDS = r"ss?|se[ck]s?|seg|seconds?|sekunden|сс?", r"ms|mse[ckg]s?|milli\w*|мс|мсек"
 _FORMAT = (
     rf"{_SECONDS}|{_MILLISECONDS}|hh|mm|uu|чч|мм|ff|min|minutes|frames?|smpte|timecode|pal|ntsc|50\w*|drop"
 )
 _TIME_CODE = r"^(\d{1,3}):(\d\d):(\d\d)[:;](\d\d)$"
+_WHOLE = 0.5
+_RATES_HZ = ("25", "29.97", "30", "50", "59.94", "60", "100", "120")
 _GIVE_RATE = "Give the video's frame rate (--frame-rate), or export the times in milliseconds."
 # No rater's marks have a median length of 200 s.
 _LONGEST_MEDIAN_S = 200
+# Whole numbers with a longer median length are as likely frames as seconds.
+_USUAL_MEDIAN_S = 40
 
 
 class NoTimes(FogError):
@@ -48,6 +54,7 @@ class TimeColumn:
     """A column's times. ``unit_s`` is None for bare numbers, and for frames at an unknown rate.
 
     ``whole_s`` are the seconds that a time code gives before its frames, which ``counts`` then holds.
+    ``step`` is how far rounding may have moved one of them.
     """
 
     name: str
@@ -115,7 +122,7 @@ def read_column(table: Table, name: str, rate_hz: float | None) -> TimeColumn:
     day = says("hh|uu|чч") and np.nanmax(numbers, initial=0) < 1
     stated = 86_400 if day else 1 if says(_SECONDS) else 1e-3 if says(_MILLISECONDS) else None
     unit_s = stated or (60 if says("min|minutes") else None)
-    return TimeColumn(name, "number", numbers, unit_s, 1e-6 if day else 0.5 if whole else 0.1)
+    return TimeColumn(name, "number", numbers, unit_s, 1e-6 if day else _WHOLE if whole else 0.1)
 
 
 Edges = dict[str, list[TimeColumn]]
@@ -125,7 +132,7 @@ Edges = dict[str, list[TimeColumn]]
 def edge_of(name: str) -> str | None:
     """Which of the three a column's name says that it holds."""
     for words in (normalise(name).split("_"), words_of(name)):
-        rest = "".join(word for word in words if not re.fullmatch(f"{_FORMAT}|{_FILLER}", word))
+        rest = "".join(word for word in words if not re.fullmatch(f"{_FORMAT}|{_FILLER}|{_SUBJECT}", word))
         for edge, pattern in _EDGES.items():
             if re.fullmatch(f"(?:{_FILLER})?(?:{pattern})(?:{_FILLER})?", rest):
                 return edge
@@ -145,8 +152,13 @@ def _named(table: Table, rate_hz: float | None) -> Edges:
             headed.setdefault(heading, []).append(column)
         if edge:
             edges.setdefault(edge, []).append(column)
-    if START in edges and END in edges:
-        return edges
+    # Beside ELAN's own headings, a column called "Stop" is a tier.
+    own = {
+        edge: found for edge, columns in edges.items() if (found := [c for c in columns if " - " in c.name])
+    }
+    for found_edges in (own, edges):
+        if START in found_edges and END in found_edges:
+            return found_edges
     order = [edge_of(heading) for heading in headed]
     roles = [START, DURATION] if order[1:] == [DURATION] else [START, END, DURATION][: len(order)]
     if (
@@ -191,19 +203,21 @@ def _groupings(columns: list[TimeColumn]) -> Iterator[list[list[TimeColumn]]]:
                 yield groups
 
 
-def _is_participant(table: Table, column: TimeColumn) -> bool:
-    """Whether the column after the tier's holds codes. No two marks of a tier have the same start."""
-    cells = table.frame[column.name].dropna()
-    if column.name != "1" or not cells.str.fullmatch(r"\d+").all():
+def _is_code(table: Table, column: TimeColumn) -> bool:
+    """Whether a column may number a participant or an annotator. No two marks of a tier have one start."""
+    frame = table.frame
+    cells = frame[column.name].dropna()
+    if int(column.name) > 2 or not cells.str.fullmatch(r"\d+").all():
         return False
-    alone = not table.frame.duplicated("0").any()
-    return bool(alone or cells.str.match(r"0\d").any() or table.frame.duplicated(["0", "1"]).any())
+    alone = column.name == "1" and not frame.duplicated("0").any()
+    return bool(alone or cells.str.match(r"0\d").any() or frame.duplicated(["0", column.name]).any())
 
 
 def _unnamed(table: Table, rate_hz: float | None) -> Edges:
     read = (read_column(table, name, rate_hz) for name in table.frame.columns[:24])
     timed = [column for column in read if np.isfinite(column.counts).mean() >= 0.5]
-    options = [timed[1:], timed] if len(timed) > 2 and _is_participant(table, timed[0]) else [timed]
+    n_codes = len(list(takewhile(lambda column: _is_code(table, column), timed[:-2])))
+    options = [timed[skipped:] for skipped in range(n_codes, -1, -1)]
     found: list[tuple[int, Edges]] = []
     for columns in options:
         for groups in _groupings(columns):
@@ -237,15 +251,25 @@ def _usable(columns: Sequence[TimeColumn]) -> list[TimeColumn]:
     return sorted(known, key=lambda column: (column.kind != "number", column.kind != "clock"))
 
 
-def _with_units(edges: Edges, notes: list[str]) -> Edges:
+def _with_units(edges: Edges, rate_hz: float | None, notes: list[str]) -> Edges:
     """Bare numbers are in seconds, unless the marks would then last minutes."""
     if all(column.unit_s for columns in edges.values() for column in columns):
         return edges
     first = {edge: columns[0] for edge, columns in edges.items()}
     lengths = first[END].seconds - first[START].seconds if END in first else first[DURATION].seconds
-    unit_s = 1e-3 if pd.Series(lengths).median() > _LONGEST_MEDIAN_S else 1.0
+    median = pd.Series(lengths).median()
+    unit_s = 1e-3 if median > _LONGEST_MEDIAN_S else 1.0
     if END in first and first[START].unit_s and first[END].unit_s:
         unit_s = 1.0 if _agree(lengths, first[DURATION].counts, 1.01) else 1e-3
+    elif _USUAL_MEDIAN_S < median <= _LONGEST_MEDIAN_S and all(
+        each.step == _WHOLE for each in first.values()
+    ):
+        if rate_hz is None:
+            cause = "Its times are whole numbers with no unit, and may be seconds or video frames."
+            remedy = "Give the video's frame rate (--frame-rate), or 1 if they are seconds."
+            raise NeedsInput(cause, remedy, "frame_rate_hz", ("1", *_RATES_HZ))
+        unit_s = 1 / rate_hz
+        notes.append(f"The times have no unit, and were read as {rate_hz:.4g} to the second.")
     else:
         unit = "seconds" if unit_s == 1 else "milliseconds"
         notes.append(f"The times have no unit, and were read as {unit} from how long the annotations last.")
@@ -255,7 +279,7 @@ def _with_units(edges: Edges, notes: list[str]) -> Edges:
     }
 
 
-def spans_s(edges: Edges, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
+def spans_s(edges: Edges, rate_hz: float | None, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
     """Each row's start and end. An unreadable cell is made up for by another format, or by the duration."""
     usable = {edge: found for edge, columns in edges.items() if (found := _usable(columns))}
     if START not in usable or len(usable) < 2:
@@ -263,9 +287,9 @@ def spans_s(edges: Edges, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
             "Its times are in video frames, and it does not say how many make a second.",
             _GIVE_RATE,
             "frame_rate_hz",
-            ("25", "29.97", "30", "50", "59.94", "60", "100", "120"),
+            _RATES_HZ,
         )
-    usable = _with_units(usable, notes)
+    usable = _with_units(usable, rate_hz, notes)
     times = {}
     for edge, (first, *others) in usable.items():
         times[edge] = first.seconds
@@ -275,7 +299,8 @@ def spans_s(edges: Edges, notes: list[str]) -> tuple[np.ndarray, np.ndarray]:
     start, end, length = (times.get(edge, np.full(len(times[START]), np.nan)) for edge in _EDGES)
     slack_s = sum(columns[0].slack_s for columns in usable.values())
     checks.check_durations(start, end, length, slack_s)
-    start, end = np.where(np.isnan(start), end - length, start), np.where(np.isnan(end), start + length, end)
+    start = np.where(np.isnan(start), np.round(end - length, 6), start)
+    end = np.where(np.isnan(end), np.round(start + length, 6), end)
     damaged = np.any([np.isnan(usable[edge][0].counts) for edge in (START, END) if edge in usable], axis=0)
     if mended := int(np.sum(damaged & np.isfinite(start + end))):
         notes.append(f"Unreadable times that were taken from the row's other columns: {mended}.")

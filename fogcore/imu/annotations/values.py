@@ -9,13 +9,14 @@ from fogcore.tables.names import words_of
 
 Meaning = Literal["freeze", "kind", "yes", "trigger", "no", "doubt", "unknown"]
 
+_LONGEST_TICK = 3
 _FREEZE = r"fogs?|freez\w*?|frozen|enrayage|congela\w*?|bloqueo|blocage|einfrieren|bevriez\w*?"
 _NOT = r"no|non|not|none|without|pre|post|before|after|keine?|nicht|ohne|pas|sans|sin|sem|senza|nao|geen|niet"
 _ACTIVITY = (
     r"walk(s|ing)?|gait|stand(s|ing)?|still|stop(s|ping|ped)?|rest(ing)?|sit(s|ting)?|seated|lying|pause|break"
     r"|gehen|stehen|sitzen|marche|debout|assis|arret|marcha|caminar|lopen|staan|zitten|baseline"
 )
-_MANNER = r"normal(e|es)?|voluntary|volontaire|intentional|quiet|straight|regular|down|up|and|to"
+_MANNER = r"normal(e|es)?|voluntar(y|ily)|volontaire|intentional|quiet|straight|regular|down|up|and|to"
 
 
 def _within(pattern: str) -> str:
@@ -30,14 +31,16 @@ _MEANINGS: tuple[tuple[Meaning, str], ...] = (
         _within(
             r"maybe|perhaps|possibl[ey]|probabl[ey]|(un)?likely|unsure|uncertain|unclear|doubt(ful)?|unknown"
             r"|questionable|suspected|near|almost|check|discuss|not_sure|unsicher|fraglich|douteux|twijfel"
+            r"|unrated|not_(rated|scored|assess\w*|visible)|out_of_(view|frame|sight)|occluded|arte?i?fact"
         ),
     ),
     ("no", _DENIAL),
     ("no", rf"(({_FREEZE})_?)?(absent|no|none|not|free|false|0|neg(ative)?|nein|non|nee|n)|rejected"),
-    ("no", rf"({_FREEZE})_not_(present|seen|observed)|absence_of_({_FREEZE})"),
+    ("no", _within(rf"({_FREEZE})_(free|absent|not_(present|seen|observed))|absence_(of|de)_({_FREEZE})")),
     ("freeze", r".*(fog|freez).*|" + _within(_FREEZE)),
     ("no", rf"(({_MANNER}|{_ACTIVITY})(_|$))+"),
-    ("kind", _within(r"trembl\w*|a?kine[st]\w*|acine\w*|shuffl\w*|small_steps|temblor|zittern")),
+    ("doubt", rf"({_NOT})_.*"),
+    ("kind", _within(r"hesitation|trembl\w*|a?kine[st]\w*|acine\w*|shuffl\w*|small_steps|temblor|zittern")),
     (
         "yes",
         r"(demonstration_?)?(yes|y|true|x|1|present|positive|episode(_?\d+)?|ja|oui|si|sim|accepted|added|trimmed"
@@ -45,7 +48,7 @@ _MEANINGS: tuple[tuple[Meaning, str], ...] = (
     ),
     (
         "trigger",
-        _within(r"turn\w*|door\w*|start|hesitation|initiation|narrow|target|destination|dual|180|360")
+        _within(r"turn\w*|door\w*|start|initiation|narrow|target|destination|dual|180|360")
         + "|mild|moderate|severe|short|long",
     ),
 )
@@ -95,8 +98,10 @@ def sorted_values(
             value for value in having("doubt") if re.search("(?i)fog|freez", value)
         }
     numbered = len(meanings) == len(values) > 2 and all(value.isdigit() for value in values)
-    if having("no"):
-        return sure, having("doubt") | rest
-    if tier == "kinds" or numbered or len(meanings) == 1:
+    # A lab may tick every freeze with a letter of its own.
+    ticked = len(meanings) == 1 and (tier == "any" or len(values[0]) <= _LONGEST_TICK)
+    if not having("no") and (tier == "kinds" or numbered or ticked):
         return sure | rest, having("doubt")
+    if having("no", "freeze", "kind"):
+        return sure, having("doubt") | rest
     return sure | having("trigger"), having("doubt", "unknown")

@@ -19,6 +19,7 @@ from fogcore.imu.read.columns import named_sensors, other_quantity
 from fogcore.imu.read.formats import FORMATS as SENSOR_FORMATS
 from fogcore.multimodal import layout
 from fogcore.severity.read.layouts import gait_roles, own_format
+from fogcore.severity.read.measure_rows import MEASURE_COLUMNS
 from fogcore.tables import content, normalise
 from fogcore.tables.clock import is_clock
 from fogcore.tables.stream import open_table
@@ -98,7 +99,8 @@ def _of_table(path: Path, sheet: str | None) -> FileKind:
         return "eeg"
     if worn or (named and other_quantity(names, stream.layout.units) == "gyr"):
         return "sensor"
-    if named and gait_roles(names + [row[0] for row in rows]):
+    listing = next((at for at, name in enumerate(names) if normalise(name) in MEASURE_COLUMNS), 0)
+    if named and gait_roles(names + [row[listing] for row in rows]):
         return "gait_lab"
     numbers = [[bool(_NUMBER.fullmatch(cell) or is_clock(cell)) for cell in row] for row in rows]
     if not named and numbers and all(map(all, numbers[-3:])) and len(names) >= 3:

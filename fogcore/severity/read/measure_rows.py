@@ -10,12 +10,13 @@ from fogcore.errors import FogError
 from fogcore.severity.read.vocabulary import GAIT, read_header
 from fogcore.tables import Table, normalise
 
+MEASURE_COLUMNS = ("measure", "parameter", "variable", "metric")
 _KEYS = ("patient", "medication", "visit", "task", "side")
 _MAX_CELLS = 20_000_000
 
 
 def _measure_column(table: Table) -> str:
-    return table.find("measure", "parameter", "variable", "metric") or str(table.frame.columns[0])
+    return table.find(*MEASURE_COLUMNS) or str(table.frame.columns[0])
 
 
 def lists_measures(table: Table) -> bool:

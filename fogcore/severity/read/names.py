@@ -25,7 +25,7 @@ _USUAL = re.compile(
     r"gait|data|raw|results?|export(ed)?|spatiotemporal|param(eter)?s?|cycles|left|right|[lr]|both|on|off"
     r"|meds?|medication|state|pre|post|baseline|follow|up|before|after|barefoot|shod|shoes|normal|usual"
     r"|comfortable|preferred|self|selected|pace|speed|fast|slow|dual|single|task|copy|processed|label+ed"
-    r"|c3d|csv|xlsx?|"
+    r"|direction|condition|surface|footwear|aid|device|notes?|comments?|type|c3d|csv|xlsx?|"
 )
 
 

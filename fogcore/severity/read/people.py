@@ -23,7 +23,10 @@ PEOPLE = {SAME: "One patient", DIFFERENT: "Different people"}
 """The answers to the question, with their labels."""
 
 _UNNAMED = "Patient"
-_OF_A_PERSON = re.compile(r"(age|alter|edad|eta|leeftijd)(_(y|yrs?|years?))?|sex|gender|dob|date_of_birth")
+_OF_A_PERSON = re.compile(
+    r"(age|alter|edad|eta|leeftijd)(_(y|yrs?|years?))?|sex|gender|dob|date_of_birth"
+    r"|(.*_)?(pat|pt|patient\w*|subj(ect)?|participant|proband\w*|person|case|client)(_.*)?"
+)
 
 
 def _ask(cause: str, file: str | None = None) -> NeedsInput:
@@ -173,10 +176,12 @@ def of_rows(sheet: Sheet, columns: Sequence[Column], people: str | None) -> tupl
         return None
     for header, cells in unused.items():
         codes = {cell: codes_in(str(cell)) for cell in cells.dropna().unique()[:5000]}
-        if all(codes.values()) and len({own[0] for own in codes.values()}) > 1:
+        if unexplained(header) and all(codes.values()) and len({own[0] for own in codes.values()}) > 1:
             ids = cells.map({cell: own[0] for cell, own in codes.items()}).fillna("")
             return ids, f"The patients' ids were taken from the column '{header}'."
     telling = [header for header in unused if _OF_A_PERSON.fullmatch(normalise(header))]
+    if not any(column.role in ("medication", "visit") for column in columns):
+        telling += [c.header for c in columns if c.role == "nfogq" and frame[c.header].nunique() > 1]
     first = str(frame.columns[0])
     if first in unused and unexplained(first) and not sheet.layout.one_walk:
         words = [unexplained(str(cell)) for cell in unused[first].dropna().unique()[:50]]

@@ -109,7 +109,7 @@ def standard_rows(
 def _text(cells: pd.Series) -> pd.Series:
     """Cells as trimmed, printable text. A whole number loses the ".0" that a spreadsheet may have added."""
     texts = cells.astype("string").fillna("").astype(str).str.replace(r"[\s\x00-\x1f]+", " ", regex=True)
-    return texts.str.strip().str.replace(r"^(\d+)\.0$", r"\1", regex=True)
+    return texts.str.normalize("NFC").str.strip().str.replace(r"^(\d+)\.0$", r"\1", regex=True)
 
 
 def _values(sheet: Sheet, columns: list[Column], remarks: Remarks) -> dict[Key, np.ndarray]:

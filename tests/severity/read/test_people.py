@@ -94,7 +94,11 @@ def test_different_people_keep_their_own_trials_together(read):
 def test_rows_of_several_people_under_an_unknown_header(write):
     table = read_gait(write("File,speed\nP01_walk1.c3d,0.5\nP01_walk2.c3d,0.7\nP02_walk1.c3d,1.3"))
     assert [(v.patient, v.measures["speed_m_s"]) for v in table.visits] == [("P01", 0.6), ("P02", 1.3)]
-    for text in ("Wer,speed\nAnna,0.5\nBert,1.3", "speed,age\n0.5,81\n1.3,55"):
+    for text in (
+        "Wer,speed\nAnna,0.5\nBert,1.3",
+        "speed,age\n0.5,81\n1.3,55",
+        "Pat. Nr.,speed\n1,0.5\n2,1.3",
+    ):
         with pytest.raises(NeedsInput, match="who is who"):
             read_gait(write(text))
         assert len(read_gait(write(text), people="different").by_patient()) == 2
