@@ -41,6 +41,15 @@ from tests.support.data import DATA
 
 Check = Callable[[Path], object]
 
+_HEADERLESS_EXPORT = b"".join(
+    b"FOG\t007\t%d.2\t00:00:%02d:05\t%d.4\t00:00:%02d:10\t2.2\t00:00:02:05\tx\n" % (s, s, s + 2, s + 2)
+    for s in range(3, 50, 7)
+)
+_SUMMED_WALKS = (
+    b"Walk,Height,Velocity,Cadence,Stance,Swing\n"
+    b"1,170 cm,70,96,0.8,0.45\n2,170 cm,74,95,0.81,0.45\n3,170 cm,81,97,0.79,0.45\n"
+    b"Mean,,75,96,0.8,0.45\nSD,,5.57,1,0.01,0\nMax,,81,97,0.81,0.45\n"
+)
 _HANG_S = 30
 _ODD_CELLS = (
     b"",
@@ -133,8 +142,10 @@ def _seeds() -> Iterator[tuple[str, bytes, Check]]:
         for kind, (_, write, _) in device_files.KINDS.items():
             yield f"device-{kind}", write(folder / kind, _device_blocks(kind)).read_bytes(), _sensor
     yield "elan-export", _head("annotations/rater1/VS06_704_EKeng.txt", 30), _annotations
+    yield "elan-headerless", _HEADERLESS_EXPORT, _annotations
     yield "elan-eaf", to_eaf_bytes(TrialReview(review_of(recording, detect(recording)))), _annotations
     yield "gait-table", _head("gait/shida/visit_means.csv", 5), _gait
+    yield "gait-summaries", _SUMMED_WALKS, _gait
     yield "gait-c3d", (DATA / "gait/shida/c3d/SUB01_off_walk_12b.c3d").read_bytes(), _gait
     yield "multimodal", _head("multimodal/labelled/task_1.txt", 1600), _multimodal
     yield "model", (Path(__file__).parents[2] / "fogcore/bundled/severity.fogmodel").read_bytes(), _model

@@ -189,7 +189,7 @@ def test_ntsc_drops_frame_numbers_and_an_eaf_may_count_frames(read):
         "FOG\t\t1.5\t2.75\tx\nFOG\t\t61.0\t2.0\tx\n",
         "FOG\t101\t2\t1500\t4250\tx\nFOG\t101\t2\t61000\t63000\tx\n",
         "FOG_Trigger\t\t1500\t4250\tnone\nFOG_Trigger\t\t61000\t63000\tDoorway\nTask\t\t0\t70000\twalk\n",
-        "Begin Time - msec\tEnd Time - msec\tFOG\tStop\n1500\t4250\tF\t\n5000\t6000\t\t1\n61000\t63000\tF\t\n",
+        "Begin Time - msec\tEnd Time - msec\tFOG\tStop\n1500\t4250\tF\n5000\t6000\t\t1\n61000\t63000\tF\t\n",
         "Début;Fin;FOG\n1,5 s;4,25 s;oui\n61 s;63 s;oui\n",
         "StartTime (ms),EndTime (ms),label\n1500,4250,FoG\n5000,9000,turn\n61000,63000,trembling\n",
     ],
