@@ -248,6 +248,8 @@ def test_one_freeze_that_fills_the_recording_must_be_confirmed(read):
         assert len(read(content, values=["FOG"]).track().episodes) == 1
     assert "fills" in checks.doubt([Episode(1, 70)], 71) and "1 of its 2" in checks.doubt(EXPECTED, 30)
     assert checks.doubt(EXPECTED, 71) == ""
+    with pytest.raises(FogError, match="None of its freezes"):
+        checks.check_labels(EXPECTED[1:], 30, "marks")
 
 
 def test_real_exports_by_tier(data):

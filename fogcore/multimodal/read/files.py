@@ -16,6 +16,7 @@ from fogcore.eeg.read.formats import is_eeg_format, open_recording
 from fogcore.eeg.read.options import MAX_STRETCH_S
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu.annotations import read_annotations
+from fogcore.imu.annotations.checks import check_labels
 from fogcore.imu.read import read_recording
 from fogcore.multimodal.read import table
 from fogcore.multimodal.read.part import (
@@ -130,6 +131,7 @@ def _label(part: Part, path: Path, settings: Settings) -> None:
     annotations = read_annotations(path, **{"sheet": settings.sheet_of("labels")} | settings.annotations)
     offset_s = settings.offsets_s.get("labels", 0.0)
     track = annotations.track(offset_s=offset_s)
+    check_labels(track.episodes, len(part.valid) / part.rate_hz, path.name)
     part.labels = mask_of(track.episodes, np.arange(len(part.valid)) / part.rate_hz).astype(np.int8)
     part.sources += (annotations.source,)
     part.notes += [
