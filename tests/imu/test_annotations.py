@@ -113,6 +113,7 @@ LANGUAGES = [
 ]
 
 
+@pytest.mark.slow
 @settings(max_examples=30)
 @given(
     spans=st.lists(st.tuples(st.integers(1, 900), st.integers(8, 500)), min_size=1, max_size=5),

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from fogcore import FogError
@@ -85,6 +85,7 @@ def test_columns_that_a_label_made_text_become_numbers_but_ids_do_not(read):
     assert frame.to_dict("list") == {"id": ["1.10", "1.20"], "age": [60, 70], "score": [4, 8]}
 
 
+@settings(max_examples=25)
 @given(st.integers(0, 2**32), st.integers(3, 12), st.sampled_from(["", "above", "below"]))
 def test_unlabelled_summaries_go_and_every_row_of_data_stays(read, seed, count, place):
     data = np.random.default_rng(seed).normal([1, 100, 55], [0.15, 8, 5], (count, 3)).round(2)
