@@ -30,7 +30,7 @@ USE_THE_READER = (
 STATED, CALIBRATED = "the file's header", "the device's calibration"
 """Grounds for a rate and a unit, as ``Reading.basis`` words them."""
 
-_MOVING_RANGE_G = 0.2
+_MOVING_RANGE_G, _LARGEST_LASTING_G = 0.2, 12.0
 # Slower than any stepping, and faster than any trembling.
 _RHYTHMS_HZ = (0.55, 10.0)
 _LARGEST_BIAS_DPS = 25.0
@@ -141,14 +141,14 @@ def check_offset(windows: np.ndarray, fits: str | None, stated: str | None) -> N
     ``fits`` is the unit in which their size would be 1 g. Ten bits lie about 512, and so fit mg.
     """
     middle = np.median(windows[:, ::8], axis=(0, 1))
-    if windows.min() < 0 or middle.min() < 0.25 * np.linalg.norm(middle):
+    if windows.min() < 0 or middle.min() < (0.25 if fits == "mg" else 0.15) * np.linalg.norm(middle):
         return
     cause = (
         f"The values are never negative and lie about {', '.join(f'{each:.4g}' for each in middle)}, as raw "
         "counts around an offset do"
     )
     remedy = "Export calibrated acceleration, or subtract each axis's offset and divide by its counts per g."
-    if fits is None:
+    if fits in (None, "counts"):
         raise FogError(f"{cause}. Their size fits none of g, mg and m/s².", remedy)
     if fits == "mg" and stated != "mg" and not (windows % 1).any():
         raise NeedsInput(
@@ -187,7 +187,7 @@ def check_stated_rate(stated_hz: float, measured_hz: float, on_arrival: bool) ->
 
 
 def check_in_g(acc_g: np.ndarray, usable: np.ndarray, names: tuple[str, ...], log: Log) -> None:
-    """Warn of an axis that records nothing, a stretch in another unit, and a signal that only turns."""
+    """Refuse an impossible size. Warn of a dead axis, a stretch in another unit, or mere turning."""
     windows = windows_of(acc_g, usable)
     ranges = np.ptp(windows, axis=(0, 1))
     moves = np.median(ranges) > _MOVING_RANGE_G
@@ -195,6 +195,11 @@ def check_in_g(acc_g: np.ndarray, usable: np.ndarray, names: tuple[str, ...], lo
         axis = _axis(names, int(ranges.argmin()))
         log.warn(f"{axis} never changes. The result needs all three axes: do not rely on it.")
     sizes_g = np.linalg.norm(windows, axis=2)
+    if (size_g := np.median(sizes_g)) > _LARGEST_LASTING_G:
+        raise FogError(
+            f"The acceleration stays near {size_g:.3g} g, which no movement does: it contradicts gravity.",
+            "Correct the unit (--units), and check that the columns are not a gyroscope's.",
+        )
     if (share := np.mean(in_another_unit(np.median(sizes_g, axis=1)))) > 0.02:
         why = (
             "a sensor is thrown, spun or faulty. Do not rely on the result there."

@@ -77,11 +77,19 @@ def quantity_of(unit: str) -> str | None:
     return next((kind for kind, pattern in _QUANTITIES.items() if pattern.fullmatch(letters)), None)
 
 
+def is_of_a_gyroscope(title: str) -> bool:
+    """Whether a file's name, or the lines above its table, speak of a gyroscope and of no accelerometer."""
+    text = title[:5000].lower()
+    (_, gyr), (_, acc) = _KINDS
+    return bool(gyr.search(text) or re.search(r"(deg|rad|°)/s", text)) and not acc.search(text)
+
+
 def _by_unit(kind: str | None, name: str, unit: str) -> str | None:
     """A column's quantity by its unit, which outranks the ``kind`` that its name gives."""
     measured = quantity_of(unit)
     if measured is None:
-        return "time" if time_columns([name]) else kind
+        after_kind = re.split("acc|gyr", name, maxsplit=1, flags=re.IGNORECASE)[-1]
+        return "time" if time_columns([f"of {after_kind}"]) else kind
     # Degrees may be short for degrees a second. How gravity turns decides.
     return kind if (kind, measured) == ("gyr", "angles") else measured
 
@@ -113,7 +121,7 @@ def _axis_of(name: str, unit: str) -> tuple[str, str, tuple[str, ...], bool] | N
             return None
     if measured not in (None, "acc", "gyr"):
         return None
-    return measured or "acc", _AXES[axis], rest, kind not in (None, measured)
+    return measured or "acc", _AXES[axis], rest, kind not in (None, measured) or "time" in rest
 
 
 def _keep_place(bracket: re.Match[str]) -> str:

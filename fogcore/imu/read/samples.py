@@ -70,7 +70,11 @@ class Device:
 
 @dataclass
 class Samples:
-    """One sensor's rows as the file holds them: in its own units, NaN where a value is missing."""
+    """One sensor's rows as the file holds them: in its own units, NaN where a value is missing.
+
+    ``gyr_named`` is false where only their place in the table makes columns a gyroscope's.
+    ``titled_gyroscope`` says that the lines above the table speak of a gyroscope alone.
+    """
 
     layout: SensorLayout
     sensor: Sensor
@@ -81,6 +85,7 @@ class Samples:
     acc_unit: str = ""
     gyr_unit: str = ""
     gyr_named: bool = True
+    titled_gyroscope: bool = False
     header_rate_hz: float | None = None
     header_place: str | None = None
     label_columns: tuple[str, ...] = ()

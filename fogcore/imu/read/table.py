@@ -63,6 +63,10 @@ class _SensorTable:
         least = 0.0 if self.named else 0.9
         return bool(len(steps) and np.mean(steps >= 0) > 0.75 and np.mean(steps > 0) > least)
 
+    def _steps_by_one(self, name: str) -> bool:
+        steps = np.diff(self._first_numbers(name))
+        return bool(len(steps) and np.mean(steps == 1) > 0.8)
+
     def _leading_times(self) -> list[str]:
         """The dates, counters and times that begin a table without a header."""
         leading = []
@@ -156,6 +160,8 @@ class _SensorTable:
         if self.request.time_column is not None:
             return self.column(self.request.time_column, "time_column") if self.request.time_column else None
         names = time_columns(self.names) if self.named else self._leading_times()[::-1]
+        if not self.named and len(names) == 2 and self._steps_by_one(names[0]) and self._rises(names[1]):
+            names.reverse()
         if self.named and not names and self._is_clock(self.names[0]):
             return self.names[0]
         own = [name for name in names if sensor.place and places.place_in(name) == sensor.place]
@@ -195,7 +201,7 @@ class _SensorTable:
         return Stamps(name, values, seconds_per_unit(name, self.units), counter, counted_by=counted_by)
 
     def _unit(self, name: str) -> str:
-        return columns.unit_of(name, self.units) or words_of(name)[-1]
+        return columns.unit_of(name, self.units) or normalise(name).rpartition("_")[2]
 
     def _triple(self, block: Block, names: tuple[str, ...]) -> np.ndarray:
         axes, n_words = zip(*(to_numbers(block[name], self.stream.decimal) for name in names), strict=True)
@@ -277,6 +283,7 @@ class _SensorTable:
             self._stamps(time, arrays, clock) if time else None,
             acc_unit=self._unit(sensor.acc[0]),
             gyr_unit=self._unit(sensor.gyr[0]) if sensor.gyr else "",
+            titled_gyroscope=columns.is_of_a_gyroscope(" ".join(stream.preamble)),
             gyr_named=self.named or bool(request.columns) or self.layout is layouts.MULTIMODAL,
             header_rate_hz=rate_hz or layouts.rate_in(stream.preamble),
             header_place=None if self.rates_hz else places.place_in_preamble(stream.preamble),

@@ -8,7 +8,7 @@ import numpy as np
 from fogcore.errors import FogError, NeedsInput
 from fogcore.imu import checks
 from fogcore.imu.physics import agreement, gravity_in_motion, windows_of
-from fogcore.imu.read.columns import quantity_of
+from fogcore.imu.read.columns import is_of_a_gyroscope, quantity_of
 from fogcore.imu.read.samples import Log, Request, Samples
 from fogcore.tables import normalise
 
@@ -21,7 +21,6 @@ _SPELLINGS = {"g": "g", "mg": "mg", "millig": "mg"} | dict.fromkeys(
 _COUNTS_PER_G = (64, 128, 256, 512, 2048, 4096, 8192, 16384)
 # Rotation per acceleration in a moving person, in deg/s per g: far apart from the same in rad/s.
 _DEGREES_PER_G = (25.0, 1400.0)
-_GYROSCOPE_FILE = re.compile(r"(?!.*acc).*g[yi]ro?.*", re.IGNORECASE)
 _SURE_CORRELATION = 0.85
 _DEGREES = float(np.degrees(1))
 
@@ -89,8 +88,9 @@ def decide_units(
     measured = _scale_of(gravity, windows) if gravity else None
     stated = request.units or unit_named(samples.acc_unit)
     checks.check_offset(windows, measured.units if measured else None, stated)
-    if measured is None and not stated and _GYROSCOPE_FILE.fullmatch(file_name):
-        raise checks.no_acceleration("gyr", "By its name and its lack of gravity, this")
+    called_acceleration = stated or "acc" in " ".join(samples.sensor.acc).lower()
+    if not (measured or called_acceleration) and (samples.titled_gyroscope or is_of_a_gyroscope(file_name)):
+        raise checks.no_acceleration("gyr", "By its name or title and its lack of gravity, this")
     if request.units and measured is None:
         log.basis["units"] = "your setting"
         per_g = PER_G[request.units]
@@ -108,7 +108,7 @@ def decide_units(
             if gravity and gravity > 0.5
             else "Gravity has been removed from this acceleration, so its unit cannot be checked."
             + " Or else the columns hold no acceleration, as a gyroscope's do not."
-            * (not stated and "acc" not in " ".join(samples.sensor.acc).lower())
+            * (not called_acceleration)
         )
         remedy = "Export calibrated acceleration with gravity (in Sensor Logger, TotalAcceleration.csv)"
         raise NeedsInput(cause, f"{remedy}, or give the unit (--units).", "units", tuple(PER_G))

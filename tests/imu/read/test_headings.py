@@ -126,6 +126,20 @@ def test_a_file_without_acceleration_is_refused_for_what_it_holds(read, walk, na
     assert not isinstance(refused.value, NeedsInput)
 
 
+def test_a_gyroscope_without_names_is_known_by_its_title_or_its_size(read, walk):
+    table = {"time": walk[0], **axes(walk[2] / 4, "{}")}
+    with pytest.raises(FogError, match="gyroscope's file"):
+        read(table, "Unit: deg/s\n")
+    with pytest.raises(FogError, match="no movement does"):
+        read(table, units="g")
+
+
+def test_words_of_time_and_units_that_do_not_mislead(read, walk):
+    recording = read({"t": walk[0], **axes(walk[1] * 1000, "RealTime_acc_{}_mG")}, site="back")
+    assert (recording.reading.units, recording.warnings) == ("mg", ())
+    assert read({"t": walk[0], "n": range(2000), **axes(walk[1])}, csv={"header": False}).rate_hz == 100
+
+
 def test_a_visit_leaves_a_gyroscopes_file_to_the_reader_that_can_say_so(tmp_path, walk):
     pd.DataFrame(axes(walk[2], "{}-axis (deg/s)")).to_csv(tmp_path / "a.csv", index=False)
     assert kind_of(tmp_path / "a.csv") == "sensor"

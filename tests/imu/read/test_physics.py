@@ -99,6 +99,12 @@ def test_counts_around_an_offset_are_refused_as_counts(read, walk, offset, per_g
         read({"time": walk[0], **axes(counts)}, units=units)
 
 
+def test_counts_that_clip_at_zero_are_not_taken_for_256_per_g(read, walk):
+    counts = (127 + 63 * walk[1] * [6, 1, 1]).round().clip(0, 255)
+    with pytest.raises(FogError, match="counts around an offset"):
+        read({"time": walk[0], **axes(counts)})
+
+
 def test_a_sensor_tilted_on_every_axis_is_read(read, walk):
     acc = (0.58 + 0.3 * (walk[1] - [0, 1, 0])).round(3)
     for per_g, units in ((1, None), (G, None), (1000, "mg")):
