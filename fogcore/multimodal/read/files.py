@@ -4,6 +4,7 @@ import functools
 import os
 from collections.abc import Callable, Sequence
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -128,7 +129,8 @@ def _named(path: Path, device: str, read: Callable[[], Part]) -> Part:
 
 
 def _label(part: Part, path: Path, settings: Settings) -> None:
-    annotations = read_annotations(path, **{"sheet": settings.sheet_of("labels")} | settings.annotations)
+    reading: dict[str, Any] = {"sheet": settings.sheet_of("labels"), **settings.annotations}
+    annotations = read_annotations(path, **reading)
     offset_s = settings.offsets_s.get("labels", 0.0)
     track = annotations.track(offset_s=offset_s)
     check_labels(track.episodes, len(part.valid) / part.rate_hz, path.name)
