@@ -6,6 +6,7 @@ the support of the row's values or of the rows beside it.
 
 import re
 import warnings
+from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
@@ -144,7 +145,13 @@ class _Rows:
         for column, name in enumerate(worded[:6]):
             known = {cell: _label(cell) for cell in pd.unique(self.texts[:, column]) if not cell.isdigit()}
             first = ~filled[:, : list(frame).index(name)].any(axis=1)
+            found = {(label.kind, label.plain) for label in known.values() if label}
+            # Alone in its column, an M further along a row is a sex, and a recurring Max is a person.
+            lone = len(found) == 1 and not any(plain for _, plain in found)
+            counts = Counter(self.texts[:, column])
             for row, cell in enumerate(self.texts[:, column]):
+                if lone and (not first[row] or counts[cell] > 2):
+                    continue
                 if (label := known.get(cell)) and row not in self.labels:
                     self.labels[row] = column, label
                     self.leads |= {row} if first[row] else set()

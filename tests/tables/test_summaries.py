@@ -71,6 +71,12 @@ def test_answers_further_along_a_row_are_no_labels(read):
     assert (len(read(text).frame), read(text).notes) == (3, ())
 
 
+def test_a_sex_is_no_mean_and_a_recurring_max_is_a_person(read):
+    table = read("id,sex,age,score\nA,M,60,4\nB,F,70,8\nC,M,80,9\nMax,,80,9\n")
+    assert table.frame["id"].tolist() == ["A", "B", "C"]
+    assert len(read(f"{HEADER}{DATA}Max,1.1,104\nMax,1,101\nMax,1.2,108\n").frame) == 6
+
+
 def test_means_stay_for_someone_who_has_nothing_else(read):
     table = read("id,row,speed\nA,1,0.7\nA,2,0.9\nA,Mean,0.8\nA,SD,0.14\nB,Mean,1.2\nB,SD,0.1\n")
     assert table.frame["speed"].tolist() == [0.7, 0.9, 1.2]
