@@ -14,7 +14,7 @@ import sys
 import time
 from collections import Counter
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import NoReturn
 
@@ -23,6 +23,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.accuracy import fuzz_eeg
+from fogcore.core import limits
 from fogcore.core.files import temporary_folder, unpack_zip
 from fogcore.errors import FogError
 from fogcore.imu.annotations import read_annotations, to_eaf_bytes
@@ -77,8 +78,8 @@ def _no_nan_shown(shown: object) -> None:
         raise AssertionError(f"A finding shows a number that is not finite: {shown}")
 
 
-def _sensor(path: Path) -> None:
-    recording = read_recording(path)
+def _sensor(path: Path, max_samples: int = limits.MAX_SENSOR_SAMPLES) -> None:
+    recording = read_recording(path, max_samples=max_samples)
     detection = detect(recording)
     _finite(recording.acc_g, recording.gyr_dps, detection.p_fog, detection.percent_time_frozen)
 
@@ -138,9 +139,11 @@ def _seeds() -> Iterator[tuple[str, bytes, Check]]:
     yield "sensor-delsys", _head("reported/imu_delsys_two_sensors.csv", 1200), _sensor
     yield "sensor-counter", _head("reported/imu_dot_lost_packets.csv", 900), _sensor
     yield "sensor-apdm", opal.getvalue(), _sensor
+    # A wrong date makes a gap of days, which takes as long as so many days do.
+    of_a_day = partial(_sensor, max_samples=24 * limits.HOUR_S * 100)
     with temporary_folder() as folder:
         for kind, (_, write, _) in device_files.KINDS.items():
-            yield f"device-{kind}", write(folder / kind, _device_blocks(kind)).read_bytes(), _sensor
+            yield f"device-{kind}", write(folder / kind, _device_blocks(kind)).read_bytes(), of_a_day
     yield "elan-export", _head("annotations/rater1/VS06_704_EKeng.txt", 30), _annotations
     yield "elan-headerless", _HEADERLESS_EXPORT, _annotations
     yield "elan-eaf", to_eaf_bytes(TrialReview(review_of(recording, detect(recording)))), _annotations
