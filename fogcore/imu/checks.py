@@ -16,7 +16,7 @@ import numpy as np
 
 from fogcore.core import limits
 from fogcore.errors import FogError, NeedsInput
-from fogcore.imu.physics import WINDOW_ROWS, Agreement, gravity_in_motion, rhythms_hz, windows_of
+from fogcore.imu.physics import WINDOW_ROWS, GyroscopeFit, gravity_in_motion, rhythms_hz, windows_of
 
 if TYPE_CHECKING:
     from fogcore.imu.read.samples import Log
@@ -233,7 +233,7 @@ def check_rhythm(acc_g: np.ndarray, valid: np.ndarray, rate_hz: float, log: Log)
     log.warn(f"{cause} Check the rate (--rate): the result depends on it.")
 
 
-def gyroscope_fault(found: Agreement, dps_per_unit: float, named: bool, has_gravity: bool) -> str:
+def gyroscope_fault(found: GyroscopeFit, dps_per_unit: float, named: bool, has_gravity: bool) -> str:
     """Why three columns are no gyroscope, or "" if they may be one.
 
     In walking, a leg's own acceleration hides much of how gravity turns. So columns that are ``named`` as a

@@ -77,7 +77,7 @@ def _match(down: np.ndarray, tilting: np.ndarray, rotation: np.ndarray) -> tuple
 
 
 @dataclass(frozen=True)
-class Agreement:
+class GyroscopeFit:
     """Three columns beside the turning of gravity. Correlations are the best over all mountings.
 
     Attributes:
@@ -96,7 +96,7 @@ class Agreement:
     swept: tuple[float, float] | None
 
 
-def agreement(acc_g: np.ndarray, columns: np.ndarray, usable: np.ndarray, rate_hz: float) -> Agreement:
+def agreement(acc_g: np.ndarray, columns: np.ndarray, usable: np.ndarray, rate_hz: float) -> GyroscopeFit:
     """Compare what may be a gyroscope with how gravity turns."""
     acc, rotation = (windows_of(each, usable, int(8 * rate_hz), most=100) for each in (acc_g, columns))
     mean = rotation.mean(axis=(0, 1))
@@ -116,7 +116,7 @@ def agreement(acc_g: np.ndarray, columns: np.ndarray, usable: np.ndarray, rate_h
         scales.append((down, tilting, smooth))
     swept = [_match(*(each[far] for each in scale)) for scale in scales if far.any()]
     moves = bool(np.sqrt(acc.var(axis=1).sum(axis=1)).max() > _LIVELY_G / 2)
-    return Agreement(as_rates, as_angles, float(np.linalg.norm(mean)), moves, max(swept, default=None))
+    return GyroscopeFit(as_rates, as_angles, float(np.linalg.norm(mean)), moves, max(swept, default=None))
 
 
 def rhythms_hz(acc_g: np.ndarray, valid: np.ndarray, rate_hz: float) -> np.ndarray:

@@ -127,7 +127,7 @@ def _equalled(row: np.ndarray, statistics: list[tuple[str, np.ndarray]]) -> set[
     return kinds
 
 
-class _Rows:
+class _Candidates:
     """A table's numbers and texts, and the rows whose texts name a statistic."""
 
     def __init__(self, table: Table, as_text: Callable[[str], bool] | None) -> None:
@@ -208,7 +208,7 @@ class _Rows:
         return tuple(self.texts[row, :column])
 
 
-def _labelled(rows: _Rows) -> set[int]:
+def _labelled(rows: _Candidates) -> set[int]:
     """The rows that are summaries by their label, with the support that the label needs."""
     kinds: dict[int, set[str]] = {}
     for column, label in rows.labels.values():
@@ -246,7 +246,7 @@ def _labelled(rows: _Rows) -> set[int]:
     return sure
 
 
-def _unlabelled(rows: _Rows, left: np.ndarray) -> set[int]:
+def _unlabelled(rows: _Candidates, left: np.ndarray) -> set[int]:
     """Rows at either end that equal the mean and a spread of the others, or the mean and have no name."""
     for size in range(min(_MOST_UNLABELLED, len(left) - 2), 0, -1):
         for edge, rest in ((left[-size:], left[:-size]), (left[:size], left[size:])):
@@ -268,7 +268,7 @@ def _unlabelled(rows: _Rows, left: np.ndarray) -> set[int]:
     return set()
 
 
-def _standing_in(rows: _Rows, summaries: set[int]) -> set[int]:
+def _standing_in(rows: _Candidates, summaries: set[int]) -> set[int]:
     """The means, or else medians, of people who have no other rows: they are all the data there is."""
     others = [row for row in range(len(rows.data)) if row not in summaries]
     columns = {rows.labels[row][0] for row in summaries}
@@ -296,7 +296,7 @@ def without_summaries(table: Table, as_text: Callable[[str], bool] | None = None
         table: As read.
         as_text: What ``read_table`` was given. Other columns become numeric if only a label made them text.
     """
-    rows = _Rows(table, as_text)
+    rows = _Candidates(table, as_text)
     summaries = _labelled(rows)
     means = _standing_in(rows, summaries)
     labelled = summaries - means

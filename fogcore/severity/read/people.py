@@ -40,7 +40,7 @@ def _ask(cause: str, file: str | None = None) -> NeedsInput:
 
 
 @dataclass(frozen=True)
-class Origin:
+class FileOrigin:
     """What is known of whose an input is, apart from its columns.
 
     Attributes:
@@ -60,7 +60,7 @@ class Origin:
     subject: str
 
 
-def origins(sheets: Sequence[Sheet]) -> list[Origin]:
+def origins(sheets: Sequence[Sheet]) -> list[FileOrigin]:
     """What the names of the inputs and of their folders say."""
     parents = [PurePath(sheet.path).parent.parts for sheet in sheets]
     levels = zip(*filter(None, parents), strict=False)
@@ -68,7 +68,7 @@ def origins(sheets: Sequence[Sheet]) -> list[Origin]:
     return [_origin(sheet, parts[shared:]) for sheet, parts in zip(sheets, parents, strict=True)]
 
 
-def _origin(sheet: Sheet, folders: tuple[str, ...]) -> Origin:
+def _origin(sheet: Sheet, folders: tuple[str, ...]) -> FileOrigin:
     table = sheet.table
     stem = re.sub(r"(\.(?!(?i:on|off)\b)[A-Za-z]\w{1,3})+$", "", PurePath(sheet.path).name)
     if table.sheet and (codes_in(table.sheet) or medication_state(table.sheet)):
@@ -87,10 +87,10 @@ def _origin(sheet: Sheet, folders: tuple[str, ...]) -> Origin:
         )
     name = "/".join((*folders[-1:], table.source.name))
     subject = "_".join(unexplained(sheet.subject))
-    return Origin(name, stem, folders, patient or _UNNAMED, state, coded, subject)
+    return FileOrigin(name, stem, folders, patient or _UNNAMED, state, coded, subject)
 
 
-def _open_words(origin: Origin, group: Sequence[Origin]) -> tuple[str, ...]:
+def _open_words(origin: FileOrigin, group: Sequence[FileOrigin]) -> tuple[str, ...]:
     """The words by which an input may be another person's than the rest of its group."""
     folders = [word for folder in origin.folders for word in unexplained(folder)]
     if not origin.coded:
@@ -100,7 +100,7 @@ def _open_words(origin: Origin, group: Sequence[Origin]) -> tuple[str, ...]:
     return tuple(word for word in folders if twins and not word.isdigit())
 
 
-def _parts(group: Sequence[Origin], heights_m: Sequence[float], people: str | None) -> Sequence[Hashable]:
+def _parts(group: Sequence[FileOrigin], heights_m: Sequence[float], people: str | None) -> Sequence[Hashable]:
     """For inputs that go by one patient's name, a key that those of one person share."""
     first, files = group[0], listed([origin.name for origin in group], 3)
     subjects = [origin.subject for origin in group]
@@ -126,7 +126,9 @@ def _parts(group: Sequence[Origin], heights_m: Sequence[float], people: str | No
     return [(*origin.folders, split_state(origin.stem)[0]) for origin in group]
 
 
-def told_apart(found: Sequence[Origin], heights_m: Sequence[float], people: str | None) -> list[Origin]:
+def told_apart(
+    found: Sequence[FileOrigin], heights_m: Sequence[float], people: str | None
+) -> list[FileOrigin]:
     """The inputs that have no column of ids, with another ``patient`` for each different person."""
     groups: dict[str, list[int]] = {}
     for index, origin in enumerate(found):
@@ -147,7 +149,9 @@ def told_apart(found: Sequence[Origin], heights_m: Sequence[float], people: str 
     return told
 
 
-def apart_by_file(ids: Sequence[pd.Series], found: Sequence[Origin], people: str | None) -> list[pd.Series]:
+def apart_by_file(
+    ids: Sequence[pd.Series], found: Sequence[FileOrigin], people: str | None
+) -> list[pd.Series]:
     """Each input's ``ids``. One that files named after different patients share is in doubt."""
     owners: dict[str, dict[str, str]] = {}
     for own, origin in zip(ids, found, strict=True):

@@ -17,7 +17,7 @@ from fogcore.severity.read.cell_units import with_cell_units
 from fogcore.severity.read.columns import understand
 from fogcore.severity.read.derive import MIN_ROWS_FOR_VARIABILITY, Key, derive
 from fogcore.severity.read.layouts import Sheet, read_sheets
-from fogcore.severity.read.people import PEOPLE, Origin, apart_by_file, origins, told_apart
+from fogcore.severity.read.people import PEOPLE, FileOrigin, apart_by_file, origins, told_apart
 from fogcore.severity.read.rows import GaitRows, Remarks, standard_rows
 from fogcore.severity.read.vocabulary import GAIT, PERSON, read_header
 from fogcore.tables import normalise
@@ -89,13 +89,13 @@ def read_gait(
     _check_settings(corrections, medication, height_m, people)
     remarks = Remarks()
     sheets = _sheets(paths, sheet, names)
-    once: dict[tuple[str, str], tuple[Sheet, Origin]] = {}
+    once: dict[tuple[str, str], tuple[Sheet, FileOrigin]] = {}
     for each, origin in zip(sheets, origins(sheets), strict=True):
         once.setdefault((each.table.source.sha256, each.table.sheet), (each, origin))
     if len(once) < len(sheets):
         remarks.notes.append("Files with the same content were read once.")
     understood: dict[str, Column] = {}
-    walks: list[tuple[GaitRows, Origin]] = []
+    walks: list[tuple[GaitRows, FileOrigin]] = []
     facts: list[GaitRows] = []
     layouts = []
     for given, origin in once.values():
@@ -171,7 +171,7 @@ def _no_measures(columns: list[Column], name: str) -> NeedsInput:
     )
 
 
-def _owned(walks: list[tuple[GaitRows, Origin]], people: str | None, remarks: Remarks) -> list[GaitRows]:
+def _owned(walks: list[tuple[GaitRows, FileOrigin]], people: str | None, remarks: Remarks) -> list[GaitRows]:
     """The rows, with each person under an id of their own."""
     unnamed = [(rows, origin) for rows, origin in walks if rows.unnamed]
     told = told_apart([origin for _, origin in unnamed], [rows.height_m for rows, _ in unnamed], people)

@@ -13,7 +13,7 @@ from fogcore.severity.read.columns import factor, medication_state
 from fogcore.severity.read.derive import Key
 from fogcore.severity.read.layouts import Sheet
 from fogcore.severity.read.names import split_state
-from fogcore.severity.read.people import SAME, Origin, of_rows
+from fogcore.severity.read.people import SAME, FileOrigin, of_rows
 from fogcore.severity.read.vocabulary import GAIT, LABELS, ROLES, SHARE
 from fogcore.tables import normalise
 
@@ -50,7 +50,7 @@ class GaitRows:
 
 def standard_rows(
     sheet: Sheet,
-    origin: Origin,
+    origin: FileOrigin,
     columns: list[Column],
     task: str | None,
     people: str | None,
