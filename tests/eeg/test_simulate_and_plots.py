@@ -98,8 +98,8 @@ def test_a_few_electrodes_are_discs_with_no_surface_between_them():
 
 def test_a_map_names_its_electrodes_and_its_sides():
     figure = scalp_maps({"a": dict.fromkeys(DEFAULT_CAP, 1.0)}, unit="µV²", highlight={"a": ["POz"]})
-    assert set(figure.data[-1].text) == {*CLINICAL_19, "POz", ""}
-    sides = {note.text: note.x for note in figure.layout.annotations}
+    sides = dict(zip(figure.data[-1].text, figure.data[-1].x, strict=True))
+    assert set(sides) == {*CLINICAL_19, "POz", "L", "R"}
     assert sides["L"] < 0 < sides["R"]
 
 
@@ -109,8 +109,8 @@ def test_maps_name_electrodes_on_hover_and_share_a_scale_with_units():
     )
     scale = figure.layout.coloraxis
     assert (scale.cmin, scale.cmax, scale.colorbar.title.text) == (-4, 4, "µV²")
-    assert scalp_map({"Fz": 1, "Cz": 2.5}, unit="µV²").data[-1].hovertext[1] == "<b>Cz</b>: 2.5 µV²"
-    assert clickable_head(["Fz", "Cz"], ["Cz"]).data[-1].customdata == ("Fz", "Cz")
+    assert scalp_map({"Fz": 1, "Cz": 2.5}, unit="µV²").data[-2].hovertext[1] == "<b>Cz</b>: 2.5 µV²"
+    assert clickable_head(["Fz", "Cz"], ["Cz"]).data[-2].customdata == ("Fz", "Cz")
 
 
 def test_traces_and_spectrum_draw_the_analysis(rest):

@@ -64,6 +64,7 @@ def test_a_newly_trained_model_scores_no_patient_until_it_is_chosen(data_dir):
     keep_model(replace(model, card=replace(model.card, name="Ours", simulated=False, identity="abc123")))
     page = AppTest.from_function(_classification, default_timeout=120)
     page.session_state["eeg"] = analysis
+    page.session_state["p0-classification-modality"] = "eeg"
     assert not page.run().exception and page.session_state["result"] is None
     next(box for box in page.selectbox if box.label == "Model").set_value("abc123").run()
     assert page.session_state["result"].card.name == "Ours"

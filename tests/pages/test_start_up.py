@@ -49,10 +49,10 @@ def test_plain_streamlit_run_from_another_folder(browser, tmp_path):
 
 def test_the_demonstration_has_uploads_and_casebook_off(browser, serve, tmp_path):
     with serve(tmp_path, "--demo") as server:
-        tab = check_first_request(browser, server, "casebook")
-        tab.sees("Overview", without=["Casebook", "Save"], within=tab.sidebar).sees(without=["Reviews saved"])
-        assert not tab.go("Severity").page.get_by_test_id("stFileUploader").count()
-        tour.at(tab.open(), 1)
+        tab = check_first_request(browser, server, "severity")
+        tab.sees("Overview", without=["Casebook", "Save"], within=tab.sidebar)
+        assert not tab.page.get_by_test_id("stFileUploader").count()
+        tour.at(tab.open("casebook"), 1).sees(without=["Reviews saved"])
         assert not server.data_dir.exists() and tab.foreign_requests == []
         tab.close()
 
